@@ -1,0 +1,32 @@
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url))
+
+/** Suites that need more than Node: the API histories, Chromium, nginx and PostgreSQL, or the registry. */
+const suites = ['real', 'browser', 'cluster', 'package']
+
+export default defineConfig({
+  resolve: {
+    alias: {
+      'fastify-api-versions/core': source('core.ts'),
+      'fastify-api-versions/data': source('data/index.ts'),
+      'fastify-api-versions/testing': source('testing/index.ts'),
+      'fastify-api-versions': source('index.ts'),
+    },
+  },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: suites.map((name) => `test/${name}/**`) },
+      },
+      ...suites.map((name) => ({
+        extends: true as const,
+        test: { name, include: [`test/${name}/**/*.test.ts`], testTimeout: 600_000 },
+      })),
+    ],
+  },
+})
