@@ -1,0 +1,122 @@
+import { cached } from '../cached.js'
+import { branchesOf, fieldNames } from './inspect.js'
+import { isRecord, type JsonSchema, type Lookup, type Schema, without } from './schema.js'
+import { mapChildren, reachable, refsOf, visitSchemas } from './walk.js'
+
+/** The named schemas of one version, and how each is shown. */
+export interface View {
+  lookup: Lookup
+  nameOf(id: string): string
+  /** The last word on a node before it is written out. */
+  finish(node: Schema): Schema
+}
+
+/** A named schema that would expand to more nodes than this stays a reference. */
+const INLINE_LIMIT = 1500
+
+/** Writes `schema` with each reference replaced by what `link` returns for it. */
+function write(schema: Schema, view: View, link: (id: string) => Schema): Schema {
+  const node = mapChildren(withTrueDiscriminator(view.finish(schema), view), (child) => write(child, view, link))
+  return node.$ref === undefined ? node : { ...link(node.$ref), ...without(node, '$ref') }
+}
+
+/** A change can rename the field or the schemas that a discriminator names. It is only a hint, so it gives way. */
+function withTrueDiscriminator(node: Schema, view: View): Schema {
+  const { discriminator } = node
+  if (!isRecord(discriminator)) return node
+  const branches = branchesOf(node).filter((branch) => branch.type !== 'null')
+  const field = String(discriminator.propertyName)
+  if (!branches.every((branch) => fieldNames(branch, view.lookup).has(field))) return without(node, 'discriminator')
+  const names = branches.flatMap(({ $ref }) => ($ref === undefined ? [] : [view.nameOf($ref)]))
+  const mapped = Object.values(isRecord(discriminator.mapping) ? discriminator.mapping : {})
+  const holds = mapped.every((target) => names.includes(String(target).split('/').at(-1) as string))
+  return holds ? node : { ...node, discriminator: without(discriminator, 'mapping') }
+}
+
+/** Gives each id a name that no other has, and that needs no escaping in a reference. */
+function namer(view: View): (id: string) => string {
+  const names = new Map<string, string>()
+  const taken = new Set<string>()
+  return (id) =>
+    cached(names, id, () => {
+      const wanted = view.nameOf(id).replace(/[^\w.-]|^(?=__proto__$)/g, '_')
+      let name = wanted
+      for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`
+      taken.add(name)
+      return name
+    })
+}
+
+/** Writes schemas whose references point at `prefix` + name, and collects the named schemas that they reach. */
+export class Linker {
+  readonly #view: View
+  readonly #prefix: string
+  readonly #name: (id: string) => string
+  readonly #linked = new Set<string>()
+
+  constructor(view: View, prefix: string) {
+    this.#view = view
+    this.#prefix = prefix
+    this.#name = namer(view)
+  }
+
+  /** `inline` names the schemas that are written in place. */
+  write(schema: Schema, inline: (id: string) => boolean = () => false): Schema {
+    return write(schema, this.#view, (id) => {
+      const target = this.#view.lookup(id)
+      if (target === undefined) return { $ref: id }
+      if (inline(id)) return this.write(target, inline)
+      this.#linked.add(id)
+      return { $ref: this.#prefix + this.#name(id) }
+    })
+  }
+
+  /** Every named schema that what was written so far reaches, by name. */
+  definitions(inline?: (id: string) => boolean): Record<string, Schema> {
+    const entries: [string, Schema][] = []
+    for (const id of this.#linked) entries.push([this.#name(id), this.write(this.#view.lookup(id) as Schema, inline)])
+    return Object.fromEntries(entries)
+  }
+}
+
+/**
+ * One schema that needs no other. It has no `$id`, because Ajv hands back the registered validator for a known
+ * one. Named schemas are written in place, as compilers expect; those on a cycle, and huge ones, go to `definitions`.
+ */
+export function selfContained(schema: Schema, view: View): Schema {
+  const inline = inlinable(view.lookup)
+  const linker = new Linker(view, '#/definitions/')
+  const target = schema.$ref === undefined ? undefined : view.lookup(schema.$ref)
+  const root = target
+    ? { ...linker.write(target, inline), ...without(linker.write(schema, inline), '$ref') }
+    : linker.write(schema, inline)
+  const definitions = linker.definitions(inline)
+  return Object.keys(definitions).length === 0 ? root : { ...root, definitions }
+}
+
+function inlinable(lookup: Lookup): (id: string) => boolean {
+  const sizes = new Map<string, number>()
+  const sizeOf = (id: string): number => {
+    const known = sizes.get(id)
+    if (known !== undefined) return known
+    // Meeting the id again while it is being measured means a cycle.
+    sizes.set(id, Number.POSITIVE_INFINITY)
+    let size = 0
+    visitSchemas(lookup(id) ?? {}, (node) => {
+      size += node.$ref === undefined ? 1 : sizeOf(node.$ref)
+    })
+    sizes.set(id, size)
+    return size
+  }
+  return (id) => sizeOf(id) <= INLINE_LIMIT
+}
+
+/** The ids that `schema` reaches, at any depth. */
+export function namedSchemasOf(schema: Schema, lookup: Lookup): Set<string> {
+  return reachable(refsOf(schema), (id) => refsOf(lookup(id) ?? {}))
+}
+
+/** A copy that holds JSON alone and shares nothing, for handing to users. */
+export function toJsonSchema(schema: object): JsonSchema {
+  return JSON.parse(JSON.stringify(schema, (_key, value) => (typeof value === 'bigint' ? Number(value) : value)))
+}

@@ -1,0 +1,130 @@
+import { isRecord, type Lookup, type Schema } from './schema.js'
+
+export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null'
+
+const ALL_TYPES: readonly JsonType[] = ['object', 'array', 'string', 'number', 'boolean', 'null']
+
+export interface Field {
+  schema: Schema
+  required: boolean
+}
+
+/** What a reference stands for, with the keywords written beside it. An unknown id stands for anything. */
+export function dereference(schema: Schema, lookup: Lookup): Schema {
+  let current = schema
+  for (const seen = new Set<string>(); current.$ref !== undefined; ) {
+    const { $ref, ...beside } = current
+    const target = (seen.has($ref) ? undefined : lookup($ref)) ?? {}
+    seen.add($ref)
+    current = Object.keys(beside).length === 0 ? target : { ...target, ...beside }
+  }
+  return current
+}
+
+export function unionKeyword(schema: Schema): 'anyOf' | 'oneOf' | undefined {
+  if (schema.anyOf) return 'anyOf'
+  return schema.oneOf ? 'oneOf' : undefined
+}
+
+export function branchesOf(schema: Schema): Schema[] {
+  return schema.anyOf ?? schema.oneOf ?? []
+}
+
+/** The schemas that all apply to one value: `schema`, what it refers to, and what it intersects. */
+export function conjuncts(schema: Schema, lookup: Lookup): Schema[] {
+  return collect(schema, lookup, (node) => node.allOf ?? [])
+}
+
+/** The schemas that may apply to one value: its conjuncts, and the branches of its unions and conditions. */
+export function facets(schema: Schema, lookup: Lookup): Schema[] {
+  return collect(schema, lookup, (node) => [...(node.allOf ?? []), ...branchesOf(node), ...outcomesOf(node)])
+}
+
+/** The `then` and `else` of a conditional schema. */
+export function outcomesOf(schema: Schema): Schema[] {
+  return [schema.then, schema.else].filter(isRecord) as Schema[]
+}
+
+function collect(schema: Schema, lookup: Lookup, next: (node: Schema) => Schema[]): Schema[] {
+  const nodes = new Set([schema])
+  for (const node of nodes) {
+    const target = node.$ref === undefined ? undefined : lookup(node.$ref)
+    if (target) nodes.add(target)
+    for (const other of next(node)) nodes.add(other)
+  }
+  return [...nodes]
+}
+
+/** The fields that every value of `schema` may have, through references and intersections. */
+export function fieldsOf(schema: Schema, lookup: Lookup): Map<string, Field> {
+  const nodes = conjuncts(schema, lookup)
+  const required = new Set(nodes.flatMap((node) => node.required ?? []))
+  const fields = new Map<string, Field>()
+  for (const node of nodes) {
+    for (const [name, field] of Object.entries(node.properties ?? {})) {
+      const known = fields.get(name)
+      fields.set(name, { schema: known ? { allOf: [known.schema, field] } : field, required: required.has(name) })
+    }
+  }
+  return fields
+}
+
+/** The names of the fields that some value of `schema` may have, in any branch. */
+export function fieldNames(schema: Schema, lookup: Lookup): Set<string> {
+  return new Set(facets(schema, lookup).flatMap((node) => Object.keys(node.properties ?? {})))
+}
+
+/** The schemas of an array's leading items, and of the others. */
+export function itemsOf(schema: Schema): { tuple: Schema[]; rest: Schema | undefined } {
+  const { items, prefixItems, additionalItems } = schema
+  if (!Array.isArray(items)) return { tuple: prefixItems ?? [], rest: items }
+  return { tuple: items, rest: isRecord(additionalItems) ? (additionalItems as Schema) : undefined }
+}
+
+/** The schema of the entries that an object does not name, when it has one. */
+export function othersOf(schema: Schema): Schema | undefined {
+  return typeof schema.additionalProperties === 'object' ? schema.additionalProperties : undefined
+}
+
+export function defaultOf(schema: Schema, lookup: Lookup): unknown {
+  return dereference(schema, lookup).default
+}
+
+export function jsonTypeOf(value: unknown): JsonType {
+  if (value === null || value === undefined) return 'null'
+  if (Array.isArray(value)) return 'array'
+  const type = typeof value
+  if (type === 'bigint') return 'number'
+  return type === 'string' || type === 'number' || type === 'boolean' ? type : 'object'
+}
+
+/** The JSON types that values of `schema` can have. */
+export function typesOf(schema: Schema, lookup: Lookup, seen: readonly Schema[] = []): JsonType[] {
+  if (seen.includes(schema)) return []
+  return conjuncts(schema, lookup).reduce(
+    (types, node) => {
+      const branches = branchesOf(node).map((branch) => typesOf(branch, lookup, [...seen, schema]))
+      const stated = statedTypes(node)
+      return types.filter((type) => stated.includes(type) && (!branches.length || branches.flat().includes(type)))
+    },
+    [...ALL_TYPES],
+  )
+}
+
+function statedTypes(node: Schema): readonly JsonType[] {
+  if ('const' in node) return [jsonTypeOf(node.const)]
+  if (node.enum) return node.enum.map(jsonTypeOf)
+  if (node.type !== undefined)
+    return [node.type].flat().map((type) => (type === 'integer' ? 'number' : type) as JsonType)
+  if (node.properties || node.patternProperties) return ['object']
+  return node.items ? ['array'] : ALL_TYPES
+}
+
+export function acceptsNull(schema: Schema, lookup: Lookup): boolean {
+  return typesOf(schema, lookup).includes('null')
+}
+
+/** The members of an enum, or of a union of literals. */
+export function membersOf(schema: Schema, lookup: Lookup): unknown[] {
+  return facets(schema, lookup).flatMap((node) => ('const' in node ? [node.const] : (node.enum ?? [])))
+}

@@ -1,0 +1,151 @@
+import { withNull } from './nullable.js'
+import { ANNOTATIONS, isRecord, own, type Schema, sameJson, without } from './schema.js'
+import { mapChildren } from './walk.js'
+
+/** The document that relative references resolve in. */
+interface Base {
+  id: string
+  raw: Schema
+}
+
+const COMPONENT = /^#\/(?:components\/schemas|definitions|\$defs)\/([^/]+)$/
+const ANONYMOUS = '~'
+
+/** Whether the library can read `value`. Other validators' schemas (Zod, Joi) are left to their compilers. */
+export function isJsonSchema(value: unknown): value is object {
+  if (!isRecord(value)) return false
+  const prototype: unknown = Object.getPrototypeOf(value)
+  return prototype === Object.prototype || prototype === null || value.isFluentSchema === true
+}
+
+/** The name that a schema has in documents, unless a change gives it another. */
+export function defaultName(id: string): string {
+  const last = id.split(/[/#]/).findLast((segment) => segment !== '') ?? id
+  return id.startsWith(ANONYMOUS) && !id.includes('#') ? 'Root' : last.replace(/\.json$/, '')
+}
+
+/** The named schemas as head has them. Reading a schema moves every named schema inside it here. */
+export class Library {
+  readonly #schemas = new Map<string, Schema>()
+  readonly #raw = new Map<string, Schema>()
+  readonly #seen = new WeakMap<object, Schema>()
+  /** The ids that were given to two different schemas. */
+  readonly conflicts = new Set<string>()
+  #documents = 0
+
+  get size(): number {
+    return this.#raw.size
+  }
+
+  ids(): string[] {
+    return [...this.#schemas.keys()]
+  }
+
+  get(id: string): Schema | undefined {
+    return this.#schemas.get(id) ?? this.#fragment(id)
+  }
+
+  /** Adds a schema that references can point to, under `id` or its own `$id`. */
+  add(input: object, id?: string): void {
+    const raw = plain(input)
+    if (id === undefined || raw.$id === id) this.read(raw)
+    else this.read(raw.$id === undefined ? { ...raw, $id: id } : { $id: id, $defs: { raw }, $ref: String(raw.$id) })
+  }
+
+  read(input: object): Schema {
+    const raw = plain(input)
+    return this.#read(raw, { id: `${ANONYMOUS}${this.#documents++}`, raw })
+  }
+
+  #read(input: Schema, base: Base): Schema {
+    const raw = plain(input)
+    if (typeof raw.$id !== 'string') return this.#normalise(raw, base)
+    const known = this.#seen.get(raw)
+    if (known) return { ...known }
+    const anchor = raw.$id.startsWith('#')
+    const id = anchor ? anchorId(raw.$id, base) : raw.$id.replace(/#$/, '')
+    const reference: Schema = { $ref: id }
+    this.#seen.set(raw, reference)
+    const first = this.#raw.get(id)
+    if (first === undefined) {
+      this.#raw.set(id, raw)
+      this.#schemas.set(id, this.#normalise(raw, anchor ? base : { id, raw }))
+      return { ...reference }
+    }
+    // `{ ...User, description }` is still User, with a note of its own at this place.
+    for (const key of ANNOTATIONS) if (key in raw && !sameJson(raw[key], first[key])) reference[key] = raw[key]
+    if (!sameJson(without(raw, ...ANNOTATIONS), without(first, ...ANNOTATIONS))) this.conflicts.add(id)
+    return { ...reference }
+  }
+
+  #normalise(raw: Schema, base: Base): Schema {
+    for (const group of [raw.$defs, raw.definitions]) {
+      for (const inner of Object.values(isRecord(group) ? group : {})) {
+        if (isRecord(inner) && typeof inner.$id === 'string') this.#read(inner as Schema, base)
+      }
+    }
+    let node = mapChildren(raw, (child) => this.#read(child, base))
+    if ('$id' in node || '$schema' in node || '$defs' in node || 'definitions' in node || 'nullable' in node) {
+      node = without(node, '$id', '$schema', '$defs', 'definitions', 'nullable')
+    }
+    if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
+    foldExclusiveBound(node, 'exclusiveMinimum', 'minimum')
+    foldExclusiveBound(node, 'exclusiveMaximum', 'maximum')
+    return raw.nullable === true ? withNull(node) : node
+  }
+
+  #target(ref: string, base: Base): string {
+    if (!ref.startsWith('#')) return (URL.canParse(ref, base.id) ? new URL(ref, base.id).href : ref).replace(/#$/, '')
+    if (ref !== '#' && !ref.startsWith('#/')) return anchorId(ref, base)
+    const component = COMPONENT.exec(ref)?.[1]
+    if (component !== undefined && pointAt(base.raw, ref) === undefined) return unescapeSegment(component)
+    if (!this.#raw.has(base.id)) this.#raw.set(base.id, base.raw)
+    return ref === '#' ? base.id : base.id + ref
+  }
+
+  /** Reads `Id#/pointer` on first use, because `Id` may be added after the schema that points into it. */
+  #fragment(id: string): Schema | undefined {
+    const [document = '', pointer = ''] = id.split(/(?=#)/)
+    const raw = this.#raw.get(document)
+    if (raw === undefined) return undefined
+    if (pointer !== '' && !pointer.startsWith('#/')) return this.#schemas.get(pointer)
+    const target = pointAt(raw, pointer)
+    if (target === undefined) return undefined
+    const schema = this.#read(target, { id: document, raw })
+    this.#schemas.set(id, schema)
+    return schema
+  }
+}
+
+function plain(input: object): Schema {
+  return ((input as Schema).isFluentSchema === true ? input.valueOf() : input) as Schema
+}
+
+function anchorId(anchor: string, base: Base): string {
+  return base.id.startsWith(ANONYMOUS) ? anchor : base.id + anchor
+}
+
+function unescapeSegment(segment: string): string {
+  const decoded = segment.replace(/(?:%[0-9a-f]{2})+/gi, (run) =>
+    Buffer.from(run.replaceAll('%', ''), 'hex').toString(),
+  )
+  return decoded.replaceAll('~1', '/').replaceAll('~0', '~')
+}
+
+function pointAt(document: Schema, pointer: string): Schema | undefined {
+  let current: unknown = document
+  for (const segment of pointer.split('/').slice(1)) {
+    if (typeof current !== 'object' || current === null) return undefined
+    const entries = current as Record<string, unknown>
+    current = own(entries, segment) ?? own(entries, unescapeSegment(segment))
+  }
+  return isRecord(current) ? (current as Schema) : undefined
+}
+
+/** OpenAPI 3.0 writes an exclusive bound as a flag beside the bound. */
+function foldExclusiveBound(node: Schema, exclusive: string, bound: string): void {
+  if (typeof node[exclusive] !== 'boolean') return
+  const applies = node[exclusive] && bound in node
+  if (applies) node[exclusive] = node[bound]
+  Reflect.deleteProperty(node, applies ? bound : exclusive)
+}

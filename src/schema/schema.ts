@@ -1,0 +1,82 @@
+/**
+ * A JSON Schema as the library holds it: named schemas are replaced by `{ $ref: id }`, `nullable` is folded into
+ * the type, and subschemas are objects. Nodes are never modified, so versions share whatever did not change.
+ */
+export interface Schema {
+  $ref?: string
+  type?: string | string[]
+  properties?: Record<string, Schema>
+  patternProperties?: Record<string, Schema>
+  additionalProperties?: Schema | boolean
+  required?: string[]
+  items?: Schema | Schema[]
+  prefixItems?: Schema[]
+  additionalItems?: Schema | boolean
+  allOf?: Schema[]
+  anyOf?: Schema[]
+  oneOf?: Schema[]
+  enum?: unknown[]
+  [keyword: string | symbol]: unknown
+}
+
+/** Plain JSON Schema, as the library hands it out. */
+export type JsonSchema = Record<string, unknown>
+
+/** Finds a named schema by its `$id`. */
+export type Lookup = (id: string) => Schema | undefined
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** Reads an own entry, so that a field named `constructor` or `__proto__` is a field like any other. */
+export function own<Value>(record: Readonly<Record<string, Value>> | undefined, key: string): Value | undefined {
+  return record !== undefined && Object.hasOwn(record, key) ? record[key] : undefined
+}
+
+/** Writes an own entry, whatever its name. */
+export function put(record: Record<string, unknown>, key: string, value: unknown): void {
+  if (key !== '__proto__') record[key] = value
+  else Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+export function mapValues<From, To>(
+  record: Readonly<Record<string, From>>,
+  map: (value: From, key: string) => To,
+): Record<string, To> {
+  const mapped: Record<string, To> = {}
+  for (const key of Object.keys(record)) put(mapped, key, map(record[key] as From, key))
+  return mapped
+}
+
+/** A copy without some keys. Symbols stay, since TypeBox's compiler reads them. */
+export function without<Value extends object>(record: Value, ...keys: readonly (string | symbol)[]): Value {
+  const copy = { ...record }
+  for (const key of keys) Reflect.deleteProperty(copy, key)
+  return copy
+}
+
+/** Keywords that describe a value without constraining it. */
+export const ANNOTATIONS: ReadonlySet<string> = new Set([
+  'title',
+  'description',
+  '$comment',
+  'default',
+  'example',
+  'examples',
+  'deprecated',
+  'readOnly',
+  'writeOnly',
+])
+
+/** Compares as JSON: key order, symbols and `undefined` entries do not count. */
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true
+  if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => sameJson(item, b[i]))
+  if (!isRecord(a) || !isRecord(b)) return false
+  if (a instanceof Date || b instanceof Date) return JSON.stringify(a) === JSON.stringify(b)
+  return (
+    Object.keys(a).every((key) => sameJson(a[key], own(b, key))) &&
+    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
+  )
+}

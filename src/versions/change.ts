@@ -1,0 +1,36 @@
+import { ambientCaller, CALLER, type Caller } from './ambient.js'
+import type { Instruction } from './instruction.js'
+
+/**
+ * One breaking change, told as what things were like before it.
+ *
+ * @example
+ * class RenameLogin extends VersionChange {
+ *   description = '`login` is now `username`.'
+ *   instructions = [schema(User).field('username').had({ name: 'login' })]
+ * }
+ */
+export abstract class VersionChange {
+  /** Markdown for the changelog. */
+  abstract readonly description: string
+  readonly instructions: readonly Instruction[] = []
+  /** Keeps the change out of the changelog. */
+  readonly hidden: boolean = false
+}
+
+export type VersionChangeClass = new () => VersionChange
+
+/**
+ * A change of behaviour that data cannot express.
+ *
+ * @example
+ * if (ChargesNeedCapture.isApplied()) charge.status = 'pending'
+ */
+export abstract class VersionChangeWithSideEffects extends VersionChange {
+  /** True when the caller's version includes this change, and outside any request or `versions.run`. */
+  static isApplied(this: VersionChangeClass, request?: object): boolean {
+    const caller =
+      (request as { [CALLER]?: Caller } | undefined)?.[CALLER] ?? ambientCaller((timeline) => timeline.lists(this))
+    return caller === undefined || caller.timeline.includes(caller.version, this)
+  }
+}

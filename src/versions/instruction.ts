@@ -1,0 +1,116 @@
+import type { FastifyRequest } from 'fastify'
+
+/** One thing that was true before a change. Make them with `schema`, `endpoint` and `everyEndpoint`. */
+export interface Instruction {
+  readonly kind: string
+  readonly hidden?: boolean
+}
+
+/** The second argument of every converter. */
+export interface ConverterContext {
+  /** The client's version. In `versions.migrate`, the older of its two versions. */
+  version: string
+  request?: FastifyRequest
+}
+
+/** An object whose fields are not known to the compiler. */
+export type Fields = Record<string, unknown>
+
+export type Converter = (value: unknown, context: ConverterContext) => unknown
+
+export type Member = string | number | boolean | null
+
+export type Path = readonly string[]
+
+export interface EndpointTarget {
+  methods: readonly string[]
+  path: string
+  operationId?: string
+}
+
+export type RequestPart = 'body' | 'querystring' | 'params' | 'headers'
+
+export interface PartTarget {
+  endpoint: EndpointTarget
+  part: RequestPart | 'response'
+  status?: string
+}
+
+/** Named schemas, each as a schema or its `$id`, or a part of a route. */
+export type Target = { schemas: readonly (object | string)[] } | PartTarget
+
+export interface Conversion {
+  up?: Converter
+  down?: Converter
+}
+
+/** `fill` is a value or a function of the object that lacks the field. */
+export interface Filling {
+  fill?: unknown
+  always?: boolean
+}
+
+interface OnSchema {
+  target: Target
+}
+
+interface OnField extends OnSchema {
+  path: Path
+}
+
+interface OnMember extends OnField {
+  member: Member
+}
+
+interface OnEndpoint {
+  endpoint: EndpointTarget
+}
+
+interface EndpointConverter {
+  /** Absent for every endpoint. */
+  endpoint?: EndpointTarget
+  convert: Converter
+}
+
+/** The data of each kind of instruction on a schema. */
+export interface SchemaInstructions {
+  'field.didntExist': OnField & Filling
+  'field.existedAs': OnField & Filling & { schema: object; optional?: boolean }
+  'field.had': OnField & Filling & Conversion & { changes: Fields }
+  'field.didntHave': OnField & { keywords: readonly string[] }
+  'field.wasAt': OnField & { olderPath: Path }
+  'fields.were': OnSchema & Conversion & { paths: readonly Path[]; fields: Record<string, object> }
+  'member.didntExist': OnMember & { as?: Member }
+  'member.existed': OnMember & { as?: Member }
+  'member.had': OnMember & { name: Member }
+  'schema.had': OnSchema & { changes: Fields }
+  'schema.didntHave': OnSchema & { keywords: readonly string[] }
+  'schema.convert': OnSchema & { direction: 'up' | 'down'; convert: Converter }
+  'schema.validator': OnSchema & { check: Converter; existed: boolean }
+}
+
+/** The data of each kind of instruction on an endpoint. */
+export interface EndpointInstructions {
+  'endpoint.didntExist': OnEndpoint
+  'endpoint.existed': OnEndpoint
+  'endpoint.gone': OnEndpoint & { message: string }
+  'endpoint.had': OnEndpoint & { changes: Fields }
+  'endpoint.convertRequest': EndpointConverter
+  'endpoint.convertResponse': EndpointConverter & { errors: boolean }
+}
+
+type Instructions = SchemaInstructions & EndpointInstructions
+
+export function instruction<Kind extends keyof Instructions>(kind: Kind, data: Instructions[Kind]): Instruction {
+  return { ...data, kind }
+}
+
+/**
+ * Keeps one instruction out of the changelog.
+ *
+ * @example
+ * hidden(schema(User).field('internalScore').didntExist())
+ */
+export function hidden(instruction: Instruction): Instruction {
+  return { ...instruction, hidden: true }
+}

@@ -1,0 +1,40 @@
+import { VersionInvalidError, VersionMissingError, VersionUnsupportedError } from '../errors.js'
+import { readDate } from './dates.js'
+import { LATEST, MAX_VERSION_LENGTH, type Timeline } from './timeline.js'
+import type { Version } from './version.js'
+
+export interface ResolveOptions {
+  /** Whether a date between two versions is served by the earlier one. */
+  waterfall?: boolean
+  /** The sentence of an error that says what to send instead. */
+  advice?: () => string
+}
+
+/** A version's text without the spaces and quotes around it. */
+export function cleanVersion(text: string): string {
+  const trimmed = text.trim()
+  const quoted = trimmed.length > 1 && (trimmed[0] === '"' || trimmed[0] === "'") && trimmed.at(-1) === trimmed[0]
+  return quoted ? trimmed.slice(1, -1).trim() : trimmed
+}
+
+/** The version that serves `input`. Nothing is remembered, so no client can make the process grow. */
+export function resolveVersion(timeline: Timeline, input: string, options: ResolveOptions = {}): Version {
+  const exact = timeline.names.get(input)
+  if (exact) return exact
+  const { waterfall = true, advice = () => `Use one of: ${timeline.released.join(', ')}.` } = options
+  if (input.length > MAX_VERSION_LENGTH) {
+    throw new VersionInvalidError(`is longer than ${MAX_VERSION_LENGTH} characters`, advice())
+  }
+  const text = cleanVersion(input)
+  if (text === '') throw new VersionMissingError(advice())
+  const named = timeline.names.get(text.toLowerCase() === LATEST ? LATEST : text)
+  if (named) return named
+  const quoted = JSON.stringify(text)
+  if (timeline.format === 'string') throw new VersionUnsupportedError(`${quoted} does not exist`, advice())
+  const read = readDate(text)
+  if ('problem' in read) throw new VersionInvalidError(`${quoted} ${read.problem}`, advice())
+  const version =
+    timeline.names.get(read.date) ?? (waterfall ? timeline.released.find((each) => each.value <= read.date) : undefined)
+  if (version) return version
+  throw new VersionUnsupportedError(`${quoted} ${waterfall ? 'is before the oldest' : 'does not exist'}`, advice())
+}
