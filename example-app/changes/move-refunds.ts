@@ -1,0 +1,6 @@
+import { endpoint, VersionChange } from 'fastify-api-versions/core'
+
+export class MoveRefunds extends VersionChange {
+  description = 'Refunds are created at `/charges/{id}/refunds`, where they are also listed.'
+  instructions = [endpoint('POST', '/charges/:id/refunds').had({ path: '/charges/:id/refund' })]
+}

@@ -1,0 +1,23 @@
+import { Type } from '@sinclair/typebox'
+import { schema, VersionChange } from 'fastify-api-versions/core'
+import { Customer, NewCustomer } from '../schemas.js'
+
+export class SplitCustomerName extends VersionChange {
+  description = "A customer's `name` is split into `first_name` and `last_name`."
+  instructions = [
+    schema(Customer, NewCustomer)
+      .fields('first_name', 'last_name')
+      .were(
+        { name: Type.String({ examples: ['Ada Lovelace'] }) },
+        {
+          up: ({ name }: { name: string }) => {
+            const [first = '', ...rest] = name.split(' ')
+            return { first_name: first, last_name: rest.join(' ') }
+          },
+          down: ({ first_name, last_name }: Pick<Customer, 'first_name' | 'last_name'>) => ({
+            name: last_name ? `${first_name} ${last_name}` : first_name,
+          }),
+        },
+      ),
+  ]
+}
