@@ -1,0 +1,23 @@
+import Fastify from 'fastify'
+import { converters } from './converters.js'
+import { Resource } from './resource.js'
+import { listOf } from './routes.js'
+
+/** The usual hand-written way: clone the list, so that the original is safe, and run each converter on the clone. */
+export async function build({ headers }) {
+  const resource = new Resource(0)
+  const list = { data: resource.records(100) }
+  for (const { field, older, type } of converters) {
+    const leaf = resource.leaves.find(({ path }) => path[0] === field)
+    Object.assign(leaf, { path: [older], schema: { type } })
+  }
+
+  const schema = { response: { 200: listOf(resource.schema()) } }
+  return Fastify().get(resource.path, { schema }, async (_, reply) => {
+    const clone = structuredClone(list)
+    // The old schema filters out the replaced fields, which spares this route a slow `delete`.
+    for (const { down } of converters) for (const record of clone.data) down(record)
+    reply.headers(headers)
+    return clone
+  })
+}

@@ -1,0 +1,95 @@
+import { coldRequests, startUp } from './measure/start-up.js'
+import { compare } from './measure/statistics.js'
+import { throughput } from './measure/throughput.js'
+
+const versioned = (request, server) => ({ server: { app: 'versioned', ...server }, request })
+const plain = (request, server) => ({ server: { app: 'plain', back: request.back, ...server }, request })
+
+const one = { kind: 'one', back: 100 }
+const list = { kind: 'list', back: 100 }
+const echo = { kind: 'echo', back: 100 }
+// Five routes a resource. One record each, so that memory is the framework's and not the data's.
+const routes = (count) => ({ resources: count / 5, records: 1 })
+
+const race =
+  (label, target, ...contenders) =>
+  async (settings) => [{ label, ...target, ...(await throughput(settings, ...contenders)) }]
+
+const againstBaseline = (label, atLeast, request) =>
+  race(label, { atLeast }, versioned(request), plain(request), { sameHeaders: true })
+
+const starts = (first, second, atMost, measures) => async (settings) => {
+  const pairs = await startUp(settings, first, second)
+  return measures.map(([label, key, unit]) => ({ label, atMost, ...compare(pairs, key, unit) }))
+}
+
+/** Each row resolves to its results: a label, the ratio of each round, and a target unless it only reports. */
+export const rows = {
+  noise: race('The baseline against itself', {}, plain(one), plain(one)),
+  newest: againstBaseline('GET one object, newest version', 0.95, { ...one, back: 0 }),
+  untouched: againstBaseline('GET one object that no change touches, 100 versions back', 0.95, { ...one, resource: 1 }),
+  one: againstBaseline('GET one object, 100 versions back', 0.9, one),
+  list: againstBaseline('GET 100 objects, 100 versions back', 0.9, list),
+  echo: againstBaseline('POST and echo one object, 100 versions back', 0.8, echo),
+  depth: race(
+    'GET 100 objects, 100 versions back against 1',
+    { atLeast: 0.9 },
+    versioned(list),
+    versioned({ ...list, back: 1 }),
+  ),
+  converters: race(
+    'GET 100 objects through 10 converters, against clone and mutate',
+    { atLeast: 3 },
+    { server: { app: 'converting' }, request: { ...list, back: 10 } },
+    { server: { app: 'cloning' }, request: { ...list, back: 10 } },
+    { sameHeaders: true },
+  ),
+  nest: race('GET one object, 100 versions back, against NestJS', { atLeast: 1 }, versioned(one), {
+    server: { app: 'nest', back: 100 },
+    request: one,
+  }),
+  'start-up': starts(versioned(echo, routes(200)), plain({ ...echo, back: 0 }, routes(200)), 1.25, [
+    ['Time to listen, 200 routes and 100 versions, against head alone', 'startMs', 'ms'],
+    ['Heap after that start', 'heap', 'MiB'],
+    ['Resident memory after that start', 'rss', 'MiB'],
+  ]),
+  'scale-payload': race(
+    'Time a request, 1,000 objects against 100',
+    { atMost: 11 },
+    versioned(list, { records: 1000 }),
+    versioned(list),
+    { asCost: true },
+  ),
+  'scale-routes': starts(versioned(echo, routes(2000)), versioned(echo, routes(200)), 11, [
+    ['Time to build and first answer, 2,000 routes against 200', 'servingMs', 'ms'],
+    ['Heap, 2,000 routes against 200', 'heap', 'MiB'],
+  ]),
+  'scale-versions': starts(
+    versioned({ ...echo, back: 1000 }, { versions: 1000, records: 1 }),
+    versioned(echo, { records: 1 }),
+    11,
+    [
+      ['Time to build and first answer, 1,000 versions against 100', 'servingMs', 'ms'],
+      ['Heap, 1,000 versions against 100', 'heap', 'MiB'],
+    ],
+  ),
+  'scale-depth': race(
+    'Time a request, 1,000 versions back against 100',
+    { atMost: 11 },
+    versioned({ ...list, back: 1000 }, { versions: 1000 }),
+    versioned(list),
+    { asCost: true },
+  ),
+  cold: async (settings) => [
+    {
+      label: "Time of the first POST to a cold plan, against the baseline's first",
+      ...(await coldRequests(settings, versioned(echo, routes(200)), plain(echo, routes(200)))),
+    },
+  ],
+  ambient: race(
+    'GET one object with the ambient version, against without',
+    {},
+    versioned(one, { ambient: true }),
+    versioned(one),
+  ),
+}
