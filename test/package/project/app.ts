@@ -1,0 +1,3 @@
+import { app } from './whole-idea.js'
+
+export default () => app
