@@ -1,0 +1,89 @@
+import { canonical } from './json.js'
+import { commonTypes, type Shape } from './shape.js'
+import type { ShapeReader } from './shape-reader.js'
+
+export interface Readers {
+  older: ShapeReader
+  newer: ShapeReader
+}
+
+export interface BranchMatch {
+  pairs: [older: Shape, newer: Shape][]
+  removed: Shape[]
+  added: Shape[]
+}
+
+/** The share of field names, or else of members, that two shapes have in common. 1 when neither has any. */
+export function overlap(older: Shape, newer: Shape): number {
+  const names = (shape: Shape): Set<string> =>
+    new Set([...shape.fields.keys(), ...(shape.members ?? []).map(canonical)])
+  const [first, second] = [names(older), names(newer)]
+  const shared = [...first].filter((name) => second.has(name)).length
+  return first.size + second.size === 0 ? 1 : (2 * shared) / (first.size + second.size)
+}
+
+/** Pairs each branch of a union with the one it became. Order means nothing, so the likeliest pairs go first. */
+export function matchBranches(readers: Readers, older: Shape[], newer: Shape[]): BranchMatch {
+  const pairs: BranchMatch['pairs'] = []
+  const removed = new Set(older.keys())
+  const added = new Set(newer.keys())
+  const pairBy = (score: (before: Shape, after: Shape) => number): void => {
+    const candidates = [...removed].flatMap((from) =>
+      [...added].map((to) => ({ from, to, score: score(older[from] as Shape, newer[to] as Shape) })),
+    )
+    for (const { from, to } of candidates.filter((pair) => pair.score > 0).sort((a, b) => b.score - a.score)) {
+      if (!removed.has(from) || !added.has(to)) continue
+      removed.delete(from)
+      added.delete(to)
+      pairs.push([older[from] as Shape, newer[to] as Shape])
+    }
+  }
+  pairBy((before, after) => Number(before.target !== undefined && before.target === after.target))
+  pairBy((before, after) => likeness(readers, before, after, removed.size === 1 && added.size === 1))
+  return {
+    pairs,
+    removed: older.filter((_, index) => removed.has(index)),
+    added: newer.filter((_, index) => added.has(index)),
+  }
+}
+
+function likeness(readers: Readers, before: Shape, after: Shape, alone: boolean): number {
+  const older = readers.older.expand(before)
+  const newer = readers.newer.expand(after)
+  if (commonTypes(older.types, newer.types)?.length === 0) return 0
+  const tags = tagAgreement(readers, older, newer)
+  if (tags < 0 && !alone) return 0
+  const shared = overlap(older, newer)
+  if (before.target !== undefined && after.target !== undefined && (tags < 0 || (tags === 0 && shared < 0.5))) return 0
+  const same = (pick: (shape: Shape) => unknown): number => Number(canonical(pick(older)) === canonical(pick(newer)))
+  const details =
+    same((shape) => shape.types) +
+    same((shape) => [...shape.required].sort()) +
+    same((shape) => Object.fromEntries(shape.keywords)) +
+    same((shape) => outline(shape === older ? readers.older : readers.newer, shape))
+  return 1 + 4 * Math.max(tags, 0) + 2 * shared + details / 10
+}
+
+/** One level of what a shape holds, which tells a list of strings from a list of users. */
+function outline(reader: ShapeReader, shape: Shape): unknown {
+  return Object.fromEntries(
+    [...shape.fields, ...shape.children].map(([key, schema]) => {
+      const inner = reader.read(schema)
+      return [key, [inner.target, inner.types, [...inner.fields.keys()].sort()]]
+    }),
+  )
+}
+
+/** Negative if a field such as `type` tells the two apart, and positive if it has the same single value in both. */
+function tagAgreement(readers: Readers, older: Shape, newer: Shape): number {
+  let agreement = 0
+  for (const [name, schema] of older.fields) {
+    if (!newer.fields.has(name)) continue
+    const before = readers.older.read(schema).members?.map(canonical)
+    const after = readers.newer.read(newer.fields.get(name)).members?.map(canonical)
+    if (!before || !after) continue
+    if (!before.some((member) => after.includes(member))) return -1
+    if (before.length === 1 && after.length === 1) agreement = 1
+  }
+  return agreement
+}

@@ -1,0 +1,132 @@
+import { type Context, compareShapes } from './compare-shapes.js'
+import { changed, type Field, type Place, sealed } from './finding.js'
+import { sortedUnion } from './json.js'
+import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
+import { constrains, EXTRA_FIELDS, type Shape } from './shape.js'
+import type { ShapeReader } from './shape-reader.js'
+import { directionsOf } from './usage.js'
+
+export function compareFields(context: Context, place: Place, older: Shape, newer: Shape): void {
+  if (older.fields.size + newer.fields.size + older.required.size + newer.required.size === 0) return
+  const bases = sharedBases(context, older, newer)
+  for (const name of sortedUnion(older.fields.keys(), newer.fields.keys(), older.required, newer.required)) {
+    if (bases.some(([before, after]) => inherits(older, before, name) && inherits(newer, after, name))) continue
+    const before = fieldOf(context.older, older, name)
+    const after = fieldOf(context.newer, newer, name)
+    // A field that a base declares is that schema's to change, and an instruction would change it for every heir.
+    const inherited = newer.bases.some((base) => context.newer.expand(context.newer.definition(base)).fields.has(name))
+    const at = enterField(context, inherited ? sealed(place) : place, name, before, after)
+    if (before && after) {
+      compareShapes(context, at, before.shape, after.shape)
+      compareRequired(context, at, before.required, after.required, after.shape)
+    } else if (after) {
+      const breaks = after.required && !hasDefault(context, after.shape) ? REQUEST : NEITHER
+      const edit = at.exact ? ({ type: 'fieldAdded', field: after } as const) : undefined
+      const text = after.required ? 'was added, and is required' : 'was added'
+      context.report({ kind: 'field.added', place: at, text, breaks, edit })
+    } else if (before) {
+      const edit = at.exact ? ({ type: 'fieldRemoved', field: before } as const) : undefined
+      context.report({ kind: 'field.removed', place: at, text: 'was removed', breaks: BOTH, edit })
+    } else {
+      const undeclared = enterField(context, sealed(place), name)
+      compareRequired(context, undeclared, older.required.has(name), newer.required.has(name))
+    }
+  }
+}
+
+function fieldOf(reader: ShapeReader, shape: Shape, name: string): Field | undefined {
+  if (!shape.fields.has(name)) return undefined
+  return { shape: reader.read(shape.fields.get(name)), required: shape.required.has(name) }
+}
+
+function hasDefault(context: Context, shape: Shape): boolean {
+  return context.newer.expand(shape).keywords.has('default')
+}
+
+function compareRequired(context: Context, place: Place, before: boolean, after: boolean, shape?: Shape): void {
+  if (before === after) return
+  const edit = place.exact ? ({ type: 'optional', was: !before } as const) : undefined
+  const breaksRequests = shape && hasDefault(context, shape) ? NEITHER : REQUEST
+  const details = { edit, before: { required: before }, after: { required: after } }
+  context.report(
+    changed(place, after ? 'is now required' : 'is now optional', after ? breaksRequests : RESPONSE, details),
+  )
+}
+
+function enterField(context: Context, place: Place, name: string, before?: Field, after?: Field): Place {
+  const field = [...place.field, name]
+  // Clients of the older document know the field as that document has it.
+  const known = before ? context.older.expand(before.shape) : after && context.newer.expand(after.shape)
+  return {
+    ...place,
+    field,
+    label: place.label === '' ? name : `${place.label}.${name}`,
+    directions: place.directions & (known ? directionsOf(known) : BOTH),
+    anchor: place.reachable ? { field, older: before?.shape } : place.anchor,
+    exact: place.reachable,
+  }
+}
+
+function sharedBases(context: Context, older: Shape, newer: Shape): [Shape, Shape][] {
+  return older.bases.flatMap((before): [Shape, Shape][] => {
+    const after = newer.bases.includes(before) ? [before] : newer.bases.filter((name) => !older.bases.includes(name))
+    const linked = after.find((name) => context.link(before, name))
+    if (linked === undefined) return []
+    return [
+      [context.older.expand(context.older.definition(before)), context.newer.expand(context.newer.definition(linked))],
+    ]
+  })
+}
+
+/** Whether a shape says of a field exactly what its base says, which may be nothing. */
+function inherits(shape: Shape, base: Shape, name: string): boolean {
+  return shape.fields.get(name) === base.fields.get(name) && shape.required.has(name) === base.required.has(name)
+}
+
+/** Keywords whose absence is not the same as a schema that allows anything. */
+const CONDITIONS = new Set(['not', 'if', 'contains'])
+
+export function compareChildren(context: Context, place: Place, older: Shape, newer: Shape): void {
+  if (older.children.size + newer.children.size === 0) return
+  for (const key of sortedUnion(older.children.keys(), newer.children.keys())) {
+    const before = older.children.get(key)
+    const after = newer.children.get(key)
+    if (EXTRA_FIELDS.has(key) && (before === false || after === false)) {
+      if (before === after) continue
+      const other = before === false ? context.newer.read(after ?? true) : context.older.read(before ?? true)
+      const edit =
+        place.exact && newer.plain && !constrains(other)
+          ? ({ type: 'keyword', name: key, was: before === false ? false : undefined } as const)
+          : undefined
+      // Fields may be added to a response at any time, so opening an object breaks nothing.
+      const text = after === false ? 'no longer allows other fields' : 'now allows other fields'
+      const breaks = constrains(other) ? BOTH : REQUEST
+      context.report(changed(place, text, after === false ? breaks : NEITHER, { edit }))
+    } else if (before === undefined && (CONDITIONS.has(key) || key.startsWith('patternProperties/'))) {
+      context.report(changed(place, `now has ${key}`, REQUEST))
+    } else if (after === undefined && (CONDITIONS.has(key) || key.startsWith('patternProperties/'))) {
+      context.report(changed(place, `no longer has ${key}`, RESPONSE))
+    } else {
+      const at = enterChild(place, key, newer)
+      compareShapes(context, at, context.older.read(before ?? true), context.newer.read(after ?? true))
+    }
+  }
+}
+
+function enterChild(place: Place, key: string, parent: Shape): Place {
+  const [keyword, index] = key.split('/')
+  const isRecord = keyword === 'additionalProperties' || keyword === 'patternProperties'
+  const siblings = [...parent.children].filter(([other, child]) => other !== key && typeof child !== 'boolean')
+  const alone = parent.fields.size + siblings.length === 0
+  let step = `(${keyword})`
+  if (keyword === 'items') step = '[]'
+  if (keyword === 'prefixItems') step = `[${index}]`
+  if (isRecord) step = place.label === '' ? '*' : '.*'
+  return {
+    ...place,
+    label: place.label + step,
+    exact: false,
+    reachable: place.reachable && alone && (keyword === 'items' || isRecord),
+    inverted: place.inverted || keyword === 'not' || keyword === 'if',
+  }
+}

@@ -1,0 +1,117 @@
+import { matchBranches, type Readers } from './branches.js'
+import { compareChildren, compareFields } from './compare-inner.js'
+import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
+import { changed, type Finding, PairSet, type Place, sealed } from './finding.js'
+import { REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
+import { constrains, coversType, describe, hasDetail, type Shape } from './shape.js'
+import type { ShapeReader } from './shape-reader.js'
+
+export interface Context extends Readers {
+  report(finding: Finding): void
+  /** Whether two names are one schema. If so it is compared once, on its own, and not at each place that uses it. */
+  link(older: string, newer: string): boolean
+  /** Told when a place now holds a named schema that it did not hold, which is compared right there. */
+  substituted(place: Place, newer: string): void
+  /** The pairs being compared. Meeting one again is a cycle, which holds nothing new. */
+  active: PairSet
+}
+
+/** Reports each difference between what two schemas allow. */
+export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
+  const before = context.older.expand(older)
+  const after = context.newer.expand(newer)
+  const linked = isLinked(context, older, newer)
+  const onField = place.exact && place.field.length > 0 && (linked || newer.target === undefined)
+
+  // What a linked schema says itself is reported under its own name.
+  const nullDiffers = before.nullable !== after.nullable && (!linked || older.nullable !== newer.nullable)
+  if (nullDiffers && constrains(before) && constrains(after)) {
+    const edit = onField ? ({ type: 'nullable', was: before.nullable } as const) : undefined
+    const text = after.nullable ? 'may now be null' : 'may no longer be null'
+    context.report(changed(place, text, after.nullable ? RESPONSE : REQUEST, { edit }))
+  }
+  const [from, to] = linked ? [older, newer] : [before, after]
+  compareKeywords(context, place, from, to, (name) => USE_KEYWORDS.has(name))
+  if (!linked) compareUnlinked(context, place, older, newer)
+}
+
+function isLinked(context: Context, older: Shape, newer: Shape): boolean {
+  return older.target !== undefined && newer.target !== undefined && context.link(older.target, newer.target)
+}
+
+function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerUse: Shape): void {
+  const older = context.older.expand(olderUse)
+  const newer = context.newer.expand(newerUse)
+  if (newerUse.target !== undefined && outer.followed?.add(older.raw, newer.raw) === false) return
+  if (!context.active.add(older.raw, newer.raw)) return
+
+  const oneUnion = Boolean(older.branches) !== Boolean(newer.branches)
+  const asUnions = oneUnion && !hasDetail(older.branches ? older : newer)
+  let place = outer
+  if (newerUse.target !== undefined && (newer.branches || !asUnions)) {
+    context.substituted(outer, newerUse.target)
+    // Editing a named schema through one of its uses would change the others too.
+    place = { ...sealed(outer), followed: outer.followed ?? new PairSet() }
+  }
+  if (asUnions) {
+    compareBranches(context, place, branchesOf(context.older, olderUse), branchesOf(context.newer, newerUse))
+  } else if (compareTypes(context, place, older, newer)) {
+    compareMembers(context, place, older, newer)
+    compareKeywords(context, place, older, newer, (name) => !USE_KEYWORDS.has(name))
+    compareFields(context, older.branches || newer.branches ? sealed(place) : place, older, newer)
+    compareChildren(context, place, older, newer)
+    compareUnions(context, place, older, newer)
+  }
+  context.active.delete(older.raw, newer.raw)
+}
+
+/** A schema that is no union counts as a union of itself, or of each of its types. */
+function branchesOf(reader: ShapeReader, use: Shape): Shape[] {
+  const shape = reader.expand(use)
+  if (shape.branches) return shape.branches.map((branch) => reader.read(branch))
+  return shape.types && shape.types.length > 1 ? shape.types.map((type) => ({ ...shape, types: [type] })) : [use]
+}
+
+function compareUnions(context: Context, place: Place, older: Shape, newer: Shape): void {
+  if (older.branches && newer.branches) {
+    if (older.exclusive !== newer.exclusive) {
+      const text = newer.exclusive ? 'must now fit exactly one alternative' : 'may now fit several alternatives'
+      context.report(changed(place, text, newer.exclusive ? REQUEST : RESPONSE))
+    }
+    const within = older.fields.size + newer.fields.size > 0 ? sealed(place) : place
+    compareBranches(context, within, branchesOf(context.older, older), branchesOf(context.newer, newer))
+  } else if (newer.branches) {
+    context.report(changed(place, 'must now fit one of several alternatives', REQUEST))
+  } else if (older.branches) {
+    context.report(changed(place, 'need no longer fit one of several alternatives', RESPONSE))
+  }
+}
+
+function compareBranches(context: Context, place: Place, older: Shape[], newer: Shape[]): void {
+  const { pairs, removed, added } = matchBranches(context, older, newer)
+  for (const branch of removed) {
+    const name = describeBranch(branch)
+    const breaks = newer.some((other) => !constrains(other)) ? 0 : REQUEST
+    context.report(changed(place, `can no longer be ${name}`, breaks, { before: name }))
+  }
+  for (const branch of added) {
+    const name = describeBranch(branch)
+    const breaks = older.some((other) => !constrains(other)) ? 0 : RESPONSE
+    context.report(changed(place, `can now also be ${name}`, breaks, { after: name }))
+  }
+  // A field path enters every branch that has the field, so it is precise only if a single branch can have fields.
+  const holders = newer.filter((branch) => {
+    const { types } = context.newer.expand(branch)
+    return coversType(types, 'object') || coversType(types, 'array')
+  })
+  const within = holders.length > 1 ? sealed(place) : { ...place, exact: false }
+  for (const [before, after] of pairs) {
+    if (!isLinked(context, before, after)) compareUnlinked(context, within, before, after)
+  }
+}
+
+function describeBranch(branch: Shape): string {
+  if (branch.members) return branch.members.map((member) => JSON.stringify(member)).join(' or ')
+  const names = [...(branch.fields.size > 0 ? branch.fields.keys() : branch.required)].sort()
+  return names.length > 0 ? `an object with ${names.join(', ')}` : describe(branch)
+}

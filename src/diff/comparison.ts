@@ -1,0 +1,141 @@
+import type { Entry } from '../versions/entry.js'
+import { overlap } from './branches.js'
+import { type Context, compareShapes } from './compare-shapes.js'
+import { broken, type Finding, PairSet, type Place, placeOf, type Subject } from './finding.js'
+import { sortedUnion } from './json.js'
+import { BOTH, NEITHER } from './keywords.js'
+import type { Shape } from './shape.js'
+import { ShapeReader } from './shape-reader.js'
+import type { Source } from './source.js'
+import { Usage } from './usage.js'
+
+/** One run of the diff: what was found, and which named schema became which. */
+export class Comparison implements Context {
+  readonly older: ShapeReader
+  readonly newer: ShapeReader
+  readonly active = new PairSet()
+  readonly findings: Finding[] = []
+  readonly substitutions: { place: Place; newer: string }[] = []
+  /** The newer name of each older schema that was renamed. */
+  readonly renamed = new Map<string, string>()
+  readonly #usage: Usage
+  readonly #schemas = new Map<string, { older: string; subject: Subject }>()
+
+  constructor(older: Source, newer: Source) {
+    this.older = new ShapeReader(older)
+    this.newer = new ShapeReader(newer)
+    this.#usage = new Usage(this.older)
+  }
+
+  /** Records that clients of the older side send or receive a schema. Call it for each before comparing any. */
+  use(older: unknown, directions: number): void {
+    this.#usage.add(older, directions)
+  }
+
+  report(finding: Finding): void {
+    this.findings.push(finding)
+  }
+
+  substituted(place: Place, newer: string): void {
+    this.substitutions.push({ place, newer })
+  }
+
+  link(older: string, newer: string): boolean {
+    return older === newer || this.#isRename(older, newer)
+  }
+
+  compareNamed(): void {
+    const [older, newer] = [this.older.source.named, this.newer.source.named]
+    const names = sortedUnion(older.keys(), newer.keys())
+    for (const name of names) if (older.has(name) && newer.has(name)) this.#subjectOf(name, name)
+    // A map visits what is added while it is read, so chains of references need no recursion.
+    for (const [name, { older: was, subject }] of this.#schemas) {
+      const before = this.older.definition(was)
+      compareShapes(this, placeOf(subject, before), before, this.newer.definition(name))
+    }
+    for (const name of names) {
+      if (this.#schemas.has(name) || this.renamed.has(name)) continue
+      const place = placeOf({ label: name, schema: name, directions: NEITHER })
+      const verb = newer.has(name) ? 'added' : 'removed'
+      this.report({ kind: `schema.${verb}`, place, text: `was ${verb}`, breaks: NEITHER, edit: { type: 'implied' } })
+    }
+  }
+
+  /** Whether two schemas allow the same values, taking named schemas that are one as equal. */
+  same(older: Shape, newer: Shape): boolean {
+    let same = true
+    const context: Context = {
+      older: this.older,
+      newer: this.newer,
+      active: new PairSet(),
+      report: () => {
+        same = false
+      },
+      link: (before, after) => !same || (this.renamed.get(before) ?? before) === after,
+      substituted: () => {},
+    }
+    compareShapes(context, placeOf({ label: '', directions: BOTH }), older, newer)
+    return same
+  }
+
+  /** Each finding's entry, endpoints first. Findings that read alike, as in two branches of a union, share one. */
+  entries(): Map<Finding, Entry> {
+    const rank = ({ place }: Finding): string => (place.subject.endpoint ? '' : `:${place.subject.schema ?? ''}`)
+    const ordered = this.findings.toSorted((a, b) => Number(rank(a) > rank(b)) - Number(rank(a) < rank(b)))
+    const byMessage = new Map<string, Entry>()
+    return new Map(
+      ordered.map((finding) => {
+        const fresh = toEntry(finding)
+        const entry = byMessage.get(fresh.message) ?? fresh
+        entry.breaking ||= fresh.breaking
+        byMessage.set(entry.message, entry)
+        return [finding, entry]
+      }),
+    )
+  }
+
+  #isRename(older: string, newer: string): boolean {
+    if (this.renamed.has(older)) return this.renamed.get(older) === newer
+    if (this.newer.source.named.has(older) || this.older.source.named.has(newer) || this.#schemas.has(newer))
+      return false
+    const before = this.older.expand(this.older.definition(older))
+    const after = this.newer.expand(this.newer.definition(newer))
+    if (overlap(before, after) < 0.5) return false
+    this.renamed.set(older, newer)
+    const place = placeOf(this.#subjectOf(older, newer), this.older.definition(older))
+    const edit = { type: 'name', was: older } as const
+    const text = `is the new name of ${older}`
+    this.report({ kind: 'schema.renamed', place, text, breaks: NEITHER, before: older, after: newer, edit })
+    return true
+  }
+
+  #subjectOf(older: string, newer: string): Subject {
+    let pair = this.#schemas.get(newer)
+    if (!pair) {
+      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.of(older) } }
+      this.#schemas.set(newer, pair)
+    }
+    return pair.subject
+  }
+}
+
+const PARAMETER_PARTS = new Set<unknown>(['querystring', 'params', 'headers', 'cookies'])
+
+function toEntry(finding: Finding): Entry {
+  const { subject, field, label } = finding.place
+  const noun = PARAMETER_PARTS.has(subject.part) ? '' : field.length > 0 ? 'field ' : 'each value at '
+  const what = label === '' ? subject.label : `${subject.label}: ${noun}${JSON.stringify(label)}`
+  const entry: Entry = {
+    kind: finding.kind,
+    message: `${what} ${finding.text}.`,
+    breaking: broken(finding) !== NEITHER,
+  }
+  // Clients know an endpoint by its older address.
+  const operation = subject.endpoint?.older ?? subject.endpoint?.newer
+  if (operation) Object.assign(entry, { method: operation.method, path: operation.path })
+  if (subject.schema !== undefined) entry.schema = subject.schema
+  if (field.length > 0) entry.field = field.join('.')
+  if (finding.before !== undefined) entry.before = finding.before
+  if (finding.after !== undefined) entry.after = finding.after
+  return entry
+}

@@ -1,0 +1,52 @@
+import { isRecord } from '../../schema/schema.js'
+import { Question } from './drafted.js'
+
+export const WIDTH = 120
+
+/** The identifier that stands for a value, if one does. */
+export type Names = ReadonlyMap<unknown, string>
+
+export function quote(text: string): string {
+  const escaped = JSON.stringify(text)
+    .slice(1, -1)
+    .replace(/\\.|['\u007f-\u009f\u2028\u2029]/g, (match) => {
+      if (match.length === 2) return match === '\\"' ? '"' : match
+      return match === "'" ? "\\'" : `\\u${match.charCodeAt(0).toString(16).padStart(4, '0')}`
+    })
+  return `'${escaped}'`
+}
+
+function key(name: string): string {
+  // Written any other way, this key would set the object's prototype.
+  if (name === '__proto__') return `[${quote(name)}]`
+  return /^(?:[A-Za-z_$][\w$]*|[1-9]\d{0,8})$/.test(name) ? name : quote(name)
+}
+
+function definedEntries(value: Record<string, unknown>): [string, unknown][] {
+  return Object.entries(value).filter(([, inner]) => inner !== undefined)
+}
+
+/** A value as source text on one line. */
+export function inline(value: unknown, names: Names): string {
+  const name = names.get(value)
+  if (name !== undefined) return name
+  if (value instanceof Question) return `todo(${quote(value.text)})`
+  if (value instanceof Date) return quote(value.toISOString())
+  if (typeof value === 'string') return quote(value)
+  if (Array.isArray(value)) return `[${value.map((item) => inline(item, names)).join(', ')}]`
+  if (!isRecord(value)) return String(value)
+  const entries = definedEntries(value).map(([name, inner]) => `${key(name)}: ${inline(inner, names)}`)
+  return entries.length > 0 ? `{ ${entries.join(', ')} }` : '{}'
+}
+
+/** A value as source text that starts `used` columns into a line indented by `indent`, broken where it is too long. */
+export function literal(value: unknown, names: Names, indent: string, used: number): string {
+  const flat = inline(value, names)
+  if (used + flat.length < WIDTH || !/^[[{]./.test(flat) || flat.length === 2) return flat
+  const inner = `${indent}  `
+  const line = (start: string, item: unknown): string =>
+    `${inner}${start}${literal(item, names, inner, inner.length + start.length)},\n`
+  if (Array.isArray(value)) return `[\n${value.map((item) => line('', item)).join('')}${indent}]`
+  const entries = definedEntries(value as Record<string, unknown>)
+  return `{\n${entries.map(([name, item]) => line(`${key(name)}: `, item)).join('')}${indent}}`
+}

@@ -1,0 +1,25 @@
+import { isRecord } from '../schema/schema.js'
+
+export type JsonObject = Record<string, unknown>
+
+/** Documents come from anywhere, so a part of the wrong type reads as empty. */
+export function asObject(value: unknown): JsonObject {
+  return isRecord(value) ? value : {}
+}
+
+export function asArray(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : []
+}
+
+/** The union of some names, ordered by code unit so that no locale and no key order can change a report. */
+export function sortedUnion(...lists: Iterable<string>[]): string[] {
+  return [...new Set(lists.flatMap((list) => [...list]))].sort()
+}
+
+/** JSON text that is the same for equal values, whatever their key order. */
+export function canonical(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`
+  if (!isRecord(value) || value instanceof Date) return JSON.stringify(value) ?? 'undefined'
+  const keys = Object.keys(value).sort()
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`).join(',')}}`
+}
