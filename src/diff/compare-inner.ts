@@ -64,6 +64,7 @@ function enterField(context: Context, place: Place, name: string, before?: Field
     directions: place.directions & (known ? directionsOf(known) : BOTH),
     anchor: place.reachable ? { field, older: before?.shape } : place.anchor,
     exact: place.reachable,
+    listed: false,
   }
 }
 
@@ -95,7 +96,7 @@ export function compareChildren(context: Context, place: Place, older: Shape, ne
       if (before === after) continue
       const other = before === false ? context.newer.read(after ?? true) : context.older.read(before ?? true)
       const edit =
-        place.exact && newer.plain && !constrains(other)
+        place.exact && !constrains(other)
           ? ({ type: 'keyword', name: key, was: before === false ? false : undefined } as const)
           : undefined
       // Fields may be added to a response at any time, so opening an object breaks nothing.
@@ -126,6 +127,7 @@ function enterChild(place: Place, key: string, parent: Shape): Place {
     ...place,
     label: place.label + step,
     exact: false,
+    listed: (place.exact || place.listed) && keyword === 'items' && alone && !parent.branches,
     reachable: place.reachable && alone && (keyword === 'items' || isRecord),
     inverted: place.inverted || keyword === 'not' || keyword === 'if',
   }

@@ -1,14 +1,19 @@
 import { compareBody, compareParameters, compareResponses } from './compare-parts.js'
 import type { Comparison } from './comparison.js'
 import { changed, type Place, placeOf } from './finding.js'
-import { asArray, canonical, type JsonObject } from './json.js'
+import { asArray, asObject, canonical, type JsonObject } from './json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
 import { addressOf, matchOperations } from './match-operations.js'
 import { type Operation, readOperations } from './operations.js'
 
 export function compareOperations(comparison: Comparison): void {
-  const older = readOperations(comparison.older.source)
-  const newer = readOperations(comparison.newer.source)
+  // With the version in the path, two versions of one app share no path until that part is taken off.
+  const [from, to] = [comparison.older, comparison.newer].map(
+    ({ source }) => asObject(source.root)['x-api-version-prefix'],
+  )
+  const differ = typeof from === 'string' && typeof to === 'string' && from !== to
+  const older = readOperations(comparison.older.source, differ ? from : '')
+  const newer = readOperations(comparison.newer.source, differ ? to : '')
   for (const { outgoing, parameters, body, responses } of older) {
     const received = [...responses.values()].flatMap(({ content, headers }) => [...content.values(), headers])
     for (const schema of [...Object.values(parameters), ...body.values()])
@@ -30,7 +35,7 @@ export function compareOperations(comparison: Comparison): void {
         place,
         text: 'was removed',
         breaks: BOTH,
-        edit: { type: 'endpointRemoved' },
+        edit: { type: 'existence' },
       })
   }
   for (const after of newer.filter((operation) => !kept.has(operation))) {
@@ -40,7 +45,7 @@ export function compareOperations(comparison: Comparison): void {
       place,
       text: 'was added',
       breaks: NEITHER,
-      edit: { type: 'endpointAdded' },
+      edit: { type: 'existence' },
     })
   }
 }

@@ -28,7 +28,7 @@ function isEmpty(parameters: Parameters): boolean {
 }
 
 /** The newer name of each path parameter that kept its position and changed its name. */
-export function renamedParameters(older: Operation, newer: Operation): Map<string, string> {
+function renamedParameters(older: Operation, newer: Operation): Map<string, string> {
   const namesOf = ({ path }: Operation): string[] => [...path.matchAll(PATH_PARAMETER)].map((match) => match[1] ?? '')
   const [before, after] = [namesOf(older), namesOf(newer)]
   if (before.length !== after.length) return new Map()

@@ -2,6 +2,7 @@ import { matchBranches, type Readers } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
 import { changed, type Finding, PairSet, type Place, sealed } from './finding.js'
+import { identical } from './identical.js'
 import { REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
 import { constrains, coversType, describe, hasDetail, type Shape } from './shape.js'
 import type { ShapeReader } from './shape-reader.js'
@@ -18,15 +19,16 @@ export interface Context extends Readers {
 
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
+  if (identical(context, older.raw, newer.raw)) return
   const before = context.older.expand(older)
   const after = context.newer.expand(newer)
   const linked = isLinked(context, older, newer)
-  const onField = place.exact && place.field.length > 0 && (linked || newer.target === undefined)
+  const editable = place.exact && (linked || newer.target === undefined)
 
   // What a linked schema says itself is reported under its own name.
   const nullDiffers = before.nullable !== after.nullable && (!linked || older.nullable !== newer.nullable)
   if (nullDiffers && constrains(before) && constrains(after)) {
-    const edit = onField ? ({ type: 'nullable', was: before.nullable } as const) : undefined
+    const edit = editable ? ({ type: 'nullable', was: before.nullable } as const) : undefined
     const text = after.nullable ? 'may now be null' : 'may no longer be null'
     context.report(changed(place, text, after.nullable ? RESPONSE : REQUEST, { edit }))
   }
@@ -104,7 +106,7 @@ function compareBranches(context: Context, place: Place, older: Shape[], newer: 
     const { types } = context.newer.expand(branch)
     return coversType(types, 'object') || coversType(types, 'array')
   })
-  const within = holders.length > 1 ? sealed(place) : { ...place, exact: false }
+  const within = holders.length > 1 ? sealed(place) : { ...place, exact: false, listed: false }
   for (const [before, after] of pairs) {
     if (!isLinked(context, before, after)) compareUnlinked(context, within, before, after)
   }

@@ -1,7 +1,7 @@
 import type { Context } from './compare-shapes.js'
 import { changed, type Place } from './finding.js'
-import { canonical, sortedUnion } from './json.js'
-import { keywordBreaks, REQUEST, RESPONSE } from './keywords.js'
+import { asObject, canonical, sortedUnion } from './json.js'
+import { keywordBreaks, REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
 import { commonTypes, constrains, coversType, describe, type Shape } from './shape.js'
 
 /** Returns false when the two have too little in common for their details to be worth comparing. */
@@ -19,48 +19,30 @@ export function compareTypes(context: Context, place: Place, older: Shape, newer
 }
 
 export function compareMembers(context: Context, place: Place, older: Shape, newer: Shape): void {
-  if (!older.members && !newer.members) return
-  if (!older.members || !newer.members) {
-    const list = (older.members ?? newer.members ?? []).map(canonical).join(', ')
-    const text = newer.members ? `is now limited to ${list}` : `is no longer limited to ${list}`
-    const edit =
-      place.exact && newer.plain && !newer.members
-        ? ({ type: 'keyword', name: 'enum', was: older.members } as const)
-        : undefined
-    const values = newer.members ? { after: newer.members } : { before: older.members }
-    context.report(
-      changed(place, text, newer.members ? REQUEST : RESPONSE, { ...values, edit: newer.nullable ? undefined : edit }),
-    )
-    return
-  }
-  const before = new Map(older.members.map((member) => [canonical(member), member]))
-  const after = new Map(newer.members.map((member) => [canonical(member), member]))
-  const editable = place.exact && canonical(older.types) === canonical(newer.types)
-  for (const key of sortedUnion(before.keys(), after.keys())) {
-    if (!after.has(key)) {
-      const member = before.get(key)
-      const edit = editable ? ({ type: 'memberRemoved', member } as const) : undefined
-      context.report({
-        kind: 'member.removed',
-        place,
-        text: `lost the member ${key}`,
-        breaks: REQUEST,
-        before: member,
-        edit,
-      })
-    } else if (!before.has(key)) {
-      const member = after.get(key)
-      const edit = editable ? ({ type: 'memberAdded', member } as const) : undefined
-      context.report({
-        kind: 'member.added',
-        place,
-        text: `has the new member ${key}`,
-        breaks: RESPONSE,
-        after: member,
-        edit,
-      })
+  const list = (members: unknown[]): string => members.map(canonical).sort().join(', ')
+  if (older.members && newer.members) {
+    const editable = (place.exact || place.listed) && canonical(older.types) === canonical(newer.types)
+    const shared = { place, edit: editable ? ({ type: 'member' } as const) : undefined }
+    for (const [text, before] of missing(older.members, newer.members)) {
+      context.report({ ...shared, kind: 'member.removed', text: `lost the member ${text}`, breaks: REQUEST, before })
     }
+    for (const [text, after] of missing(newer.members, older.members)) {
+      context.report({ ...shared, kind: 'member.added', text: `has the new member ${text}`, breaks: RESPONSE, after })
+    }
+  } else if (newer.members) {
+    const after = { enum: newer.members }
+    context.report(changed(place, `is now limited to ${list(newer.members)}`, REQUEST, { after }))
+  } else if (older.members) {
+    const before = { enum: older.members }
+    context.report(changed(place, `is no longer limited to ${list(older.members)}`, RESPONSE, { before }))
   }
+}
+
+/** The members that `others` lacks, in order of their JSON text. */
+function missing(members: unknown[], others: unknown[]): [text: string, member: unknown][] {
+  const byText = new Map(members.map((member) => [canonical(member), member]))
+  for (const other of others) byText.delete(canonical(other))
+  return sortedUnion(byText.keys()).map((text) => [text, byText.get(text)])
 }
 
 export function compareKeywords(
@@ -80,7 +62,9 @@ export function compareKeywords(
     if (after === undefined) text = `no longer has ${name} ${canonical(before)}`
     // An intersection can hold two patterns at once, which no single keyword says.
     const single = name === 'default' || !Array.isArray(before)
-    const settable = place.exact && newer.plain && single && name !== '$ref'
+    // An instruction finds a constraint inside a nullable union, but looks for a default on the outside alone.
+    const buried = USE_KEYWORDS.has(name) && after !== undefined && !Object.hasOwn(asObject(newer.raw), name)
+    const settable = place.exact && single && !buried && name !== '$ref'
     context.report(
       changed(place, text, keywordBreaks(name, before, after), {
         before: before === undefined ? undefined : { [name]: before },

@@ -34,6 +34,8 @@ export interface Place {
   anchor: Anchor
   /** Whether this is the anchor itself, rather than its items or a branch of it. */
   exact: boolean
+  /** Whether this is the items of the anchor, which a `member` instruction reaches too. */
+  listed: boolean
   /** Whether a field path leads to the fields here, and to no others. */
   reachable: boolean
   /** Below `not` or `if`, where narrower may mean wider. */
@@ -68,9 +70,9 @@ export type Edit =
   | { type: 'fieldAdded' | 'fieldRemoved'; field: Field }
   | { type: 'optional' | 'nullable'; was: boolean }
   | { type: 'keyword'; name: string; was: unknown }
-  | { type: 'memberAdded' | 'memberRemoved'; member: unknown }
+  | { type: 'member' }
   | { type: 'name'; was: string }
-  | { type: 'endpointAdded' | 'endpointRemoved' }
+  | { type: 'existence' }
   | { type: 'route'; was: JsonObject }
   /** A named schema came or went, which follows from the instructions that use it. */
   | { type: 'implied' }
@@ -90,12 +92,22 @@ export interface Finding {
 
 export function placeOf(subject: Subject, older?: Shape): Place {
   const anchor = { field: [], older }
-  return { subject, field: [], label: '', directions: BOTH, anchor, exact: true, reachable: true, inverted: false }
+  return {
+    subject,
+    field: [],
+    label: '',
+    directions: BOTH,
+    anchor,
+    exact: true,
+    listed: false,
+    reachable: true,
+    inverted: false,
+  }
 }
 
 /** The same place, where only replacing the anchor can undo a difference. */
 export function sealed(place: Place): Place {
-  return { ...place, exact: false, reachable: false }
+  return { ...place, exact: false, listed: false, reachable: false }
 }
 
 /** A finding about what is at a place. */

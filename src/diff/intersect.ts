@@ -26,7 +26,6 @@ export function intersect(first: Shape, second: Shape): Shape {
     branches: first.branches ?? second.branches,
     exclusive: first.branches ? first.exclusive : second.exclusive,
     bases: [...first.bases, ...second.bases],
-    plain: false,
   }
 }
 

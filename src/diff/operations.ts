@@ -42,7 +42,7 @@ export interface Operation {
 const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'trace', 'query']
 
 /** Every operation of a document, in an order that the document's own does not affect. */
-export function readOperations(source: Source): Operation[] {
+export function readOperations(source: Source, versionPrefix = ''): Operation[] {
   const document = asObject(source.root)
   const operations: Operation[] = []
   const readItems = (items: JsonObject, kind: 'path' | 'webhook' | 'callback', prefix = ''): void => {
@@ -51,7 +51,11 @@ export function readOperations(source: Source): Operation[] {
       for (const method of METHODS) {
         const operation = item[method]
         if (!isRecord(operation)) continue
-        const address = { method: method.toUpperCase(), path: prefix + path, outgoing: kind !== 'path' }
+        const address = {
+          method: method.toUpperCase(),
+          path: prefix + withoutPrefix(path, versionPrefix),
+          outgoing: kind !== 'path',
+        }
         const label = `${address.outgoing ? `${kind} ` : ''}${address.method} ${address.path}`
         operations.push({ ...address, label, ...readOperation(source, item, operation, address.outgoing) })
         if (kind !== 'path') continue
@@ -65,6 +69,10 @@ export function readOperations(source: Source): Operation[] {
   readItems(asObject(document.paths), 'path')
   readItems(asObject(document.webhooks ?? document['x-webhooks']), 'webhook')
   return operations
+}
+
+function withoutPrefix(path: string, prefix: string): string {
+  return prefix !== '' && `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : path
 }
 
 function readOperation(
@@ -133,6 +141,8 @@ function toParameters(declared: JsonObject[], location: string): Parameters {
 }
 
 function schemaOf(parameter: JsonObject): unknown {
+  // The parameter that names the version has another value in each, which is no difference between their contracts.
+  if (parameter['x-api-version'] === true) return {}
   const schema = parameter.schema ?? [...readContent(parameter).values()][0] ?? {}
   if (!isRecord(schema)) return schema
   const { description, deprecated } = parameter

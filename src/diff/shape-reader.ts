@@ -62,6 +62,8 @@ export class ShapeReader {
     if (Array.isArray(schema.anyOf)) parts.push(this.#union(schema.anyOf, false))
     if (Array.isArray(schema.oneOf)) parts.push(this.#union(schema.oneOf, true))
     if (parts.length === 0) return own
+    const [first] = parts
+    if (first && first.target === undefined && Object.keys(schema).join() === '$ref') return first
 
     const use = parts.filter((part) => !constrains(part)).reduce(wrap, own)
     const [only, ...others] = parts.filter(constrains)
@@ -82,8 +84,8 @@ export class ShapeReader {
 
   #reference(ref: string): Shape {
     const referent = this.source.resolve(ref)
-    if (!referent) return { ...emptyShape(ref), keywords: new Map([['$ref', ref]]) }
-    if (referent.name !== undefined && this.source.named.has(referent.name)) {
+    if (!referent) return { ...emptyShape({ $ref: ref }), keywords: new Map([['$ref', ref]]) }
+    if (referent.name !== undefined) {
       return { ...emptyShape(ref), target: referent.name }
     }
     return this.#body(referent.value)
@@ -119,6 +121,5 @@ function wrap(outer: Shape, inner: Shape): Shape {
     raw: outer.raw,
     nullable: outer.nullable || inner.nullable,
     keywords: new Map([...inner.keywords, ...outer.keywords]),
-    plain: false,
   }
 }

@@ -23,8 +23,6 @@ export interface Shape {
   exclusive?: boolean
   /** Named schemas whose fields an `allOf` brought in. */
   bases: string[]
-  /** Whether the keywords stand on `raw` itself, where an instruction can set them. */
-  plain: boolean
 }
 
 export const CHILD_KEYWORDS = [
@@ -52,7 +50,6 @@ export function emptyShape(raw: unknown): Shape {
     required: new Set(),
     children: new Map(),
     bases: [],
-    plain: true,
   }
 }
 

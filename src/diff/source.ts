@@ -1,3 +1,4 @@
+import { cached } from '../cached.js'
 import { isRecord } from '../schema/schema.js'
 import { asObject, type JsonObject } from './json.js'
 
@@ -28,6 +29,7 @@ export class Source {
   readonly side: Side
   readonly named = new Map<string, unknown>()
   readonly #names = new Map<unknown, string>()
+  readonly #referents = new Map<string, Referent | undefined>()
   readonly #ids = new Map<string, unknown>()
 
   private constructor(root: unknown, side: Side) {
@@ -60,13 +62,17 @@ export class Source {
     return source
   }
 
-  /** The name under which this very object is defined. */
+  /** The name of a schema that carries an `$id`, and so is that named schema wherever it is written. */
   nameOf(schema: unknown): string | undefined {
     return this.#names.get(schema)
   }
 
   /** Returns nothing for a reference that leaves the document. */
   resolve(ref: string): Referent | undefined {
+    return cached(this.#referents, ref, () => this.#find(ref))
+  }
+
+  #find(ref: string): Referent | undefined {
     if (!ref.startsWith('#')) {
       const [id = '', pointer = ''] = ref.split('#')
       const base = this.#ids.get(id) ?? this.named.get(id)
@@ -78,7 +84,8 @@ export class Source {
     const anchored = this.#ids.get(ref)
     if (anchored !== undefined) return { value: anchored, name: this.nameOf(anchored) }
     const value = this.#follow(this.root, ref.slice(1), ref)
-    return { value, name: NAMED_POINTER.test(ref) ? decode(ref.slice(ref.lastIndexOf('/') + 1)) : this.nameOf(value) }
+    const name = decode(ref.slice(ref.lastIndexOf('/') + 1))
+    return { value, name: NAMED_POINTER.test(ref) && this.named.get(name) === value ? name : this.nameOf(value) }
   }
 
   /** A parameter, response, header or path item, wherever its `$ref`s lead. */
@@ -110,9 +117,9 @@ export class Source {
     for (const [name, schema] of Object.entries(asObject(schemas))) {
       this.named.set(name, schema)
       if (!isRecord(schema)) continue
-      this.#names.set(schema, name)
-      if (typeof schema.$id === 'string') this.#ids.set(schema.$id, schema)
-      if (typeof schema.$anchor === 'string') this.#ids.set(`#${schema.$anchor}`, schema)
+      const ids = [schema.$id, schema.$anchor && `#${schema.$anchor}`].filter((id) => typeof id === 'string')
+      for (const id of ids) this.#ids.set(id, schema)
+      if (ids.length > 0) this.#names.set(schema, name)
     }
   }
 

@@ -11,6 +11,7 @@ export function directionsOf(field: Shape): number {
 /** In which directions each named schema of one side is used. */
 export class Usage {
   readonly #reader: ShapeReader
+  readonly #names = new Map<string, number>()
   readonly #shapes = new Map<Shape, number>()
 
   constructor(reader: ShapeReader) {
@@ -24,8 +25,10 @@ export class Usage {
       const known = this.#shapes.get(shape) ?? NEITHER
       if ((known | reached) === known) continue
       this.#shapes.set(shape, known | reached)
-      if (shape.target !== undefined) pending.push([reader.definition(shape.target), reached])
-      for (const base of shape.bases) pending.push([reader.definition(base), reached])
+      for (const name of shape.target === undefined ? shape.bases : [shape.target]) {
+        this.#names.set(name, this.of(name) | reached)
+        pending.push([reader.definition(name), reached])
+      }
       for (const inner of shape.children.values()) pending.push([reader.read(inner), reached])
       for (const inner of shape.branches ?? []) pending.push([reader.read(inner), reached])
       for (const inner of shape.fields.values()) {
@@ -36,6 +39,6 @@ export class Usage {
   }
 
   of(name: string): number {
-    return this.#shapes.get(this.#reader.definition(name)) ?? NEITHER
+    return this.#names.get(name) ?? NEITHER
   }
 }

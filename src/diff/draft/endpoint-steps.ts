@@ -1,4 +1,3 @@
-import { renamedParameters } from '../compare-parts.js'
 import type { Finding } from '../finding.js'
 import type { JsonObject } from '../json.js'
 import type { Content, Operation, Parameters, Response } from '../operations.js'
@@ -67,17 +66,10 @@ export function endpointSteps(drafting: Drafting, findings: Finding[]): Step[] {
 function routeSteps(drafting: Drafting, older: Operation, newer: Operation, findings: Finding[]): Step[] {
   const start = endpointCall(drafting, newer)
   const was: JsonObject = Object.assign({}, ...findings.map(({ edit }) => (edit?.type === 'route' ? edit.was : {})))
-  const moves = findings.filter(({ edit }) => edit?.type === 'route' && 'path' in edit.was)
   if (typeof was.path === 'string') was.path = drafting.routePath(was.path)
   const guessed = older.operationId === undefined && findings.some(({ kind }) => kind === 'endpoint.moved')
   const note = guessed
     ? `${older.label} seems to have moved to ${newer.label}, as their schemas are the same.`
     : undefined
-  const parameters = [...renamedParameters(older, newer)].map(
-    ([before, after]): Step => ({
-      calls: [start, { name: 'params' }, call('field', after), call('had', { name: before })],
-      findings: moves,
-    }),
-  )
-  return [...parameters, { calls: [start, call('had', was)], findings, note }]
+  return [{ calls: [start, call('had', was)], findings, note }]
 }

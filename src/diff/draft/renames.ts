@@ -4,6 +4,8 @@ import type { Field } from '../finding.js'
 import { asObject } from '../json.js'
 import { type Drafting, type Site, siteKey } from './site.js'
 
+const ALIKE = 0.5
+
 export interface Candidate {
   site: Site
   name: string
@@ -30,21 +32,27 @@ export function proposeRenames({ comparison }: Drafting, sites: Site[]): [remove
           .filter((added) => comparison.same(removed.field.shape, added.field.shape))
           .map((added): [Candidate, Candidate] => [removed, added]),
       ),
-      (removed, added) => {
-        const [before, after] = [removed, added].map(({ field }) => asObject(field.shape.raw).description)
-        return before !== undefined && before === after ? 1 : resemblance(removed.name, added.name)
-      },
+      likelihood,
     ),
   )
 }
 
-/** Takes the pairs that resemble each other, best first, and then each pair left with no rival on either side. */
+/** Names need not be alike, as with `login` and `username`, unless the descriptions tell of different things. */
+function likelihood(removed: Candidate, added: Candidate): number {
+  const names = resemblance(removed.name, added.name)
+  const [before, after] = [removed, added].map(({ field }) => asObject(field.shape.raw).description)
+  if (typeof before !== 'string' || typeof after !== 'string') return names
+  if (before === after) return 1 + names
+  return names >= ALIKE || resemblance(before, after) >= ALIKE ? names : -1
+}
+
+/** Takes the pairs that resemble each other, best first, and then each pair left with no rival and no negative score. */
 export function choosePairs<T>(possible: [T, T][], score: (before: T, after: T) => number): [T, T][] {
   const chosen: [T, T][] = []
   const isFree = ([before, after]: [T, T]): boolean => chosen.every((pair) => pair[0] !== before && pair[1] !== after)
-  const alike = possible.map((pair) => ({ pair, score: score(...pair) })).filter((scored) => scored.score >= 0.5)
+  const alike = possible.map((pair) => ({ pair, score: score(...pair) })).filter((scored) => scored.score >= ALIKE)
   for (const { pair } of alike.sort((a, b) => b.score - a.score)) if (isFree(pair)) chosen.push(pair)
-  const rest = possible.filter(isFree)
+  const rest = possible.filter((pair) => isFree(pair) && score(...pair) >= 0)
   const unrivalled = (pair: [T, T]): boolean =>
     rest.every((other) => other === pair || (other[0] !== pair[0] && other[1] !== pair[1]))
   return [...chosen, ...rest.filter(unrivalled)]
@@ -55,5 +63,5 @@ export function resemblance(first: string, second: string): number {
   const [a = '', b = ''] = [first, second].map((name) => name.toLowerCase().replace(/[\s_.-]/g, ''))
   const edits = 1 - distance(a, b) / Math.max(a.length, b.length, 1)
   const contained = Math.min(a.length, b.length) > 2 && (a.includes(b) || b.includes(a))
-  return contained ? Math.max(edits, 0.5) : edits
+  return contained ? Math.max(edits, ALIKE) : edits
 }
