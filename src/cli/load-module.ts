@@ -1,0 +1,72 @@
+import { statSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { resolve, sep } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { messageOf } from '../data/errors.js'
+import { note } from './terminal.js'
+import { fileError, UsageError } from './usage-error.js'
+
+const ENTRY_POINTS = ['', '/core', '/data', '/testing'].map((entry) => `fastify-api-versions${entry}`)
+
+/** Imports a user's TypeScript or JavaScript module, with the `paths` of its tsconfig.json. */
+export async function loadModule(file: string): Promise<Record<string, unknown>> {
+  const path = resolve(file)
+  try {
+    if (statSync(path).isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' })
+  } catch (cause) {
+    throw fileError('load', file, cause)
+  }
+  const { createJiti } = await import('jiti')
+  return runUserCode(`Cannot load ${file}`, () =>
+    createJiti(path, { tsconfigPaths: true, virtualModules: ownEntryPoints() }).import(path),
+  )
+}
+
+/** The user's bundle and this binary must share one copy of the library, whatever a tsconfig.json maps. */
+function ownEntryPoints(): Record<string, unknown> {
+  const require = createRequire(import.meta.url)
+  const modules = {}
+  for (const name of ENTRY_POINTS) Object.defineProperty(modules, name, { get: () => require(name) })
+  return modules
+}
+
+/**
+ * Runs code of the user's project. What it throws becomes one message that starts with `failure`. What it logs goes
+ * to standard error, so that a result stays parseable. If it ends the process, that is not taken for success.
+ */
+export async function runUserCode<Result>(failure: string, work: () => Promise<Result>): Promise<Result> {
+  const refuseExit = (): void => {
+    note(`error: ${failure}: it ended the process, or waits for something that never comes.`)
+    process.exitCode = 2
+  }
+  const { write } = process.stdout
+  process.stdout.write = process.stderr.write.bind(process.stderr)
+  process.once('exit', refuseExit)
+  // An error that no promise carries, such as a database client's, fails the work like any other.
+  let crashed: (error: unknown) => void = () => {}
+  const crash = new Promise<never>((_, reject) => {
+    crashed = reject
+  })
+  process.on('uncaughtException', crashed)
+  try {
+    return await Promise.race([work(), crash])
+  } catch (cause) {
+    throw cause instanceof UsageError ? cause : new UsageError(`${failure}: ${describeFault(cause)}`, { cause })
+  } finally {
+    process.off('exit', refuseExit).off('uncaughtException', crashed)
+    process.stdout.write = write
+  }
+}
+
+/** An error's message, and the one line of its stack that is in the user's project. */
+function describeFault(error: unknown): string {
+  const here = process.cwd() + sep
+  const shorten = (text: string): string => text.replaceAll(pathToFileURL(here).href, '').replaceAll(here, '')
+  const message = shorten(messageOf(error))
+    .replace(/\nRequire stack:\n- (.*)[\s\S]*/, ' (imported by $1)')
+    .replace(/^(ParseError: .*?)\s*\n\s*(.*)/, '$1 ($2)')
+  if (!(error instanceof Error) || 'problems' in error || /\((imported by .*|.*:\d+)\)$/.test(message)) return message
+  const places = shorten(error.stack ?? '').matchAll(/^ {4}at (?:.* \(|async )?([^\s/(][^:\n]*:\d+):\d+\)?$/gm)
+  const place = [...places].map(([, each]) => each).find((each) => !/^(node_modules|dist)\b/.test(each ?? ''))
+  return place === undefined ? message : `${message} (${place})`
+}

@@ -1,0 +1,39 @@
+import { isRecord, without } from '../../schema/schema.js'
+
+const MAX_ATTEMPTS = 2000
+
+/** A small value for which `stillFails` holds, found by taking away one thing at a time. */
+export async function shrink<Value>(value: Value, stillFails: (value: Value) => Promise<boolean>): Promise<Value> {
+  let smallest = value
+  let attempts = 0
+  for (let shrunk = true; shrunk; ) {
+    shrunk = false
+    for (const candidate of smaller(smallest) as Generator<Value>) {
+      if (++attempts > MAX_ATTEMPTS) return smallest
+      shrunk = await stillFails(candidate)
+      if (!shrunk) continue
+      smallest = candidate
+      break
+    }
+  }
+  return smallest
+}
+
+/** Values that are each one step smaller, the biggest steps first. */
+function* smaller(value: unknown): Generator<unknown> {
+  if (Array.isArray(value)) {
+    if (value.length > 3) yield value.slice(0, Math.ceil(value.length / 2))
+    for (const index of value.keys()) yield value.toSpliced(index, 1)
+    for (const [index, item] of value.entries()) for (const each of smaller(item)) yield value.with(index, each)
+  } else if (isRecord(value)) {
+    for (const name of Object.keys(value)) yield without(value, name)
+    for (const [name, field] of Object.entries(value))
+      for (const each of smaller(field)) yield { ...value, [name]: each }
+  } else if (typeof value === 'string' && value.length > 16) {
+    yield 'a'
+    yield value.slice(0, Math.ceil(value.length / 2))
+  } else if (typeof value === 'number' && Math.abs(value) > 1) {
+    yield 1
+    yield Math.trunc(value / 10)
+  }
+}
