@@ -55,23 +55,26 @@ function likeness(readers: Readers, before: Shape, after: Shape, alone: boolean)
   if (tags < 0 && !alone) return 0
   const shared = overlap(older, newer)
   if (before.target !== undefined && after.target !== undefined && (tags < 0 || (tags === 0 && shared < 0.5))) return 0
-  const same = (pick: (shape: Shape) => unknown): number => Number(canonical(pick(older)) === canonical(pick(newer)))
-  const details =
-    same((shape) => shape.types) +
-    same((shape) => [...shape.required].sort()) +
-    same((shape) => Object.fromEntries(shape.keywords)) +
-    same((shape) => outline(shape === older ? readers.older : readers.newer, shape))
-  return 1 + 4 * Math.max(tags, 0) + 2 * shared + details / 10
+  const alike = [0, 1, OUTLINE_DEPTH].filter(
+    (depth) => outline(readers.older, older, depth) === outline(readers.newer, newer, depth),
+  )
+  return 1 + 4 * Math.max(tags, 0) + 2 * shared + alike.length / 10
 }
 
-/** One level of what a shape holds, which tells a list of strings from a list of users. */
-function outline(reader: ShapeReader, shape: Shape): unknown {
-  return Object.fromEntries(
-    [...shape.fields, ...shape.children].map(([key, schema]) => {
-      const inner = reader.read(schema)
-      return [key, [inner.target, inner.types, [...inner.fields.keys()].sort()]]
-    }),
-  )
+const OUTLINE_DEPTH = 6
+
+/** What a shape holds, down to some depth. It tells apart branches with the same fields, such as two kinds of list. */
+function outline(reader: ShapeReader, shape: Shape, depth: number): string {
+  const inner = (schema: unknown): string => (depth > 0 ? outline(reader, reader.read(schema), depth - 1) : '')
+  return [
+    shape.target,
+    shape.types,
+    shape.members?.map(canonical).sort(),
+    [...shape.required].sort(),
+    canonical(Object.fromEntries(shape.keywords)),
+    [...shape.fields, ...shape.children].map(([key, schema]) => `${key}(${inner(schema)})`).sort(),
+    shape.branches?.map(inner).sort(),
+  ].join('|')
 }
 
 /** Negative if a field such as `type` tells the two apart, and positive if it has the same single value in both. */

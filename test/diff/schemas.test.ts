@@ -125,6 +125,11 @@ describe('what is no difference', () => {
       { allOf: [object({ a: string }), object({ b: string })] },
       object({ b: string, a: string }),
     ],
+    [
+      'the order of branches that differ only deep inside',
+      { anyOf: [object({ a: array(array(string)) }), object({ a: array(array(integer)) })] },
+      { anyOf: [object({ a: array(array(integer)) }), object({ a: array(array(string)) })] },
+    ],
     ['keywords at their neutral value', string, { ...string, minLength: 0, deprecated: false }],
     [
       'the order of tagged branches',

@@ -58,16 +58,16 @@ function needsNoConverter(edit: Edit | undefined): boolean {
 }
 
 export function convertersFor(site: Site, findings: Finding[]): { up?: Question; down?: Question } {
-  const ask = (direction: number, task: string): Question | undefined => {
+  const ask = (direction: number, receivers: string): Question | undefined => {
     const causes = findings.filter((finding) => broken(finding) & direction && !needsNoConverter(finding.edit))
     const [cause] = causes
     if (!cause) return undefined
     const what =
       cause.place.exact && cause.place.field.length === site.anchor.field.length ? 'It' : cause.place.label || 'It'
     const more = causes.length > 1 ? `, and ${causes.length - 1} more` : ''
-    return new Question(`How does ${siteLabel(site)} go ${task}? ${what} ${cause.text}${more}.`)
+    return new Question(`What do ${receivers} get for ${siteLabel(site)}? ${what} ${cause.text}${more}.`)
   }
-  return { up: ask(REQUEST, 'from older to newer'), down: ask(RESPONSE, 'from newer to older') }
+  return { up: ask(REQUEST, 'handlers'), down: ask(RESPONSE, 'older clients') }
 }
 
 function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
