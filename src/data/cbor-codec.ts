@@ -13,7 +13,7 @@ export interface CborCodec {
 const SELF_DESCRIBED = 55799
 
 /** CBOR for the same values as JSON, and strings of bytes. */
-export const loadCbor: () => Promise<CborCodec> = once(async () => {
+export const loadCbor = once(async (): Promise<CborCodec> => {
   const [cborg, taglib] = await importPeer('cborg', 'CBOR', () =>
     Promise.all([import('cborg'), import('cborg/taglib')]),
   )

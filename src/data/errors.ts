@@ -46,3 +46,9 @@ export class DataError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
+
+/** Whatever else goes wrong with one record, such as a converter that throws, is a failed migration. */
+export function asDataError(error: unknown): DataError {
+  if (error instanceof DataError) return error
+  return new DataError('API_DATA_MIGRATION_FAILED', messageOf(error), { cause: error })
+}

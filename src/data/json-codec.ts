@@ -74,7 +74,7 @@ function survey(bytes: Buffer, start: number, end: number, maxDepth: number): { 
     else if (isDigit(byte)) {
       const first = index
       while (index + 1 < end && (isDigit(bytes[index + 1] as number) || bytes[index + 1] === 0x2e)) index++
-      if (index - first > MAX_DIGITS) throw tooManyDigits()
+      if (index - first >= MAX_DIGITS) throw tooManyDigits()
       const hasExponent = bytes[index + 1] === 0x65 || bytes[index + 1] === 0x45
       if (index - first >= SAFE_LENGTH || hasExponent) hasLongNumber = true
     }

@@ -47,7 +47,7 @@ function textLayout(sample: string, format: Format | undefined, recordsAreArrays
   const [first, second] = sample.match(/[^ \t\r\n][^\n]*/g) ?? []
   if (first === undefined) return format === 'json' ? 'documents' : 'lines'
   if (first.startsWith('[')) return recordsAreArrays ? 'documents' : 'array'
-  if (second === undefined) return 'documents'
+  if (second === undefined || /^\{\r?\n[ \t]+"/m.test(sample)) return 'documents'
   // A document that spans lines goes on with a member; JSON Lines goes on with a record, even after a broken one.
   const isWhole = /^\{.*\}\s*$/s.test(first) && !/^[,\]}]/.test(second)
   return isWhole || (second.startsWith('{') && !/[[:]\s*$/.test(first)) ? 'lines' : 'documents'

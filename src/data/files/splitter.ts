@@ -14,7 +14,7 @@ export interface Overflow {
 export type Piece = Batch | Overflow
 
 /** Room for the white space after a record, which does not count toward its size. */
-const SLACK = 1024
+export const SLACK = 1024
 
 /**
  * Cuts a stream of bytes into records without decoding them, so that a bad record can be kept exactly as it came.

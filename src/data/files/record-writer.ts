@@ -1,0 +1,38 @@
+import type { AtomicFile } from './atomic-file.js'
+import type { Layout } from './layout.js'
+
+/** Writes encoded records in a layout. Without a file it writes nothing, which is a dry run. */
+export class RecordWriter {
+  readonly #file: AtomicFile | undefined
+  readonly #layout: Layout
+  #parts: Uint8Array[] = []
+  #isEmpty = true
+
+  constructor(file: AtomicFile | undefined, layout: Layout) {
+    this.#file = file
+    this.#layout = layout
+  }
+
+  /** Begins a record, or a run of records that already have their separators. */
+  add(bytes: Uint8Array): void {
+    this.#parts.push(Buffer.from(this.#isEmpty ? this.#layout.open : this.#layout.separator, 'latin1'), bytes)
+    this.#isEmpty = false
+  }
+
+  /** Continues the last record. */
+  extend(bytes: Uint8Array): void {
+    this.#parts.push(bytes)
+  }
+
+  async flush(): Promise<void> {
+    const parts = this.#parts
+    this.#parts = []
+    if (parts.length > 0) await this.#file?.write(Buffer.concat(parts))
+  }
+
+  async end(): Promise<void> {
+    this.extend(Buffer.from(this.#isEmpty ? this.#layout.empty : this.#layout.close, 'latin1'))
+    await this.flush()
+    await this.#file?.seal()
+  }
+}

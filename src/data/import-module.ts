@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+
+export type ModuleExports = Record<string, unknown>
+
+const ENTRY_POINTS = ['', '/core', '/data', '/testing'].map((entry) => `fastify-api-versions${entry}`)
+/** How Node fails on TypeScript: it cannot strip the types, or cannot follow imports written for a compiler. */
+const NEEDS_COMPILER = /^ERR_(UNKNOWN_FILE_EXTENSION|MODULE_NOT_FOUND|UNSUPPORTED_)/
+
+/**
+ * Imports a user's module. Node's own loader comes first, so that under `tsx` or after a build the module is the very
+ * one that the app imports.
+ */
+export async function importModule(path: string): Promise<ModuleExports> {
+  try {
+    return await import(pathToFileURL(path).href)
+  } catch (error) {
+    const needsCompiler =
+      error instanceof SyntaxError || NEEDS_COMPILER.test((error as NodeJS.ErrnoException)?.code ?? '')
+    if (needsCompiler && /\.[cm]?ts$/.test(path)) return compileModule(path)
+    throw error
+  }
+}
+
+/** Imports TypeScript or JavaScript through jiti, with the `paths` of its tsconfig.json. */
+export async function compileModule(path: string): Promise<ModuleExports> {
+  const { createJiti } = await import('jiti')
+  const require = createRequire(import.meta.url)
+  // The module and its caller must share one copy of this library, whatever a tsconfig.json maps.
+  const virtualModules = {}
+  for (const name of ENTRY_POINTS) Object.defineProperty(virtualModules, name, { get: () => require(name) })
+  return createJiti(path, { tsconfigPaths: true, virtualModules }).import(path)
+}
+
+/** A path, given as one or as a `file:` URL. */
+export function toPath(location: string | URL): string {
+  return typeof location === 'string' && !location.startsWith('file:') ? location : fileURLToPath(location)
+}
