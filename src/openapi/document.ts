@@ -1,0 +1,73 @@
+import { isRecord, type JsonSchema, mapValues, type Schema } from '../schema/schema.js'
+
+/** An OpenAPI document, as plain JSON. */
+export interface OpenApiDocument {
+  openapi: string
+  info: { title: string; version: string; [field: string]: unknown }
+  paths: Record<string, Record<string, Record<string, unknown>>>
+  components: { schemas: Record<string, JsonSchema>; [group: string]: Record<string, unknown> }
+  webhooks?: OpenApiDocument['paths']
+  tags?: { name: string; [field: string]: unknown }[]
+  [field: string]: unknown
+}
+
+export const SCHEMAS = '#/components/schemas/'
+
+/** Stands for every version, where each has paths of its own. */
+export const ALL = 'all'
+
+export const METHODS: readonly string[] = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace']
+
+type Kind = 'document' | 'components' | 'callback' | 'path' | 'operation' | 'link' | 'message' | 'schema'
+type Fields = Readonly<Record<string, readonly [kind: Kind, many?: 'each']>>
+
+/**
+ * Where each kind of object holds others. Looking for keys named `schema` would also find those in examples.
+ * A `message` is a parameter, header, body, response, media type or encoding: their fields never clash.
+ */
+const GRAMMAR: Partial<Record<Kind, Fields>> = {
+  document: { paths: ['path', 'each'], webhooks: ['path', 'each'], components: ['components'] },
+  components: {
+    schemas: ['schema', 'each'],
+    responses: ['message', 'each'],
+    parameters: ['message', 'each'],
+    requestBodies: ['message', 'each'],
+    headers: ['message', 'each'],
+    callbacks: ['callback', 'each'],
+    pathItems: ['path', 'each'],
+  },
+  path: { parameters: ['message', 'each'], ...Object.fromEntries(METHODS.map((method) => [method, ['operation']])) },
+  operation: {
+    parameters: ['message', 'each'],
+    requestBody: ['message'],
+    responses: ['message', 'each'],
+    callbacks: ['callback', 'each'],
+  },
+  message: {
+    schema: ['schema'],
+    content: ['message', 'each'],
+    headers: ['message', 'each'],
+    encoding: ['message', 'each'],
+    links: ['link', 'each'],
+  },
+}
+
+export type Mappers = Partial<Record<Kind, (node: Schema) => Schema>>
+
+/** A copy of `document` with the objects of some kinds replaced. Schemas are handed over whole. */
+export function mapDocument(document: OpenApiDocument, mappers: Mappers): OpenApiDocument {
+  const each = (group: unknown, kind: Kind): unknown => {
+    if (Array.isArray(group)) return group.map((node) => visit(node, kind))
+    return isRecord(group) ? mapValues(group, (node) => visit(node, kind)) : group
+  }
+  const visit = (node: unknown, kind: Kind): unknown => {
+    if (!isRecord(node)) return node
+    if (kind === 'callback') return each(node, 'path')
+    const copy = { ...node }
+    for (const [field, [inner, many]] of Object.entries(GRAMMAR[kind] ?? {})) {
+      if (copy[field] !== undefined) copy[field] = many ? each(copy[field], inner) : visit(copy[field], inner)
+    }
+    return mappers[kind]?.(copy) ?? copy
+  }
+  return visit(document, 'document') as OpenApiDocument
+}

@@ -1,0 +1,77 @@
+import swagger from '@fastify/swagger'
+import Fastify from 'fastify'
+import { isRecord, own, type Schema, without } from '../schema/schema.js'
+import { METHODS, type OpenApiDocument, SCHEMAS } from './document.js'
+import type { OpenApiOptions } from './options.js'
+import { type RouteSchema, RouteSchemaWriter } from './route-schema.js'
+import { Stowage } from './stow.js'
+
+export interface Operation {
+  method: string
+  /** In Fastify's notation. */
+  path: string
+  schema: RouteSchema
+  /** OpenAPI links, by status. */
+  links?: Record<string, unknown>
+  /** Whether a request names its version outside the path. */
+  takesVersion?: boolean
+  /** Then `path` is its name, in which no sign has a meaning. */
+  isWebhook?: boolean
+}
+
+type Node = Record<string, unknown>
+
+/**
+ * Has `@fastify/swagger` turn routes into OpenAPI paths. It works on an instance of its own, which never listens and
+ * compiles nothing, so the app's own copy of that plugin is left alone.
+ */
+export async function layOut(
+  operations: readonly Operation[],
+  schemas: Record<string, Schema>,
+  { security, components }: OpenApiOptions,
+  nameVersion: (operation: Node) => Node = (operation) => operation,
+): Promise<OpenApiDocument['paths']> {
+  const stowage = new Stowage()
+  const writer = new RouteSchemaWriter(stowage, (ref) => own(schemas, ref.slice(SCHEMAS.length)))
+  const scratch = Fastify({ exposeHeadRoutes: false })
+  await scratch.register(swagger, {
+    openapi: { openapi: '3.1.0', security, components } as object,
+    stripBasePath: false,
+  })
+
+  const described = operations.filter(({ method }) => METHODS.includes(method.toLowerCase()))
+  for (const [index, { schema, path, isWebhook }] of described.entries()) {
+    const names = isWebhook ? [] : (swagger.formatParamUrl(path).match(/(?<=\{)[^{}]+(?=\})/g) ?? [])
+    // The router is not asked about the real path or method, which the app's own router may take under other options.
+    const swaggerTransform = () => ({ url: `/${index}`, schema: writer.write(schema, names) })
+    scratch.get(`/${index}`, { config: { swaggerTransform } }, () => undefined)
+  }
+  await scratch.ready()
+  const laidOut = stowage.restore(scratch.swagger().paths) as OpenApiDocument['paths']
+  await scratch.close()
+
+  const paths = new Map<string, OpenApiDocument['paths'][string]>()
+  for (const [index, operation] of described.entries()) {
+    const written = laidOut[`/${index}`]?.get
+    if (written === undefined) continue
+    const { method, isWebhook, takesVersion } = operation
+    const path = isWebhook ? operation.path : swagger.formatParamUrl(operation.path)
+    const completed = complete(written, operation)
+    paths.set(path, { ...paths.get(path), [method.toLowerCase()]: takesVersion ? nameVersion(completed) : completed })
+  }
+  return Object.fromEntries(paths)
+}
+
+/** Adds what is OpenAPI already, and so needs no laying out. */
+function complete(written: Node, { schema, links = {} }: Operation): Node {
+  const responses = written.responses as Record<string, Node>
+  for (const [status, response] of Object.entries(responses)) {
+    if (own(links, status)) response.links = links[status]
+  }
+  for (const parameter of (written.parameters ?? []) as Node[]) {
+    if (isRecord(parameter.schema) && parameter.schema.deprecated === true) {
+      Object.assign(parameter, { deprecated: true, schema: without(parameter.schema, 'deprecated') })
+    }
+  }
+  return { ...written, ...(isRecord(schema.callbacks) && { callbacks: schema.callbacks }) }
+}

@@ -1,0 +1,46 @@
+import { isRecord, mapValues, own, type Schema } from '../schema/schema.js'
+import { mapChildren, reachable } from '../schema/walk.js'
+import { mapDocument, type OpenApiDocument, SCHEMAS } from './document.js'
+
+/** A copy of `schema` that points at other components, in its references and its discriminators. */
+export function renameReferences(schema: Schema, rename: (name: string) => string): Schema {
+  const follow = (ref: unknown): string =>
+    String(ref).startsWith(SCHEMAS)
+      ? SCHEMAS +
+        String(ref)
+          .slice(SCHEMAS.length)
+          .replace(/^[^/]+/, rename)
+      : String(ref)
+  const node = mapChildren(schema, (child) => renameReferences(child, rename))
+  if (node.$ref !== undefined) node.$ref = follow(node.$ref)
+  if (isRecord(node.discriminator) && isRecord(node.discriminator.mapping)) {
+    node.discriminator = { ...node.discriminator, mapping: mapValues(node.discriminator.mapping, follow) }
+  }
+  return node
+}
+
+/** The names of the components that `schema` points at directly. */
+export function referencesOf(schema: Schema): string[] {
+  const names: string[] = []
+  renameReferences(schema, (name) => {
+    names.push(name)
+    return name
+  })
+  return names
+}
+
+/** Leaves the schemas that something uses, and those in `keep`, sorted by name. */
+export function withUsedSchemas(document: OpenApiDocument, keep: readonly string[] = []): OpenApiDocument {
+  const { schemas } = document.components
+  const roots = [...keep]
+  const collect = (schema: Schema): Schema => {
+    roots.push(...referencesOf(schema))
+    return schema
+  }
+  mapDocument({ ...document, components: { ...document.components, schemas: {} } }, { schema: collect })
+  const used = [...reachable(roots, (name) => referencesOf(own(schemas, name) ?? {}))]
+    .filter((name) => Object.hasOwn(schemas, name))
+    .sort()
+  const kept = Object.fromEntries(used.map((name) => [name, schemas[name] as Schema]))
+  return { ...document, components: { ...document.components, schemas: kept } }
+}

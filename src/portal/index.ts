@@ -1,0 +1,43 @@
+import type { FastifyInstance } from 'fastify'
+import { once } from '../cached.js'
+import { SetupError } from '../errors.js'
+import { parameterNames } from '../history/paths.js'
+import type { VersionedApi } from '../plugin/api.js'
+import type { ApiVersionsOptions } from '../plugin/options.js'
+import { type Place, pathsOf } from './options.js'
+
+export type { DocsOptions, PortalOptions } from './options.js'
+
+/** These also answer below a version, when versions are in the path. */
+const PER_VERSION: readonly Place[] = ['openapi', 'openapiYaml', 'ui', 'redoc']
+
+/** Adds the portal's routes. The code behind them is loaded when the first of them is called. */
+export function registerPortal(app: FastifyInstance, api: VersionedApi, options: ApiVersionsOptions): void {
+  const paths = pathsOf(options, api.timeline)
+  const { onRequest, preHandler } = options.docs || {}
+  const portal = once(async () => new (await import('./portal.js')).Portal(api, options, paths))
+
+  const serve = (place: Place, url: string): void => {
+    if (app.hasRoute({ method: 'GET', url: app.prefix + url })) {
+      throw new SetupError(`GET ${app.prefix}${url} is taken. Move that page with the option \`docs\`, or turn it off.`)
+    }
+    app.get(
+      url,
+      {
+        config: { apiVersions: false },
+        schema: { hide: true },
+        ...(onRequest && { onRequest }),
+        ...(preHandler && { preHandler }),
+      },
+      async (request, reply) => (await portal()).answer(place, url, request, reply),
+    )
+  }
+
+  const parameter = api.sources.find((source) => source.kind === 'path')?.name
+  const aboveVersions = parameter !== undefined && !parameterNames(app.prefix).includes(parameter)
+  for (const [place, path] of Object.entries(paths) as [Place, string][]) {
+    serve(place, place === 'assets' ? `${path}/:asset` : path)
+    // Below a version, `/` is the API's own.
+    if (aboveVersions && PER_VERSION.includes(place) && path !== '/') serve(place, `/:${parameter}${path}`)
+  }
+}

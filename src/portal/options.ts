@@ -1,0 +1,116 @@
+import { createRequire } from 'node:module'
+import type { RouteShorthandOptions } from 'fastify'
+import { MissingPeerError, reportProblems } from '../errors.js'
+import { type DescribeOptions, releaseOf, webhookProblems } from '../openapi/options.js'
+import { didYouMean } from '../suggest.js'
+import type { Timeline } from '../versions/timeline.js'
+
+/**
+ * Where the portal's pages are, below the prefix of the plugin's scope. `false` turns one off.
+ *
+ * @example
+ * { ui: '/reference', redoc: false, onRequest: requireStaff }
+ */
+export interface DocsOptions extends Pick<RouteShorthandOptions, 'onRequest' | 'preHandler'> {
+  /** By default `/openapi.json`. The same path ending in `.yaml` has YAML. */
+  openapi?: string | false
+  /** Swagger UI, by default at `/docs`. */
+  ui?: string | false
+  /** ReDoc, by default at `/redoc` if the package `redoc` is installed. */
+  redoc?: string | false
+  /** By default `/changelog`. The same path ending in `.json`, `.md` or `.atom` has those formats. */
+  changelog?: string | false
+  /** The list of versions, by default at `/versions`. */
+  versions?: string | false
+  /** The folder of scripts and styles, by default `assets` below the first page that is on. */
+  assets?: string
+  /** Swagger UI's own settings, as far as JSON can hold them. */
+  uiConfig?: Record<string, unknown>
+}
+
+/** The plugin's options for documents and pages. */
+export interface PortalOptions extends DescribeOptions {
+  /** `false` turns every page off. `app.apiVersions.openapi()` still works. */
+  docs?: DocsOptions | false
+}
+
+export type Place =
+  | 'openapi'
+  | 'openapiYaml'
+  | 'ui'
+  | 'redoc'
+  | 'changelog'
+  | 'changelogJson'
+  | 'changelogMarkdown'
+  | 'changelogFeed'
+  | 'versions'
+  | 'assets'
+
+/** The path of each place that is on. */
+export type Paths = Partial<Record<Place, string>>
+
+export const REDOC_BUNDLE = 'redoc/bundles/redoc.standalone.js'
+
+const PATH_OPTIONS = ['openapi', 'ui', 'redoc', 'changelog', 'versions', 'assets'] as const
+const DOCS_OPTIONS: readonly string[] = [...PATH_OPTIONS, 'uiConfig', 'onRequest', 'preHandler']
+const PUBLISH_OPTIONS: readonly string[] = ['unversioned', 'previews', 'hiddenChanges']
+
+/** Settles where everything is served, and reports what is wrong with the options. */
+export function pathsOf(options: PortalOptions, timeline: Timeline): Paths {
+  reportProblems([...optionProblems(options), ...webhookProblems(options, timeline)])
+  const { docs = {} } = options
+  if (docs === false) return {}
+  if (docs.redoc && !hasRedoc()) throw new MissingPeerError('docs.redoc', 'redoc', 'redoc@2')
+
+  const { openapi = '/openapi.json', changelog = '/changelog', versions = '/versions' } = docs
+  const { ui = openapi && '/docs', redoc = openapi && hasRedoc() && '/redoc' } = docs
+  const page = ui || redoc || changelog
+  const feed = changelog && (changelog.replace(/(?:\/|\.html)$/, '') || '/changelog')
+  const paths: Record<Place, string | false> = {
+    openapi,
+    openapiYaml: openapi && `${openapi.replace(/(?:\/|\.json)$/, '')}.yaml`,
+    ui,
+    redoc,
+    changelog,
+    changelogJson: feed && `${feed}.json`,
+    changelogMarkdown: feed && `${feed}.md`,
+    changelogFeed: feed && `${feed}.atom`,
+    versions,
+    assets: page && (docs.assets ?? `${page.replace(/\/$/, '')}/assets`).replace(/\/$/, ''),
+  }
+  return Object.fromEntries(Object.entries(paths).filter(([, path]) => path !== false))
+}
+
+function optionProblems({ docs, publish, openapi }: PortalOptions): string[] {
+  const problems = [...unknownKeys('docs', docs, DOCS_OPTIONS), ...unknownKeys('publish', publish, PUBLISH_OPTIONS)]
+  if (openapi?.openapi !== undefined && releaseOf(openapi.openapi) === undefined) {
+    problems.push(`openapi.openapi is ${JSON.stringify(openapi.openapi)}. Use "3.1" or "3.0".`)
+  }
+  if (!docs) return problems
+  for (const name of PATH_OPTIONS) {
+    const path: unknown = docs[name]
+    if (path === undefined || (path === false && name !== 'assets')) continue
+    if (typeof path !== 'string' || !/^\/[^:*?#\s]*$/.test(path)) {
+      problems.push(`docs.${name} is ${JSON.stringify(path)}. Use a path without parameters, such as "/${name}".`)
+    } else if (docs.openapi === false && (name === 'ui' || name === 'redoc')) {
+      problems.push(`docs.${name} shows the document that docs.openapi turns off. Turn both off, or neither.`)
+    }
+  }
+  return problems
+}
+
+/** A mistyped hook would leave the pages open to everyone, so no key is ignored. */
+function unknownKeys(name: string, options: object | false | undefined, known: readonly string[]): string[] {
+  return Object.keys(options || {})
+    .filter((key) => !known.includes(key))
+    .map((key) => `${name} has no option ${JSON.stringify(key)}.${didYouMean(key, known)}`)
+}
+
+function hasRedoc(): boolean {
+  try {
+    createRequire(import.meta.url).resolve(REDOC_BUNDLE)
+    return true
+  } catch {
+    return false
+  }
+}

@@ -1,0 +1,78 @@
+import type { ChangelogChange, ChangelogVersion } from '../../changelog/changelog.js'
+import type { Entry } from '../../versions/entry.js'
+import { type Content, type Html, html } from '../html.js'
+import { renderMarkdown } from '../markdown.js'
+import { capitalize, count, isBreaking, showValue, spansOf, titleOf } from '../wording.js'
+
+type Endpoint = { method: string; path: string }
+
+/** A longer list is folded, so that one sweeping change does not bury the next. */
+const UNFOLDED = 8
+
+/** A version's changes. Each permalink comes from the change's name, so it outlasts edits to its neighbours. */
+export function changeCards({ value, changes }: ChangelogVersion): Html[] {
+  const taken = new Set<string>()
+  return changes.map((change) => {
+    const wanted = `${value}-${titleOf(change.name).toLowerCase().replaceAll(' ', '-')}`
+    let id = wanted
+    for (let number = 2; taken.has(id); number++) id = `${wanted}-${number}`
+    taken.add(id)
+    return changeCard(change, id)
+  })
+}
+
+function changeCard(change: ChangelogChange, id: string): Html {
+  const { entries, endpoints } = change
+  return html`<article class="change" id="${id}">
+    <header>
+      <h3><a class="permalink" href="#${id}">${titleOf(change.name)}</a></h3>
+      ${marks(change)}
+    </header>
+    <div class="prose">${renderMarkdown(change.description)}</div>
+    ${folded(entries, 'difference', (some) => html`<ul class="entries">${some.map(entryRow)}</ul>`)}
+    ${endpoints.length > 0 && html`<footer><h4>Affects</h4><div>${endpointList(endpoints)}</div></footer>`}
+  </article>`
+}
+
+export function marks(change: ChangelogChange): Content {
+  return [
+    isBreaking(change) && html`<span class="badge breaking">Breaking</span> `,
+    change.sideEffects &&
+      html`<span class="badge side-effects" title="The API behaves differently, in a way that no schema shows">Side effects</span>`,
+  ]
+}
+
+export function endpointList(endpoints: readonly Endpoint[]): Content {
+  const item = ({ method, path }: Endpoint): Html =>
+    html`<li><b class="method" data-method="${method}">${method}</b> ${path}</li>`
+  return folded(endpoints, 'endpoint', (some) => html`<ul class="endpoints">${some.map(item)}</ul>`)
+}
+
+function folded<Item>(items: readonly Item[], noun: string, list: (some: readonly Item[]) => Html): Content {
+  if (items.length <= UNFOLDED + 2) return items.length > 0 && list(items)
+  const rest = items.slice(UNFOLDED)
+  return html`${list(items.slice(0, UNFOLDED))}
+    <details><summary>${count(rest.length, `more ${noun}`)}</summary>${list(rest)}</details>`
+}
+
+function entryRow(entry: Entry): Html {
+  const verb = entry.kind.split('.').at(-1) as string
+  return html`<li${entry.breaking && html` class="breaks"`}>
+    <span class="verb ${verb}">${capitalize(verb)}</span>
+    <span class="message">${message(entry)}${entry.breaking && html`<span class="unseen"> (breaking)</span>`}</span>
+    ${beforeAndAfter(entry)}
+  </li>`
+}
+
+export function message(entry: Entry): Content {
+  return spansOf(entry.message).map(({ code, text }) => (code ? html`<code>${text}</code>` : text))
+}
+
+function beforeAndAfter({ before, after }: Entry): Content {
+  if (before === undefined && after === undefined) return undefined
+  return html`<span class="sides">
+    ${before !== undefined && html`<del><span class="unseen">Before: </span>${showValue(before)}</del>`}
+    ${before !== undefined && after !== undefined && html`<span aria-hidden="true">→</span>`}
+    ${after !== undefined && html`<ins><span class="unseen">After: </span>${showValue(after)}</ins>`}
+  </span>`
+}

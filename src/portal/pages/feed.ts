@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto'
+import type { ChangelogChange, ChangelogVersion } from '../../changelog/changelog.js'
+import { type Html, html } from '../html.js'
+import { renderMarkdown } from '../markdown.js'
+import { releaseDateOf, retirementOf, titleOf } from '../wording.js'
+import { endpointList, marks, message } from './change.js'
+import type { Site } from './layout.js'
+
+/** An Atom feed with one entry for each version. */
+export function changelogFeed({ title, links, versions }: Site): Html {
+  const page = links.fromRoot('changelog')
+  // A label has no date. A made-up one that never moves keeps the order, and no restart announces old news again.
+  const times = versions.map(({ value }, index) => {
+    const date = releaseDateOf(value)
+    return new Date(date ?? (versions.length - index) * 1000).toISOString().replace('.000', '')
+  })
+  const entries = versions.map(
+    (version, index) => html`<entry>
+      <id>${urn(title, page, version.value)}</id>
+      <title>${title} ${version.value}</title>
+      <updated>${times[index]}</updated>
+      <link rel="alternate" type="text/html" href="${links.to('changelog')}#${version.value}"/>
+      <category term="${version.status}"/>
+      <content type="html">${content(version).text}</content>
+    </entry>
+    `,
+  )
+  return html`<?xml version="1.0" encoding="utf-8"?>
+    <feed xmlns="http://www.w3.org/2005/Atom">
+      <id>${urn(title, page)}</id>
+      <title>${title} changelog</title>
+      <author><name>${title}</name></author>
+      <updated>${times.toSorted().at(-1)}</updated>
+      <link rel="self" type="application/atom+xml" href="${links.to('changelogFeed')}"/>
+      <link rel="alternate" type="text/html" href="${links.to('changelog')}"/>
+      ${entries}
+    </feed>
+  `
+}
+
+function content(version: ChangelogVersion): Html {
+  const retirement = retirementOf(version)
+  return html`${retirement && html`<p>${retirement}</p>`}${renderMarkdown(version.description ?? '')}${version.changes.map(summary)}`
+}
+
+function summary(change: ChangelogChange): Html {
+  const entries = change.entries.map((entry) => html`<li>${message(entry)}</li>`)
+  return html`<h3>${titleOf(change.name)}</h3>
+    <p>${marks(change)}</p>
+    ${renderMarkdown(change.description)}
+    ${entries.length > 0 && html`<ul>${entries}</ul>`}
+    ${endpointList(change.endpoints)}`
+}
+
+/** A UUID (version 8) of some names. No host takes part, so every replica and every alias of the host agrees. */
+function urn(...names: readonly (string | undefined)[]): string {
+  const hex = createHash('sha256').update(JSON.stringify(names)).digest('hex')
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, 'urn:uuid:$1-$2-8$3-8$4-$5')
+}

@@ -1,0 +1,60 @@
+import { ALL } from '../../openapi/document.js'
+import { type Content, type Html, html } from '../html.js'
+import { layout, retirementNotice, type Site, versionOptions } from './layout.js'
+
+export interface Reference {
+  viewer: 'ui' | 'redoc'
+  /** A version's value, or `all`. */
+  version: string
+  /** Whether there is a combined document to offer. */
+  combined: boolean
+  /** The `Accept` header that asks for this version, when nothing else can. */
+  accept?: string
+  uiConfig?: Record<string, unknown>
+}
+
+const VIEWERS = {
+  ui: { title: 'API explorer', library: 'swagger-ui-bundle.js', script: 'start-swagger-ui.js' },
+  redoc: { title: 'Reference', library: 'redoc.standalone.js', script: 'start-redoc.js' },
+} as const
+
+/** Swagger UI or ReDoc on one version's document. Settings travel in attributes, as a strict policy bars inline scripts. */
+export function referencePage(site: Site, { viewer, version, combined, accept, uiConfig = {} }: Reference): Html {
+  const { links } = site
+  const { title, library, script } = VIEWERS[viewer]
+  const document = links.to('openapi', { version })
+  const head = [
+    viewer === 'ui' && html`<link rel="stylesheet" href="${links.asset('swagger-ui.css')}">`,
+    ['picker.js', library, script].map((file) => html`<script defer src="${links.asset(file)}"></script>`),
+  ]
+  const tools = html`<form class="picker" action="${links.to(viewer)}">
+    <label for="version">Version</label>
+    <select id="version" name="version" autocomplete="off">
+      ${versionOptions(site.versions, version)}
+      ${combined && html`<option value="${ALL}"${version === ALL && html` selected`}>All versions</option>`}
+    </select>
+    <noscript><button>Show</button></noscript>
+  </form>`
+  const settings = html` data-config="${JSON.stringify(uiConfig)}" data-accept="${accept}"`
+  const body = html`<main id="content">
+    <div class="banner">
+      ${standing(site, version)}
+      <noscript><p class="notice">This page needs JavaScript. The same content is in
+        <a href="${document}">the OpenAPI document</a>.</p></noscript>
+    </div>
+    <div id="viewer" data-document="${document}"${viewer === 'ui' && settings}></div>
+  </main>`
+  return layout(site, { place: viewer, title: `${title} ${version}`, version, head, tools, body })
+}
+
+/** Tells a reader who is not looking at the newest release. */
+function standing({ versions, latest, links }: Site, value: string): Content {
+  const version = versions.find((each) => each.value === value)
+  if (version === undefined) return undefined
+  if (version.status === 'preview')
+    return html`<p class="notice preview">${value} is a preview, and may still change.</p>`
+  if (value === latest) return retirementNotice(version)
+  const guide = links.to('changelog', { since: value })
+  const newer = html`The newest release is ${latest}. ${guide && html`<a href="${guide}">See what changed</a>`}`
+  return retirementNotice(version, newer) ?? html`<p class="notice">${newer}</p>`
+}

@@ -1,0 +1,18 @@
+import { type Html, html } from '../html.js'
+import type { Place } from '../options.js'
+import { layout, type Site, statusBadge } from './layout.js'
+
+/** For a reader whose address names no version: why, and a link to the same page at each version there is. */
+export function refusalPage(site: Site, place: Place, { message, code }: { message: string; code: string }): Html {
+  const items = site.versions.map((version) => {
+    const href = site.links.to(place, { [place === 'changelog' ? 'since' : 'version']: version.value })
+    return html`<li><a href="${href}">${version.value}</a> ${statusBadge(version)}</li>`
+  })
+  const body = html`<main id="content" class="refusal">
+    <p class="quiet"><code>${code}</code></p>
+    <h1>No such version</h1>
+    <p class="lede">${message}</p>
+    <ul>${items}</ul>
+  </main>`
+  return layout(site, { place, title: 'No such version', body })
+}

@@ -1,0 +1,71 @@
+import type { ChangelogVersion } from '../../changelog/changelog.js'
+import { acceptFor } from '../../openapi/version-parameter.js'
+import type { VersionSource } from '../../plugin/sources.js'
+import { type Html, html } from '../html.js'
+import { upgradePath } from '../published.js'
+import { isBreaking } from '../wording.js'
+import { layout, retirementNotice, type Site } from './layout.js'
+import { contents, release, upgradeForm } from './timeline.js'
+
+/** What one client must do to reach the newest release, oldest step first. */
+export function upgradeGuidePage(site: Site, since: ChangelogVersion, sources: readonly VersionSource[]): Html {
+  const { latest, links } = site
+  const steps = upgradePath(site.versions, since.value, latest).toReversed()
+  const title = steps.length === 0 ? 'You are up to date' : `Upgrade from ${since.value} to ${latest}`
+  const guide =
+    steps.length === 0
+      ? html`<h1>${title}</h1>
+          <p class="lede">No release is newer than ${since.value}, so there is nothing to change.</p>`
+      : html`<h1>Upgrade from <span>${since.value}</span> to <span>${latest}</span></h1>
+          <p class="lede">Everything that differs for you, oldest first. Take one version at a time, or all at once.</p>
+          ${totals(steps)}`
+  const body = html`<div class="columns">
+    <main id="content">
+      <div class="intro">
+        <a class="back" href="${links.to('changelog')}">← Full changelog</a>
+        ${guide}
+        ${retirementNotice(since)}
+        ${upgradeForm(site, since.value)}
+      </div>
+      <div class="timeline">
+        ${steps.map((version, index) => release(site, version, index + 1))}
+        ${steps.length > 0 && lastStep(latest, sources)}
+      </div>
+    </main>
+    ${contents(site, steps, since.value)}
+  </div>`
+  return layout(site, { place: 'changelog', title, body })
+}
+
+function totals(steps: readonly ChangelogVersion[]): Html {
+  const changes = steps.flatMap((version) => version.changes)
+  const endpoints = changes.flatMap((change) => change.endpoints).map(({ method, path }) => `${method} ${path}`)
+  const figures = {
+    'Versions ahead': steps.length,
+    'Breaking changes': changes.filter(isBreaking).length,
+    'With side effects': changes.filter((change) => change.sideEffects).length,
+    'Endpoints affected': new Set(endpoints).size,
+  }
+  const items = Object.entries(figures).map(([label, figure]) => html`<div><dt>${label}</dt><dd>${figure}</dd></div>`)
+  return html`<dl class="totals">${items}</dl>`
+}
+
+function lastStep(latest: string, sources: readonly VersionSource[]): Html {
+  const howToSend = sources.map(
+    (source) =>
+      ({
+        header: `${source.name}: ${latest}`,
+        query: `?${new URLSearchParams({ [source.name]: latest })}`,
+        path: `/${latest}/…`,
+        accept: `Accept: ${acceptFor(source, latest)}`,
+      })[source.kind],
+  )
+  const ways = howToSend.length > 1 ? 'in one of these ways' : 'like this'
+  return html`<section class="release current" data-step="✓">
+    <header><h2>Switch over</h2></header>
+    <div class="prose">
+      <p>Once your code is ready, ask for ${latest} in each request${howToSend.length > 0 ? `, ${ways}:` : '.'}</p>
+      ${howToSend.map((line) => html`<pre><code>${line}</code></pre>`)}
+    </div>
+  </section>`
+}

@@ -1,0 +1,124 @@
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify'
+import { cached, once } from '../cached.js'
+import type { Changelog, ChangelogVersion } from '../changelog/changelog.js'
+import { ALL } from '../openapi/document.js'
+import { DocumentStore } from '../openapi/document-store.js'
+import { acceptFor, soleAccept } from '../openapi/version-parameter.js'
+import type { VersionedApi } from '../plugin/api.js'
+import type { ApiVersionsOptions } from '../plugin/options.js'
+import { SUPPORTED_HEADER } from '../plugin/response-headers.js'
+import { statusOf, type Version } from '../versions/version.js'
+import { assetNamed } from './assets/index.js'
+import { changelogMarkdown } from './changelog-markdown.js'
+import type { Html } from './html.js'
+import { Links } from './links.js'
+import type { DocsOptions, Paths, Place } from './options.js'
+import { changelogPage } from './pages/changelog.js'
+import { changelogFeed } from './pages/feed.js'
+import type { Site } from './pages/layout.js'
+import { referencePage } from './pages/reference.js'
+import { refusalPage } from './pages/refusal.js'
+import { upgradeGuidePage } from './pages/upgrade-guide.js'
+import { upgradePath, withoutPreviews } from './published.js'
+import { type Resource, resource, send } from './resource.js'
+import { versionList } from './version-list.js'
+import { Visit } from './visit.js'
+
+const PAGES: readonly Place[] = ['ui', 'redoc', 'changelog']
+
+const page = (markup: Html): Resource => resource('text/html', markup.text)
+const json = (value: unknown): Resource => resource('application/json', JSON.stringify(value))
+
+/** Answers the requests for documents, pages and their assets. */
+export class Portal {
+  readonly #api: VersionedApi
+  readonly #docs: DocsOptions
+  readonly #title: string
+  readonly #paths: Paths
+  readonly #store: DocumentStore
+  readonly #changelog: () => Changelog
+  readonly #documents = new Map<string, Resource>()
+
+  constructor(api: VersionedApi, options: ApiVersionsOptions, paths: Paths) {
+    this.#api = api
+    this.#docs = options.docs || {}
+    this.#title = options.openapi?.info?.title ?? 'API'
+    this.#paths = paths
+    this.#store = new DocumentStore(api, options)
+    this.#changelog = once(() => {
+      const published = new Set(this.#store.published.map(String))
+      const changelog = api.changelog({ hidden: options.publish?.hiddenChanges })
+      return withoutPreviews(changelog, (version) => !published.has(version))
+    })
+  }
+
+  /** `route` is the pattern that matched, without the prefix of the plugin's scope. */
+  async answer(place: Place, route: string, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const guarded = this.#docs.onRequest !== undefined || this.#docs.preHandler !== undefined
+    if (place === 'assets') {
+      const asset = await assetNamed((request.params as { asset: string }).asset, this.#paths)
+      if (asset) return send(request, reply, asset, guarded)
+      reply.callNotFound()
+      return reply
+    }
+    const visit = new Visit(this.#api, this.#store, request)
+    const site = (): Site => this.#site(new Links(this.#paths, request.originalUrl, route))
+    try {
+      if (place !== 'openapi' && place !== 'openapiYaml')
+        return send(request, reply, this.#show(place, visit, site()), guarded)
+      const vary = [reply.getHeader('vary') ?? [], this.#api.vary].flat()
+      if (vary.length > 0) reply.header('vary', vary.join(', '))
+      return send(request, reply, await this.#document(place, visit), guarded)
+    } catch (error) {
+      const { code, statusCode = 500 } = error as FastifyError
+      if (!code?.startsWith('API_VERSION_')) throw error
+      const live = site().versions.filter(({ status }) => status !== 'retired' && status !== 'preview')
+      reply.header(SUPPORTED_HEADER, live.map(({ value }) => value).join(', '))
+      if (!PAGES.includes(place)) throw error
+      return send(request, reply.code(statusCode), page(refusalPage(site(), place, error as FastifyError)), guarded)
+    }
+  }
+
+  #site(links: Links): Site {
+    const { timeline, now } = this.#api
+    const moment = now()
+    const versions = this.#changelog().versions.map((version) => ({
+      ...version,
+      status: statusOf(timeline.names.get(version.value) as Version, timeline.latest, moment),
+    }))
+    return { title: this.#title, links, versions, latest: timeline.latest.value }
+  }
+
+  async #document(place: 'openapi' | 'openapiYaml', visit: Visit): Promise<Resource> {
+    const [version, release] = [visit.documentVersion(), visit.release()]
+    const key = `${place} ${this.#store.keyOf(version, release)}`
+    const text = await this.#store.json(version, release)
+    if (place === 'openapi') return cached(this.#documents, key, () => resource('application/json', text))
+    const { stringify } = await import('yaml')
+    // Parsers of YAML 1.1 would read a bare version as a date, and a bare `on` as true.
+    const yaml = (): string => stringify(JSON.parse(text), { compat: 'yaml-1.1', lineWidth: 0 })
+    return cached(this.#documents, key, () => resource('application/yaml', yaml()))
+  }
+
+  #show(place: Exclude<Place, 'assets' | 'openapi' | 'openapiYaml'>, visit: Visit, site: Site): Resource {
+    if (place === 'versions') return json(versionList(site, this.#api.timeline))
+    if (place === 'changelogFeed') return resource('application/atom+xml', changelogFeed(site).text)
+    if (place === 'ui' || place === 'redoc') {
+      const version = visit.pageVersion()
+      const source = version === ALL ? undefined : soleAccept(this.#api.sources)
+      const settings = { accept: source && acceptFor(source, version), uiConfig: this.#docs.uiConfig }
+      return page(referencePage(site, { viewer: place, version, combined: this.#store.combines, ...settings }))
+    }
+    const since = visit.since()
+    const versions = since === undefined ? [...site.versions] : upgradePath(site.versions, since, site.latest)
+    if (place === 'changelogJson') return json({ versions })
+    if (place === 'changelogMarkdown') {
+      const title = since === undefined ? `${site.title} changelog` : `Upgrade from ${since} to ${site.latest}`
+      const ordered = since === undefined ? versions : versions.toReversed()
+      return resource('text/markdown', changelogMarkdown({ versions: ordered }, { title }))
+    }
+    if (since === undefined) return page(changelogPage(site))
+    const from = site.versions.find(({ value }) => value === since) as ChangelogVersion
+    return page(upgradeGuidePage(site, from, this.#api.sources))
+  }
+}

@@ -1,0 +1,22 @@
+import type { Timeline } from '../versions/timeline.js'
+import { isBehind, type Site } from './pages/layout.js'
+
+/** What `GET /versions` answers. */
+export function versionList(site: Site, timeline: Timeline): object {
+  const { links, latest } = site
+  const changelog = links.fromRoot('changelog')
+  const versions = site.versions.map(({ changes: _, ...version }) => {
+    const { value } = version
+    return {
+      ...version,
+      aliases: timeline.names.get(value)?.aliases,
+      links: {
+        openapi: links.fromRoot('openapi', { version: value }),
+        docs: links.fromRoot('ui', { version: value }) ?? links.fromRoot('redoc', { version: value }),
+        changelog: changelog && `${changelog}#${value}`,
+        upgrade: isBehind(site, value) ? links.fromRoot('changelog', { since: value }) : undefined,
+      },
+    }
+  })
+  return { latest, versions }
+}

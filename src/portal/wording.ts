@@ -1,0 +1,67 @@
+import { stringifyJson } from '../schema/json.js'
+import { instantOf } from '../versions/dates.js'
+import type { Entry } from '../versions/entry.js'
+import type { VersionStatus } from '../versions/version.js'
+
+const DAY = new Intl.DateTimeFormat('en-US', { dateStyle: 'long', timeZone: 'UTC' })
+
+/** Such as `June 1, 2025`. */
+export function dayOf(date: string): string {
+  return DAY.format(instantOf(date))
+}
+
+/** The day that a version is named after, if it is. */
+export function releaseDateOf(version: string): string | undefined {
+  const date = version.slice(0, 10)
+  return Number.isNaN(instantOf(date)) ? undefined : date
+}
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1)
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? '' : 's'}`
+}
+
+/** A class name as a heading: `RenameAPIKey` is "Rename API key". */
+export function titleOf(name: string): string {
+  const words = name.match(/\p{Lu}{2,}s?\d*(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+\d*|\p{Lu}\d*|\d+/gu) ?? ['change']
+  return capitalize(words.map((word) => (/^\p{Lu}[\p{Lu}\d]/u.test(word) ? word : word.toLowerCase())).join(' '))
+}
+
+/** Sentences that say when a version is deprecated and when it stops answering, in the right tense. */
+export function retirementOf(version: { status: VersionStatus; deprecated?: string; sunset?: string }): string {
+  const { status, deprecated, sunset } = version
+  const past = status === 'deprecated' || status === 'retired'
+  return [
+    deprecated && `${past ? 'Deprecated' : 'Deprecation takes effect'} on ${dayOf(deprecated)}.`,
+    sunset && `${status === 'retired' ? 'Retired' : 'Sunset'} on ${dayOf(sunset)}.`,
+  ]
+    .filter(Boolean)
+    .join(' ')
+}
+
+export function isBreaking(change: { entries: readonly Entry[] }): boolean {
+  return change.entries.some((entry) => entry.breaking)
+}
+
+/** One side of an entry's before and after. */
+export function showValue(value: unknown): string {
+  return typeof value === 'string' && value !== '' ? value : stringifyJson(value)
+}
+
+/** A message cut at its code spans. Nothing else in it is Markdown, since it quotes names of any kind. */
+export function spansOf(message: string): { code: boolean; text: string }[] {
+  return message
+    .split(/(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)/s)
+    .map((text, index) => ({ code: index % 3 === 2, text: index % 3 === 2 ? text.replace(/^ (.*) $/s, '$1') : text }))
+    .filter(({ text }, index) => index % 3 !== 1 && text !== '')
+}
+
+/** A link that a browser may follow: `javascript:` and the like run code. */
+export function safeLink(link: string | undefined): string | undefined {
+  const base = 'https://localhost'
+  if (link === undefined || !URL.canParse(link, base)) return undefined
+  return /^(?:https?|mailto):$/.test(new URL(link, base).protocol) ? link : undefined
+}
