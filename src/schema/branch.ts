@@ -51,10 +51,10 @@ export function branchPicker(branches: readonly Schema[], lookup: Lookup): (valu
   }
 }
 
-/** Whether a value breaks no rule of `schema`, as far as choosing a branch looks. */
-export function fitTest(schema: Schema, lookup: Lookup): (value: unknown) => boolean {
+/** Picks 0, for `then`, when a value breaks no rule of the condition, and otherwise 1, for `else`. */
+export function outcomePicker(condition: Schema, lookup: Lookup): (value: unknown) => number {
   const judge = cached(judges, lookup, () => new Judge(lookup))
-  return (value) => judge.misfit(schema, value, 0) < BROKEN
+  return (value) => (judge.misfit(condition, value, 0) < BROKEN ? 0 : 1)
 }
 
 type Entries = Record<string, unknown>

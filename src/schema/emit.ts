@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import { branchesOf, fieldNames } from './inspect.js'
-import { isRecord, type JsonSchema, type Lookup, type Schema, without } from './schema.js'
-import { mapChildren, reachable, refsOf, visitSchemas } from './walk.js'
+import { isRecord, type JsonSchema, type Lookup, notesOf, type Schema, without } from './schema.js'
+import { mapChildren, visitSchemas } from './walk.js'
 
 /** The named schemas of one version, and how each is shown. */
 export interface View {
@@ -17,6 +17,9 @@ const INLINE_LIMIT = 1500
 /** Writes `schema` with each reference replaced by what `link` returns for it. */
 function write(schema: Schema, view: View, link: (id: string) => Schema): Schema {
   const node = mapChildren(withTrueDiscriminator(view.finish(schema), view), (child) => write(child, view, link))
+  const [only, ...others] = branchesOf(node)
+  if (only && others.length === 0 && !node.properties)
+    return { ...without(node, 'anyOf', 'oneOf', ...Object.getOwnPropertySymbols(node)), ...only, ...notesOf(node) }
   return node.$ref === undefined ? node : { ...link(node.$ref), ...without(node, '$ref') }
 }
 
@@ -53,6 +56,7 @@ export class Linker {
   readonly #prefix: string
   readonly #name: (id: string) => string
   readonly #linked = new Set<string>()
+  readonly #written = new Map<string, Schema>()
 
   constructor(view: View, prefix: string) {
     this.#view = view
@@ -71,11 +75,17 @@ export class Linker {
     })
   }
 
+  /** The id behind each name that `definitions` gives. */
+  ids(): Map<string, string> {
+    return new Map([...this.#linked].map((id) => [this.#name(id), id]))
+  }
+
   /** Every named schema that what was written so far reaches, by name. */
   definitions(inline?: (id: string) => boolean): Record<string, Schema> {
-    const entries: [string, Schema][] = []
-    for (const id of this.#linked) entries.push([this.#name(id), this.write(this.#view.lookup(id) as Schema, inline)])
-    return Object.fromEntries(entries)
+    for (const id of this.#linked) {
+      cached(this.#written, this.#name(id), () => this.write(this.#view.lookup(id) as Schema, inline))
+    }
+    return Object.fromEntries(this.#written)
   }
 }
 
@@ -109,11 +119,6 @@ function inlinable(lookup: Lookup): (id: string) => boolean {
     return size
   }
   return (id) => sizeOf(id) <= INLINE_LIMIT
-}
-
-/** The ids that `schema` reaches, at any depth. */
-export function namedSchemasOf(schema: Schema, lookup: Lookup): Set<string> {
-  return reachable(refsOf(schema), (id) => refsOf(lookup(id) ?? {}))
 }
 
 /** A copy that holds JSON alone and shares nothing, for handing to users. */

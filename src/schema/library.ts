@@ -1,5 +1,5 @@
 import { withNull } from './nullable.js'
-import { ANNOTATIONS, isRecord, own, type Schema, sameJson, without } from './schema.js'
+import { ANNOTATIONS, IDENTITY, isRecord, own, type Schema, sameJson, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
 /** The document that relative references resolve in. */
@@ -10,6 +10,8 @@ interface Base {
 
 const COMPONENT = /^#\/(?:components\/schemas|definitions|\$defs)\/([^/]+)$/
 const ANONYMOUS = '~'
+
+let identities = 0
 
 /** Whether the library can read `value`. Other validators' schemas (Zod, Joi) are left to their compilers. */
 export function isJsonSchema(value: unknown): value is object {
@@ -24,6 +26,10 @@ export function defaultName(id: string): string {
   return id.startsWith(ANONYMOUS) && !id.includes('#') ? 'Root' : last.replace(/\.json$/, '')
 }
 
+export function conflictProblem(id: string): string {
+  return `Two different schemas have the $id ${JSON.stringify(id)}. Give each an $id of its own.`
+}
+
 /** The named schemas as head has them. Reading a schema moves every named schema inside it here. */
 export class Library {
   readonly #schemas = new Map<string, Schema>()
@@ -31,7 +37,6 @@ export class Library {
   readonly #seen = new WeakMap<object, Schema>()
   /** The ids that were given to two different schemas. */
   readonly conflicts = new Set<string>()
-  #documents = 0
 
   get size(): number {
     return this.#raw.size
@@ -52,9 +57,15 @@ export class Library {
     else this.read(raw.$id === undefined ? { ...raw, $id: id } : { $id: id, $defs: { raw }, $ref: String(raw.$id) })
   }
 
+  /** Takes the schemas of another library that this one lacks. */
+  adopt(other: Library): void {
+    for (const [id, raw] of other.#raw) if (!this.#raw.has(id)) this.#raw.set(id, raw)
+    for (const [id, schema] of other.#schemas) if (!this.#schemas.has(id)) this.#schemas.set(id, schema)
+  }
+
   read(input: object): Schema {
     const raw = plain(input)
-    return this.#read(raw, { id: `${ANONYMOUS}${this.#documents++}`, raw })
+    return this.#read(raw, { id: `${ANONYMOUS}${identities++}`, raw })
   }
 
   #read(input: Schema, base: Base): Schema {
@@ -63,7 +74,7 @@ export class Library {
     const known = this.#seen.get(raw)
     if (known) return { ...known }
     const anchor = raw.$id.startsWith('#')
-    const id = anchor ? anchorId(raw.$id, base) : raw.$id.replace(/#$/, '')
+    const id = anchor ? anchorId(raw.$id, base) : this.#target(raw.$id, base)
     const reference: Schema = { $ref: id }
     this.#seen.set(raw, reference)
     const first = this.#raw.get(id)
@@ -89,6 +100,7 @@ export class Library {
       node = without(node, '$id', '$schema', '$defs', 'definitions', 'nullable')
     }
     if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
+    else node[IDENTITY] = identities++
     foldExclusiveBound(node, 'exclusiveMinimum', 'minimum')
     foldExclusiveBound(node, 'exclusiveMaximum', 'maximum')
     return raw.nullable === true ? withNull(node) : node

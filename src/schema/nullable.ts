@@ -1,16 +1,12 @@
 import { branchesOf, unionKeyword } from './inspect.js'
-import { ANNOTATIONS, type Schema, without } from './schema.js'
+import { ANNOTATIONS, notesOf, type Schema, without } from './schema.js'
 
 /** `schema`, also accepting null. A list of types is preferred, as Ajv coerces null inside an `anyOf`. */
 export function withNull(schema: Schema): Schema {
   const keyword = unionKeyword(schema)
   const branches = branchesOf(schema)
   if (schema.$ref !== undefined || schema.allOf || 'const' in schema || (keyword && schema.type !== undefined)) {
-    const notes = Object.keys(schema).filter((key) => ANNOTATIONS.has(key))
-    return {
-      ...Object.fromEntries(notes.map((key) => [key, schema[key]])),
-      anyOf: [without(schema, ...notes), { type: 'null' }],
-    }
+    return { ...notesOf(schema), anyOf: [without(schema, ...ANNOTATIONS), { type: 'null' }] }
   }
   if (keyword) {
     return branches.some((branch) => branch.type === 'null')
@@ -36,5 +32,5 @@ export function withoutNull(schema: Schema): Schema {
   const branches = branchesOf(schema)
     .filter((branch) => branch.type !== 'null' && branch.const !== null)
     .map(withoutNull)
-  return branches.length === 1 ? { ...branches[0], ...without(result, keyword) } : { ...result, [keyword]: branches }
+  return { ...result, [keyword]: branches }
 }

@@ -19,6 +19,9 @@ export interface Schema {
   [keyword: string | symbol]: unknown
 }
 
+/** A number given to each node as it is read. Edited copies keep it, which ties one place together across versions. */
+export const IDENTITY: unique symbol = Symbol('identity')
+
 /** Plain JSON Schema, as the library hands it out. */
 export type JsonSchema = Record<string, unknown>
 
@@ -68,6 +71,10 @@ export const ANNOTATIONS: ReadonlySet<string> = new Set([
   'readOnly',
   'writeOnly',
 ])
+
+export function notesOf(schema: Schema): Schema {
+  return Object.fromEntries(Object.entries(schema).filter(([keyword]) => ANNOTATIONS.has(keyword)))
+}
 
 /** Compares as JSON: key order, symbols and `undefined` entries do not count. */
 export function sameJson(a: unknown, b: unknown): boolean {

@@ -3,6 +3,8 @@ import { mapChildren } from './walk.js'
 
 const KIND = Symbol.for('TypeBox.Kind')
 const OPTIONAL = Symbol.for('TypeBox.Optional')
+/** The mark of a reference is wrong for the schema that was written in its place. */
+const REFERENCES: readonly unknown[] = ['Ref', 'This', 'Import']
 
 /** Whether `Type.Optional` wraps the schema, in either TypeBox package. */
 export function isMarkedOptional(schema: object): boolean {
@@ -23,7 +25,7 @@ export function withTypeBoxKinds(schema: Schema): Schema {
   }
   const node = mapChildren(schema, withTypeBoxKinds)
   const kind = kindOf(node)
-  node[KIND] ??= kind
+  if (node[KIND] === undefined || REFERENCES.includes(node[KIND])) node[KIND] = kind
   return Object.defineProperty(node, '~kind', { value: kind, configurable: true, writable: true })
 }
 

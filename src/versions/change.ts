@@ -29,8 +29,10 @@ export type VersionChangeClass = new () => VersionChange
 export abstract class VersionChangeWithSideEffects extends VersionChange {
   /** True when the caller's version includes this change, and outside any request or `versions.run`. */
   static isApplied(this: VersionChangeClass, request?: object): boolean {
+    // biome-ignore-start lint/complexity/noThisInStatic: the subclass is the change that is asked about
     const caller =
       (request as { [CALLER]?: Caller } | undefined)?.[CALLER] ?? ambientCaller((timeline) => timeline.lists(this))
     return caller === undefined || caller.timeline.includes(caller.version, this)
+    // biome-ignore-end lint/complexity/noThisInStatic: see above
   }
 }

@@ -1,0 +1,16 @@
+export { type MigrateOptions, VersionBundle, type VersionBundleOptions } from './bundle.js'
+export type { Changelog, ChangelogChange, ChangelogOptions, ChangelogVersion } from './changelog/changelog.js'
+export { diff, diffSchemas } from './diff/index.js'
+export type { JsonSchema } from './schema/schema.js'
+export { VersionChange, type VersionChangeClass, VersionChangeWithSideEffects } from './versions/change.js'
+export {
+  type EndpointBuilder,
+  endpoint,
+  everyEndpoint,
+  type RequestDraft,
+  type ResponseDraft,
+} from './versions/endpoint-builder.js'
+export type { Entry } from './versions/entry.js'
+export { type ConverterContext, hidden, type Instruction } from './versions/instruction.js'
+export { type FieldBuilder, type SchemaBuilder, schema } from './versions/schema-builder.js'
+export { Version, type VersionOptions, type VersionStatus } from './versions/version.js'

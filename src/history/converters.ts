@@ -1,0 +1,32 @@
+import { fieldNames, typesOf } from '../schema/inspect.js'
+import type { Converter } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+import { Mistake, type Side } from './editor.js'
+import type { StepOf } from './steps.js'
+
+/** A converter broke the rules for converters. Its message holds no data, so the client may see it. */
+export class ConverterMisuse extends Error {}
+
+/** `convert`, refusing a promise: schema converters run inside validation and serialization, which cannot wait. */
+export function synchronous(convert: Converter): Converter {
+  if (typeof convert !== 'function') throw new Mistake('has a converter that is not a function.')
+  return (value, context) => {
+    const result = convert(value, context)
+    if (!(result instanceof Promise)) return result
+    // Nobody awaits it, and its rejection would end the process.
+    result.catch(() => {})
+    throw new ConverterMisuse('returned a promise. Only convertRequest and convertResponse may be async')
+  }
+}
+
+/** A validator's refusal of a request. */
+export class Refusal extends Error {}
+
+export function isObjectSchema({ node, lookup }: Side): boolean {
+  return typesOf(node, lookup).every((type) => type === 'object' || type === 'null')
+}
+
+/** The step that runs `run` on each value of a schema. The values of an object schema do not include null. */
+export function callOn(side: Side, run: Converter, change: Change): StepOf<'call'> {
+  return { op: 'call', run, objectsOnly: isObjectSchema(side), fields: [...fieldNames(side.node, side.lookup)], change }
+}

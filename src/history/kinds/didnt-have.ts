@@ -1,0 +1,36 @@
+import type { Schema } from '../../schema/schema.js'
+import type { SchemaInstructions } from '../../versions/instruction.js'
+import { code, type Line, quote, type SchemaKind } from '../editor.js'
+import { constrains, describeKeywords, withoutKeywords } from '../keywords.js'
+import { editField } from '../locate.js'
+import { updateField } from '../object-fields.js'
+
+export const fieldDidntHave: SchemaKind<SchemaInstructions['field.didntHave']> = {
+  edit: ({ path, keywords }, root, editor) =>
+    editField(root, path, editor, (holder, field, name) => {
+      const schema = withoutKeywords(field.schema, keywords, ` on ${quote(name)}`, editor)
+      return { node: updateField(holder, name, { schema }, editor), down: [], up: [] }
+    }),
+
+  describe({ path, keywords }, subject, newer) {
+    const field = path.join('.')
+    return linesOf('field.changed', `${code(field)} of ${subject}`, keywords, newer?.schema).map((line) => ({
+      ...line,
+      field,
+    }))
+  },
+}
+
+export const schemaDidntHave: SchemaKind<SchemaInstructions['schema.didntHave']> = {
+  edit: ({ keywords }, root, editor) => ({ node: withoutKeywords(root, keywords, '', editor), down: [], up: [] }),
+  describe: ({ keywords }, subject, newer) => linesOf('schema.changed', subject, keywords, newer?.schema),
+}
+
+function linesOf(kind: string, subject: string, keywords: readonly string[], newer: Schema | undefined): Line[] {
+  return keywords.map((keyword) => ({
+    kind,
+    message: `${subject}: ${describeKeywords({ [keyword]: undefined }, newer)[0]}.`,
+    breaking: constrains([keyword]) && 'up',
+    after: newer?.[keyword],
+  }))
+}

@@ -1,0 +1,174 @@
+import { fieldNames } from '../../schema/inspect.js'
+import { type Schema, sameJson, without } from '../../schema/schema.js'
+import type { EndpointInstructions, Fields } from '../../versions/instruction.js'
+import { code, type Line, Mistake, quote } from '../editor.js'
+import { describeKeywords, isSame } from '../keywords.js'
+import { addField, updateField } from '../object-fields.js'
+import { parameterNames } from '../paths.js'
+import { isSuccess, type Media, REQUEST_PARTS, type RouteShape, slotFor } from '../route.js'
+import type { EndpointKind, RouteEditor } from '../route-editor.js'
+import { swap } from './schema-had.js'
+
+type Had = EndpointInstructions['endpoint.had']
+
+const STRUCTURE: readonly string[] = ['path', 'method', 'statusCode', 'response', ...REQUEST_PARTS]
+
+export const endpointHad: EndpointKind<Had> = {
+  address({ changes }, newer) {
+    if (newer.state !== 'live') return undefined
+    const { method = newer.method, path = newer.path } = changes as { method?: string; path?: string }
+    const operationId = 'operationId' in changes ? (changes.operationId as string | undefined) : newer.operationId
+    return { ...newer, method, path, operationId }
+  },
+
+  edit({ endpoint, changes }, editor) {
+    const { path = endpoint.path, method, statusCode, response } = changes as Fields & { path?: string }
+    if (!path.startsWith('/')) throw new Mistake(`cannot have had the path ${quote(path)}. Start it with a slash.`)
+    const before = editor.shape
+    let differs = path !== endpoint.path || (method !== undefined && endpoint.methods.some((each) => each !== method))
+    if (statusCode !== undefined) differs = changeStatuses(statusCode, editor) || differs
+    const replace = (newer: Media | undefined, declared: unknown): Media | undefined => {
+      const older = declared === null || declared === undefined ? undefined : editor.readMedia(declared)
+      differs = (older && newer ? bridge(newer, older, editor) : older !== newer) || differs
+      return older
+    }
+    const request = { ...editor.shape.request }
+    if (method === 'GET' || method === 'HEAD') request.body = undefined
+    for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(request[part], changes[part])
+    const responses: Record<string, Media | undefined> = { ...editor.shape.response }
+    for (const [status, declared] of Object.entries(response ?? {})) {
+      responses[status.toLowerCase()] = replace(responses[status.toLowerCase()], declared)
+    }
+    const notes = { ...before.notes, ...without(changes, ...STRUCTURE) }
+    editor.shape = { request: defined(request), response: defined(responses), notes: defined(notes) }
+    if (!differs && sameJson(editor.shape.notes, before.notes)) {
+      throw new Mistake('is already as described, so the instruction changes nothing. Remove it.')
+    }
+    if (path !== endpoint.path) editor.last(() => renameParameters(endpoint.path, path, editor))
+  },
+
+  describe({ endpoint, changes }, method, newer) {
+    const subject = code(`${method} ${endpoint.path}`)
+    const lines: Line[] = []
+    const changed = (what: string, breaking: boolean, before?: unknown, after?: unknown): void => {
+      lines.push({ kind: 'endpoint.changed', message: `${subject}${what}.`, breaking, before, after })
+    }
+    if ('path' in changes || 'method' in changes) {
+      const [before, after] = [
+        `${changes.method ?? method} ${changes.path ?? endpoint.path}`,
+        `${method} ${endpoint.path}`,
+      ]
+      lines.push({
+        kind: 'endpoint.moved',
+        message: `${code(before)} moved to ${subject}.`,
+        breaking: true,
+        before,
+        after,
+      })
+    }
+    const { statusCode = {} } = changes
+    const [success] = newer ? successStatuses(newer) : []
+    const statuses = typeof statusCode === 'number' ? [[success, statusCode]] : Object.entries(statusCode as Fields)
+    for (const [after, before] of statuses) {
+      if (after === undefined) changed(` no longer answers ${before}`, true, before)
+      else changed(` answers ${after} instead of ${before}`, true, before, Number(after))
+    }
+    for (const part of REQUEST_PARTS)
+      if (part in changes)
+        changed(` takes a different ${part === 'params' || part === 'headers' ? `set of ${part}` : part}`, true)
+    for (const [status, declared] of Object.entries(changes.response ?? {})) {
+      changed(declared ? ` has a different ${status} response` : ` can now answer ${status}`, Boolean(declared))
+    }
+    for (const [key, before] of Object.entries(without(changes, ...STRUCTURE))) {
+      const breaking = key === 'security'
+      changed(
+        `: ${describeKeywords({ [key]: before }, newer?.notes as Schema)[0]}`,
+        breaking,
+        before,
+        newer?.notes[key],
+      )
+    }
+    return lines
+  },
+}
+
+function defined<Value>(record: Readonly<Record<string, Value | undefined>>): Record<string, Value> {
+  return Object.fromEntries(
+    Object.entries(record).filter(([, value]) => value !== undefined && value !== null),
+  ) as Record<string, Value>
+}
+
+function successStatuses(shape: RouteShape): number[] {
+  return Object.keys(shape.response).map(Number).filter(isSuccess)
+}
+
+/** A schema goes with its status, unless the older status has one of its own. Returns whether any status changes. */
+function changeStatuses(statusCode: unknown, editor: RouteEditor): boolean {
+  const declared = successStatuses(editor.shape)
+  if (typeof statusCode === 'number' && declared.length > 1) {
+    throw new Mistake(`answers ${declared.join(' and ')}. Say which changed, as in { ${declared[0]}: ${statusCode} }.`)
+  }
+  const pairs: [number | undefined, unknown][] =
+    typeof statusCode === 'number'
+      ? [[declared[0], statusCode]]
+      : Object.entries(statusCode as Fields).map(([newer, older]) => [Number(newer), older])
+  for (const status of pairs.flat()) {
+    const valid = status === undefined || (Number.isInteger(status) && Number(status) >= 200 && Number(status) < 600)
+    if (!valid) throw new Mistake(`cannot answer ${quote(status)}. Use a status from 200 to 599.`)
+  }
+  const older = new Map(pairs as [number | undefined, number][])
+  editor.changeStatus((status) => older.get(status) ?? (isSuccess(status) ? older.get(undefined) : undefined) ?? status)
+  const { response } = editor.shape
+  const moved = without(response, ...[...older.keys()].map(String))
+  for (const [from, to] of older) {
+    const media = response[String(from)]
+    if (media) moved[to] ??= media
+  }
+  editor.shape = { ...editor.shape, response: moved }
+  return [...older].some(([from, to]) => from !== to)
+}
+
+/** Lets data cross from each newer schema to the older one that replaces it. Returns whether they differ. */
+function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
+  let differs =
+    !sameJson(Object.keys(newer.slots), Object.keys(older.slots)) || !sameJson(newer.declared, older.declared)
+  for (const [mediaType, { key }] of Object.entries(older.slots)) {
+    const source = (slotFor(newer, mediaType) ?? Object.values(newer.slots)[0])?.key
+    if (key === undefined || source === undefined) differs = true
+    else {
+      editor.edit(key, (node, schemaEditor) => {
+        differs ||= !isSame(node, editor.node(source), schemaEditor)
+        return swap(editor.node(source), node, schemaEditor)
+      })
+    }
+  }
+  return differs
+}
+
+/** A parameter that only changed its name follows the path, unless an instruction of its own saw to that. */
+function renameParameters(newerPath: string, olderPath: string, editor: RouteEditor): void {
+  const [newer, older] = [parameterNames(newerPath), parameterNames(olderPath)]
+  const [added, removed] = [
+    newer.filter((name) => !older.includes(name)),
+    older.filter((name) => !newer.includes(name)),
+  ]
+  if (added.length === 0 || added.length !== removed.length) return
+  const params = editor.shape.request.params ?? editor.readMedia({ type: 'object' })
+  editor.shape = { ...editor.shape, request: { ...editor.shape.request, params } }
+  const key = params.slots['']?.key
+  if (key === undefined) return
+  for (const [index, name] of added.entries()) {
+    const oldName = removed[index] as string
+    editor.edit(key, (node, schemaEditor) => {
+      const names = fieldNames(node, schemaEditor.lookup)
+      if (names.has(oldName)) return { node, up: [], down: [] }
+      return {
+        node: names.has(name)
+          ? updateField(node, name, { name: oldName }, schemaEditor)
+          : addField(node, oldName, schemaEditor.read({ type: 'string' }), true, schemaEditor),
+        up: [{ op: 'move', from: [oldName], to: [name] }],
+        down: [{ op: 'move', from: [name], to: [oldName] }],
+      }
+    })
+  }
+}

@@ -1,0 +1,64 @@
+import { describeType } from '../../schema/describe.js'
+import { branchesOf, conjuncts, fieldsOf, othersOf, typesOf } from '../../schema/inspect.js'
+import { isJsonSchema } from '../../schema/library.js'
+import type { Lookup, Schema } from '../../schema/schema.js'
+import { isMarkedOptional } from '../../schema/typebox.js'
+import type { SchemaInstructions } from '../../versions/instruction.js'
+import { code, Mistake, quote, type SchemaKind } from '../editor.js'
+import { fillSteps } from '../fill.js'
+import { editAt, unknownField } from '../locate.js'
+import { addField, remember } from '../object-fields.js'
+import { drop } from '../steps.js'
+
+export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> = {
+  edit(instruction, root, editor) {
+    const { path } = instruction
+    const name = path.at(-1) as string
+    if (!isJsonSchema(instruction.schema)) throw new Mistake(`needs a JSON Schema for the old field ${quote(name)}.`)
+    const schema = editor.read(instruction.schema)
+    const required = !(instruction.optional ?? isMarkedOptional(instruction.schema))
+    let taken = false
+    const edit = editAt(root, path.slice(0, -1), editor, (holder) => {
+      if (!isPlainObject(holder, editor.lookup)) return undefined
+      if (fieldsOf(holder, editor.lookup).has(name)) {
+        taken = true
+        return undefined
+      }
+      const { hidden } = editor.lineage(holder)
+      const { index } = editor.change
+      const kept = (hidden.get(name)?.restoredBy ?? index) === index ? hidden.get(name) : undefined
+      remember(holder, [name], editor)
+      if (kept) {
+        // Copies of the schema come next, and must find it too.
+        hidden.set(name, Object.assign(kept, { restoredBy: index }))
+        editor.supply('down', name)
+      }
+      return {
+        node: addField(holder, name, schema, required, editor),
+        down: fillSteps(instruction, { name, schema, required, source: holder }, 'down', editor),
+        up: drop([name], kept),
+      }
+    })
+    if (edit) return edit
+    if (!taken) throw unknownField(root, path.slice(0, -1), editor.lookup)
+    throw new Mistake(`already has a field ${quote(path.join('.'))} in this version. Use had() to change it.`)
+  },
+
+  describe({ path, schema }, subject) {
+    const field = path.join('.')
+    const message = `${subject} no longer has the field ${code(field)}.`
+    return [{ kind: 'field.removed', message, breaking: true, field, before: describeType({ ...schema }) }]
+  },
+
+  names: ({ path }) => path,
+}
+
+/** An object that takes a field itself, rather than a union or a record of objects that do. */
+function isPlainObject(schema: Schema, lookup: Lookup): boolean {
+  if (fieldsOf(schema, lookup).size > 0) return true
+  const hasFields = (value: Schema): boolean => fieldsOf(value, lookup).size > 0 || branchesOf(value).length > 0
+  const wraps = (node: Schema): boolean =>
+    branchesOf(node).length > 0 ||
+    [othersOf(node) ?? {}, ...Object.values(node.patternProperties ?? {})].some(hasFields)
+  return typesOf(schema, lookup).includes('object') && !conjuncts(schema, lookup).some(wraps)
+}

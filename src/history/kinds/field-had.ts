@@ -1,0 +1,135 @@
+import { describeType } from '../../schema/describe.js'
+import { acceptsNull, defaultOf, type Field, fieldNames } from '../../schema/inspect.js'
+import { type Schema, sameJson } from '../../schema/schema.js'
+import { isMarkedOptional } from '../../schema/typebox.js'
+import type { SchemaInstructions } from '../../versions/instruction.js'
+import { synchronous } from '../converters.js'
+import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
+import { fillSteps, fillWith } from '../fill.js'
+import { constrains, describeKeywords, isSame, withChanges } from '../keywords.js'
+import { editField, inField, traced } from '../locate.js'
+import { remember, updateField } from '../object-fields.js'
+import { checkNull, reshape } from '../reshape.js'
+import type { Direction, Step } from '../steps.js'
+
+type Had = SchemaInstructions['field.had']
+
+export const fieldHad: SchemaKind<Had> = {
+  edit: (instruction, root, editor) =>
+    editField(root, instruction.path, editor, (holder, newer, name) => {
+      const {
+        name: oldName = name,
+        optional,
+        ...changes
+      } = instruction.changes as { name?: string; optional?: boolean }
+      const { schema } = instruction.changes
+      const marked = typeof schema === 'object' && schema !== null && isMarkedOptional(schema)
+      const older: Field = {
+        schema: withChanges(newer.schema, changes, editor),
+        required: optional === undefined ? newer.required && !marked : !optional,
+      }
+      if (typeof oldName !== 'string') throw new Mistake(`needs a string as the old name of ${quote(name)}.`)
+      if (oldName !== name && fieldNames(holder, editor.lookup).has(oldName)) {
+        throw new Mistake(`already has a field ${quote(oldName)}, so ${quote(name)} cannot take that name.`)
+      }
+      const converts = instruction.up ?? instruction.down
+      if (
+        oldName === name &&
+        older.required === newer.required &&
+        !converts &&
+        isSame(older.schema, newer.schema, editor)
+      ) {
+        throw new Mistake(`already has ${quote(name)} as described, so the instruction changes nothing. Remove it.`)
+      }
+      const value = inField(
+        holder,
+        name,
+        traced(newer.schema, convertValue(instruction, newer, older, editor), editor),
+        editor,
+      )
+      const node = updateField(value.node, name, { name: oldName, required: older.required }, editor)
+      const move = (from: string, to: string): Step[] => (from === to ? [] : [{ op: 'move', from: [from], to: [to] }])
+      const oldField = { ...older, name: oldName, source: holder }
+      const newField = { ...newer, name, source: node }
+      const oldDefault = defaultOf(older.schema, editor.lookup)
+      // Versions that lack the field altogether, and stored data, got the old default without any validator's help.
+      const keepsDefault =
+        oldDefault !== undefined && !older.required && !sameJson(oldDefault, defaultOf(newer.schema, editor.lookup))
+      const lacks = (from: Field): boolean => !from.required || instruction.fill !== undefined
+      if (oldName !== name) remember(holder, [name, oldName], editor)
+      return {
+        node,
+        down: [
+          ...value.down,
+          ...move(name, oldName),
+          ...(lacks(newer) ? fillSteps(instruction, oldField, 'down', editor) : []),
+        ],
+        up: [
+          ...(keepsDefault ? [fillWith(oldDefault, { ...newField, name: oldName }, editor)] : []),
+          ...move(oldName, name),
+          ...value.up,
+          ...(lacks(older) && !keepsDefault ? fillSteps(instruction, newField, 'up', editor) : []),
+        ],
+      }
+    }),
+
+  describe({ path, changes, up, down }, subject, newer) {
+    const { name, schema, optional, nullable, ...keywords } = changes
+    const field = path.join('.')
+    const lines: Line[] = []
+    const changed = (what: string, breaking: Line['breaking'], before?: unknown, after?: unknown): void => {
+      lines.push({
+        kind: 'field.changed',
+        message: `${code(field)} of ${subject}${what}.`,
+        breaking,
+        field,
+        before,
+        after,
+      })
+    }
+    if (name !== undefined && name !== path.at(-1)) {
+      const message = `${code(name)} of ${subject} is now ${code(field)}.`
+      lines.push({ kind: 'field.renamed', message, breaking: true, field, before: name, after: path.at(-1) })
+    }
+    if (schema !== undefined) {
+      const [before, after] = [describeType(schema as Schema), newer && describeType(newer.schema)]
+      const known = after !== undefined && after !== before
+      changed(known ? ` changed from ${before} to ${after}` : ' has a new shape', true, before, after)
+    }
+    if (optional === true) changed(' is now required', 'up', 'optional', 'required')
+    if (optional === false) changed(' is now optional', 'down', 'required', 'optional')
+    if (nullable === true) changed(' can no longer be null', 'up', 'nullable', 'not nullable')
+    if (nullable === false) changed(' can now be null', 'down', 'not nullable', 'nullable')
+    for (const [keyword, before] of Object.entries(keywords)) {
+      const [text] = describeKeywords({ [keyword]: before }, newer?.schema)
+      changed(`: ${text}`, constrains([keyword]), before, newer?.schema[keyword])
+    }
+    if (lines.length === 0 && (up ?? down)) changed(' has a new meaning', true)
+    return lines
+  },
+
+  names: ({ path, changes }) => (typeof changes.name === 'string' ? [...path, changes.name] : path),
+}
+
+function convertValue(instruction: Had, newer: Field, older: Field, editor: Editor): Edit {
+  const { lookup, change } = editor
+  const steps = (direction: Direction, from: Schema, to: Schema): Step[] => {
+    const convert = instruction[direction]
+    const shaped = reshape(from, to, direction, convert !== undefined, editor)
+    if (convert === undefined) return shaped
+    const run = synchronous(convert)
+    const keepEdits: typeof run = (value, context) => {
+      const result = run(value, context)
+      return result === undefined && typeof value === 'object' && value !== null ? value : result
+    }
+    return [{ op: 'call', run: keepEdits, fields: [...fieldNames(from, lookup)], change }, ...shaped]
+  }
+  const down = steps('down', newer.schema, older.schema)
+  if (!instruction.up) checkNull(older.schema, newer.schema, instruction.path.at(-1) as string, editor)
+  // The serializer would write a null that the older side has no place for as `0` or `''`.
+  const leavesOut = !instruction.down && (!older.required || instruction.fill !== undefined)
+  if (leavesOut && acceptsNull(newer.schema, lookup) && !acceptsNull(older.schema, lookup)) {
+    down.push({ op: 'replace', from: null, to: undefined })
+  }
+  return { node: older.schema, down, up: steps('up', older.schema, newer.schema) }
+}

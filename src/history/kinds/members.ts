@@ -1,0 +1,136 @@
+import { branchesOf, jsonTypeOf, membersOf, unionKeyword } from '../../schema/inspect.js'
+import { IDENTITY, type Schema, without } from '../../schema/schema.js'
+import { didYouMean } from '../../suggest.js'
+import type { Member, Path, SchemaInstructions } from '../../versions/instruction.js'
+import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
+import { editAt, unknownField } from '../locate.js'
+import type { Step } from '../steps.js'
+
+export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
+  edit: ({ path, member, as }, root, editor) =>
+    editEnum(root, path, member, editor, (node, members) => {
+      if (!members.includes(member)) return undefined
+      const others = members.filter((each) => each !== member)
+      if (others.length === 0)
+        throw new Mistake(`has no member but ${quote(member)}. Remove the field or its branch instead.`)
+      const older = withMembers(node, (each) => (each === member ? [] : [each]), editor)
+      checkStandIn(as, others)
+      return { node: older, down: replace(member, as), up: [] }
+    }),
+
+  describe: ({ path, member }, subject) => [
+    line('member.added', path, subject, `can now be ${code(member)}`, { breaking: 'down', after: member }),
+  ],
+}
+
+export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
+  edit: ({ path, member, as }, root, editor) =>
+    editEnum(root, path, member, editor, (node, members) => {
+      if (members.includes(member)) throw alreadyHas(member)
+      checkStandIn(as, members)
+      const last = members.findLast((each) => each !== null)
+      const older = withMembers(node, (each) => (each === last ? [each, member] : [each]), editor)
+      return { node: older, down: [], up: replace(member, as) }
+    }),
+
+  describe: ({ path, member }, subject) => [
+    line('member.removed', path, subject, `can no longer be ${code(member)}`, { breaking: 'up', before: member }),
+  ],
+}
+
+export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
+  edit: ({ path, member, name }, root, editor) =>
+    editEnum(root, path, member, editor, (node, members) => {
+      if (!members.includes(member)) return undefined
+      if (members.includes(name)) throw alreadyHas(name)
+      const older = withMembers(node, (each) => [each === member ? name : each], editor)
+      return { node: older, down: replace(member, name), up: replace(name, member) }
+    }),
+
+  describe: ({ path, member, name }, subject) => [
+    line('member.renamed', path, subject, `says ${code(member)} instead of ${code(name)}`, {
+      breaking: true,
+      before: name,
+      after: member,
+    }),
+  ],
+}
+
+function editEnum(
+  root: Schema,
+  path: Path,
+  member: Member,
+  editor: Editor,
+  visit: (node: Schema, members: unknown[]) => Edit | undefined,
+): Edit {
+  const seen: unknown[] = []
+  const edit = editAt(root, path, editor, (node) => {
+    const members = [...new Set(membersOf(node, editor.lookup))]
+    seen.push(...members)
+    if (members.every((each) => each === null)) return undefined
+    editor.found({ schema: node, required: false })
+    return visit(node, members)
+  })
+  if (edit) return edit
+  const where = path.length === 0 ? '' : ` in ${quote(path.join('.'))}`
+  if (seen.length > 0) {
+    throw new Mistake(
+      `has no member ${quote(member)}${where} in this version.${didYouMean(String(member), seen.map(String))}`,
+    )
+  }
+  const unknown = unknownField(root, path, editor.lookup)
+  throw unknown.message.startsWith('has no field') ? unknown : new Mistake(`has no enum${where}.`)
+}
+
+/** Rewrites the members of an enum, a constant, or a union of them. */
+function withMembers(schema: Schema, map: (member: unknown) => unknown[], editor: Editor): Schema {
+  if (membersOf(schema, editor.lookup).length === 0) return schema
+  const node = { ...editor.open(schema) }
+  const union = unionKeyword(node)
+  if (node.allOf) node.allOf = node.allOf.map((member) => withMembers(member, map, editor))
+  if (union) {
+    node[union] = branchesOf(node).flatMap((branch) => {
+      if ('const' in branch) return map(branch.const).map((member) => literal(branch, member))
+      const older = withMembers(branch, map, editor)
+      return older.enum?.length === 0 ? [] : [older]
+    })
+  }
+  if (!node.enum && !('const' in node)) return node
+  const members = (node.enum ?? [node.const]).flatMap(map)
+  const constant = !node.enum && members.length === 1
+  return typed(constant ? { ...node, const: members[0] } : { ...without(node, 'const'), enum: members }, members)
+}
+
+function literal(branch: Schema, member: unknown): Schema {
+  if (member === branch.const) return branch
+  return typed({ ...without(branch, 'title', 'description', IDENTITY), const: member }, [member])
+}
+
+/** A member of another type than its fellows widens `type`. */
+function typed(node: Schema, members: unknown[]): Schema {
+  if (node.type === undefined || members.length === 0) return node
+  const stated = [node.type].flat()
+  const typeOf = (member: unknown): string =>
+    Number.isInteger(member) && stated.includes('integer') ? 'integer' : jsonTypeOf(member)
+  if (members.every((member) => stated.includes(typeOf(member)))) return node
+  const types = [...new Set(members.map(typeOf))]
+  return { ...node, type: types.length === 1 ? types[0] : types }
+}
+
+function replace(from: Member, to: Member | undefined): Step[] {
+  return to === undefined ? [] : [{ op: 'replace', from, to }]
+}
+
+function checkStandIn(as: Member | undefined, members: unknown[]): void {
+  if (as === undefined || as === null || members.includes(as)) return
+  throw new Mistake(`has no member ${quote(as)} to say instead.${didYouMean(String(as), members.map(String))}`)
+}
+
+function alreadyHas(member: Member): Mistake {
+  return new Mistake(`already has the member ${quote(member)} in this version.`)
+}
+
+function line(kind: string, path: Path, subject: string, what: string, rest: Omit<Line, 'kind' | 'message'>): Line {
+  const field = path.length === 0 ? undefined : path.join('.')
+  return { kind, message: `${field === undefined ? subject : `${code(field)} of ${subject}`} ${what}.`, field, ...rest }
+}

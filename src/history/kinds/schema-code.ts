@@ -1,0 +1,49 @@
+import { jsonTypeOf } from '../../schema/inspect.js'
+import { isRecord } from '../../schema/schema.js'
+import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
+import { ConverterMisuse, callOn, isObjectSchema, Refusal, synchronous } from '../converters.js'
+import type { SchemaKind } from '../editor.js'
+import { later } from '../steps.js'
+
+export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
+  edit({ direction, convert }, node, editor) {
+    const run = synchronous(convert)
+    const steps = later(() => {
+      const start = editor.start(direction)
+      const staysObject = isObjectSchema(start) && isObjectSchema(editor.start(direction === 'up' ? 'down' : 'up'))
+      const edit: Converter = (value, context) => {
+        const result = run(value, context)
+        if (result === undefined) return value
+        if (!staysObject || isRecord(result)) return result
+        throw new ConverterMisuse(
+          `returned ${result === null ? 'null' : `a ${jsonTypeOf(result)}`} for an object. Edit the object, or return a new one`,
+        )
+      }
+      return [callOn(start, edit, editor.change)]
+    })
+    return { node, up: [], down: [], [direction]: steps }
+  },
+
+  phase: 'converters',
+}
+
+export const schemaValidator: SchemaKind<SchemaInstructions['schema.validator']> = {
+  edit({ check, existed }, node, editor) {
+    const run = synchronous(check)
+    const refuse: Converter = (value, context) => {
+      const message = run(value, context)
+      if (typeof message === 'string') throw new Refusal(message)
+    }
+    const step = callOn({ node, lookup: editor.lookup }, refuse, editor.change)
+    editor.check(check, { ...step, observes: true }, existed)
+    return { node, up: [], down: [] }
+  },
+
+  describe: ({ existed }, subject) => [
+    {
+      kind: 'schema.changed',
+      message: existed ? `A check on ${subject} no longer applies.` : `A new check applies to ${subject}.`,
+      breaking: !existed && 'up',
+    },
+  ],
+}

@@ -1,0 +1,152 @@
+import {
+  branchesOf,
+  conjuncts,
+  type Field,
+  facets,
+  fieldNames,
+  fieldsOf,
+  itemsOf,
+  othersOf,
+  unionKeyword,
+} from '../schema/inspect.js'
+import type { Lookup, Schema } from '../schema/schema.js'
+import { reachable } from '../schema/walk.js'
+import { didYouMean } from '../suggest.js'
+import type { Path } from '../versions/instruction.js'
+import { type Edit, type Editor, Mistake, quote } from './editor.js'
+import { updateField } from './object-fields.js'
+import { withTrail } from './samples.js'
+import { at, choose, type Direction, entries, items, type Step } from './steps.js'
+
+/** Edits a node, or returns nothing when the instruction does not apply there. */
+export type Visit = (node: Schema) => Edit | undefined
+
+/** Applies `visit` to each object that has the field at `path`. */
+export function editField(
+  root: Schema,
+  path: Path,
+  editor: Editor,
+  visit: (holder: Schema, field: Field, name: string) => Edit,
+): Edit {
+  const name = path.at(-1) as string
+  const edit = editAt(root, path.slice(0, -1), editor, (holder) => {
+    const field = fieldsOf(holder, editor.lookup).get(name)
+    if (field) editor.found(field)
+    return field && visit(holder, field, name)
+  })
+  if (!edit) throw unknownField(root, path, editor.lookup)
+  return edit
+}
+
+/** Applies `visit` to whatever lies at `path`, stepping through arrays, records and union branches on the way. */
+export function editAt(root: Schema, path: Path, editor: Editor, visit: Visit): Edit | undefined {
+  const [name, ...rest] = path
+  const direct: Visit =
+    name === undefined
+      ? visit
+      : (holder) => {
+          const field = fieldsOf(holder, editor.lookup).get(name)
+          const inner = field && editAt(field.schema, rest, editor, visit)
+          return inner && inField(holder, name, traced(field.schema, inner, editor), editor)
+        }
+  const search = (node: Schema, above: readonly string[]): Edit | undefined => {
+    if (node.$ref !== undefined && above.includes(node.$ref)) return undefined
+    const seen = node.$ref === undefined ? above : [...above, node.$ref]
+    const below: Visit = (child) => {
+      const edit = search(child, seen)
+      return edit && traced(child, edit, editor)
+    }
+    return direct(node) ?? inContainer(node, editor, below)
+  }
+  return search(root, [])
+}
+
+/** An edit whose node remembers how its samples get there. */
+export function traced(before: Schema, edit: Edit, editor: Editor): Edit {
+  return { ...edit, node: withTrail(before, edit.node, edit.down, editor) }
+}
+
+/** The edit of a field's value, as an edit of the object. */
+export function inField(holder: Schema, name: string, edit: Edit, editor: Editor): Edit {
+  return {
+    node: updateField(holder, name, { schema: edit.node }, editor),
+    down: at(name, declared(edit.down, editor)),
+    up: at(name, declared(edit.up, editor)),
+  }
+}
+
+/** Marks steps as declared moves of the change. */
+export function declared(steps: readonly Step[], editor: Editor): Step[] {
+  return steps.map((step) => (step.op === 'call' ? step : { ...step, movedBy: editor.change }))
+}
+
+function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | undefined {
+  if (conjuncts(container, editor.lookup).every((node) => containedIn(node).length === 0)) return undefined
+  const node = editor.open(container)
+  const edits = new Map<Schema, Edit>()
+  for (const child of [...containedIn(node), ...(node.allOf ?? [])]) {
+    const edit = visit(child)
+    if (edit) edits.set(child, edit)
+  }
+  if (edits.size === 0) return undefined
+  const older = withChildren(node, (child) => edits.get(child)?.node ?? child)
+  const steps = (direction: Direction): Step[] => {
+    const of = (child: Schema | undefined): Step[] => declared((child && edits.get(child)?.[direction]) ?? [], editor)
+    const { tuple, rest } = itemsOf(node)
+    const patterns = node.patternProperties ?? {}
+    const [start, lookup] = direction === 'down' ? [node, editor.lookup] : [older, editor.newerLookup]
+    return [
+      ...choose(start, lookup, branchesOf(node).map(of)),
+      ...items(tuple.map(of), of(rest)),
+      ...entries(
+        [...fieldNames(node, editor.lookup)],
+        Object.keys(patterns),
+        Object.values(patterns).map(of),
+        of(othersOf(node)),
+      ),
+      ...(node.allOf ?? []).flatMap(of),
+    ]
+  }
+  return { node: older, down: steps('down'), up: steps('up') }
+}
+
+/** The schemas of a node's items, entries and branches. */
+function containedIn(node: Schema): Schema[] {
+  const { tuple, rest } = itemsOf(node)
+  return [...branchesOf(node), ...tuple, rest, ...Object.values(node.patternProperties ?? {}), othersOf(node)].filter(
+    (child) => child !== undefined,
+  )
+}
+
+function withChildren(node: Schema, map: (child: Schema) => Schema): Schema {
+  const result = { ...node }
+  const lists = [unionKeyword(node), 'allOf', 'items', 'prefixItems', 'additionalItems', 'additionalProperties']
+  for (const keyword of lists) {
+    const value = keyword && node[keyword]
+    if (keyword && typeof value === 'object')
+      result[keyword] = Array.isArray(value) ? value.map(map) : map(value as Schema)
+  }
+  if (node.patternProperties) {
+    result.patternProperties = Object.fromEntries(
+      Object.entries(node.patternProperties).map(([pattern, child]) => [pattern, map(child)]),
+    )
+  }
+  return result
+}
+
+/** Says where a path goes wrong, and proposes the nearest field there. */
+export function unknownField(root: Schema, path: Path, lookup: Lookup): Mistake {
+  let level = [root]
+  for (const [index, name] of path.entries()) {
+    const nodes = reachable(level, (node) => facets(node, lookup).flatMap((facet) => [facet, ...containedIn(facet)]))
+    const fields = [...nodes].flatMap((node) => Object.entries(node.properties ?? {}))
+    level = fields.flatMap(([key, schema]) => (key === name ? [schema] : []))
+    if (level.length > 0) continue
+    const hint = didYouMean(
+      name,
+      fields.map(([key]) => key),
+    )
+    return new Mistake(`has no field ${quote(path.slice(0, index + 1).join('.'))} in this version.${hint}`)
+  }
+  return new Mistake(`has no object${path.length > 0 ? ` at ${quote(path.join('.'))}` : ''} that this can apply to.`)
+}

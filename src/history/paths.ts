@@ -1,0 +1,32 @@
+/** A parameter with its pattern, if any, or a wildcard. `::` is a literal colon. */
+const PARAMETER = /::|:([^/(.:-]+)(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?|\*$/g
+
+export function parameterNames(path: string): string[] {
+  return [...path.matchAll(PARAMETER)].flatMap(([text, name]) =>
+    text === '::' ? [] : (name?.replace(/\?$/, '') ?? '*'),
+  )
+}
+
+/** A path as instructions compare it: patterns and a last slash do not count. */
+export function comparablePath(path: string): string {
+  return path
+    .replace(PARAMETER, (text, name?: string) => (name === undefined ? text : `:${name}`))
+    .replace(/(.)\/$/, '$1')
+}
+
+/** Equal for two paths that the router cannot tell apart. */
+export function routingKey(path: string): string {
+  return path.replace(PARAMETER, (text, name?: string, pattern = '') => (name === undefined ? text : `:${pattern}`))
+}
+
+/** Whether some URL could match both paths. */
+export function overlap(a: string, b: string): boolean {
+  const [left, right] = [a, b].map((path) => comparablePath(path).split('/')) as [string[], string[]]
+  for (let index = 0; index < Math.max(left.length, right.length); index++) {
+    const [x, y] = [left[index], right[index]]
+    if (x?.endsWith('*') || y?.endsWith('*')) return true
+    if (x === undefined || y === undefined) return (x ?? y ?? '').endsWith('?')
+    if (x !== y && !x.includes(':') && !y.includes(':')) return false
+  }
+  return true
+}

@@ -1,0 +1,107 @@
+import { didYouMean } from '../suggest.js'
+import type { EndpointTarget, Instruction } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+import type { History } from './history.js'
+import { endpointOf } from './kinds/index.js'
+import { comparablePath } from './paths.js'
+import type { Need } from './records.js'
+import type { Route } from './route.js'
+
+/** Says why the app has a route that the history cannot see, if it does. */
+export type Explain = (method: string, path: string) => string | undefined
+
+/** The mistakes that only show once the routes are known. */
+export function routeProblems(history: History, explain: Explain): string[] {
+  const routes = history.routes ?? []
+  const unmatched = history.timeline.changes.flatMap((change) =>
+    change.instructions.flatMap((instruction) => {
+      const endpoint = endpointOf(instruction)
+      if (!endpoint) return []
+      const matched = routes.filter((route) => route.instructions.has(instruction))
+      const hadMethod = (route: Route, method: string): boolean =>
+        route.addresses.values.some((each) => each.method === method)
+      return endpoint.methods
+        .filter(
+          (method) => matched.length < endpoint.methods.length && !matched.some((route) => hadMethod(route, method)),
+        )
+        .map(
+          (method) =>
+            `${change.label}: ${explain(method, endpoint.path) ?? noRoute(routes, change, instruction, method, endpoint)}`,
+        )
+    }),
+  )
+  const neverRestored = routes
+    .filter((route) => route.addresses.oldest.state === 'waiting')
+    .map(
+      ({ input: { method, path } }) =>
+        `${method} ${path} is marked onlyInOlderVersions, and no version restores it. Add endpoint('${method}', '${path}').existed() to a change, or remove the route.`,
+    )
+  const unmet = history.needs.filter((need) => isUnmet(need, history)).map((need) => need.problem)
+  return [...unmatched, ...neverRestored, ...unmet]
+}
+
+function noRoute(
+  routes: readonly Route[],
+  change: Change,
+  { kind }: Instruction,
+  method: string,
+  endpoint: EndpointTarget,
+): string {
+  const label = `${method} ${endpoint.path}`
+  const addresses = routes.flatMap((route) =>
+    [change.index, change.index + 1].map((stage) => route.addresses.at(stage)),
+  )
+  const here = addresses.filter(
+    (each) => each.method === method && comparablePath(each.path) === comparablePath(endpoint.path),
+  )
+  if (
+    endpoint.operationId !== undefined &&
+    here.length > 0 &&
+    here.every((each) => each.operationId !== endpoint.operationId)
+  ) {
+    const hint = didYouMean(
+      endpoint.operationId,
+      here.flatMap((each) => each.operationId ?? []),
+    )
+    return `no route ${label} has the operationId ${JSON.stringify(endpoint.operationId)}.${hint}`
+  }
+  if (kind === 'endpoint.existed' && here.length > 0) {
+    return `no route ${label} waits to be restored. Declare one with config: { apiVersions: { onlyInOlderVersions: true } }.`
+  }
+  if (here.length > 0) {
+    return `${label} does not exist at this point. Instructions are read from the top, each seeing the result of those above it.`
+  }
+  const labels = addresses
+    .filter((each) => each.state !== 'absent')
+    .map((each) => ({ ...each, label: `${each.method} ${each.path}` }))
+  const samePath = labels.find((each) => comparablePath(each.path) === comparablePath(endpoint.path))
+  const hint = samePath
+    ? ` Did you mean ${JSON.stringify(samePath.label)}?`
+    : didYouMean(
+        label,
+        labels.map((each) => each.label),
+      )
+  return `there is no route ${label} in this version.${hint}`
+}
+
+/** A need counts where a route carries the schema across the change, and no converter on the way could meet it. */
+function isUnmet({ change, key, direction }: Need, history: History): boolean {
+  const { shapes, records, routes = [] } = history
+  const [newer, older] = [change.index, change.index + 1]
+  const record = records[change.index]
+  const converted = [...(record?.crossings ?? [])].flatMap(([owner, { converters }]) =>
+    converters[direction].length > 0 ? [owner] : [],
+  )
+  if (shapes.reach(converted, newer).has(key)) return false
+  const isPart = shapes.library.get(key) === undefined
+  return routes.some(
+    (route) =>
+      history.timeline.versions.some((version) => {
+        const stage = history.timeline.stageOf(version.value)
+        return stage >= older && route.livesAt(stage)
+      }) &&
+      history.uses(route, key, direction, older) &&
+      (isPart || history.uses(route, key, direction, newer)) &&
+      !record?.converters.some((each) => each.direction === direction && (each.route ?? route) === route),
+  )
+}

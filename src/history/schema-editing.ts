@@ -1,0 +1,162 @@
+import { cached } from '../cached.js'
+import { dereference, type Field } from '../schema/inspect.js'
+import { isJsonSchema } from '../schema/library.js'
+import { type Schema, without } from '../schema/schema.js'
+import { refsOf } from '../schema/walk.js'
+import type { Converter } from '../versions/instruction.js'
+import { type Edit, type Editor, Mistake, quote } from './editor.js'
+import type { History } from './history.js'
+import { declared } from './locate.js'
+import { editOwned, ownersOf, rekeyed, withOwners } from './owners.js'
+import { type ChangeRecord, type Crossing, emptyCrossing } from './records.js'
+import { withTrail, writtenAt } from './samples.js'
+import { DIRECTIONS, type Direction, identityOf, type Step } from './steps.js'
+
+export interface Subject {
+  key: string
+  /** The `$id`, unless it is a part of a route. */
+  id: string | undefined
+  /** How messages start, such as `RenameLogin (2025-06-01): User`. */
+  label: string
+}
+
+export interface Work {
+  edit(node: Schema, editor: Editor): Edit
+  phase?: keyof Crossing
+  found?(field: Field): void
+}
+
+/** Applies the edits of one change to schemas, and records their steps. */
+export class SchemaEditing {
+  readonly #history: History
+  readonly #record: ChangeRecord
+  readonly #stage: number
+  /** The fields that some instruction gives a value, each as `key direction field`. */
+  readonly supplied = new Set<string>()
+  /** The references in schemas that instructions bring, each with its subject's label. */
+  readonly references: [id: string, label: string][] = []
+
+  constructor(history: History, record: ChangeRecord) {
+    this.#history = history
+    this.#record = record
+    this.#stage = record.change.index + 1
+  }
+
+  /** Edits a schema and every copy of it. Returns the schema before and after. */
+  apply(subject: Subject, work: Work): { before: Schema; after: Schema; moves: boolean } {
+    const { shapes, hosts, touches } = this.#history
+    const { key, id } = subject
+    const result = { before: {}, after: {}, moves: false }
+    const editNode = (node: Schema, owner: string, host: string): Schema => {
+      const original = owner === key
+      const editor = this.#editor(subject, host, original, work)
+      try {
+        if (original) work.found?.({ schema: dereference(node, editor.lookup), required: false })
+        const edit = work.edit(node, editor)
+        this.#recordSteps(owner, work.phase ?? 'moves', edit, editor)
+        if (original)
+          Object.assign(result, { before: node, after: edit.node, moves: edit.down.length + edit.up.length > 0 })
+        // A named schema's own steps reach its samples through its mark.
+        return withTrail(node, edit.node, id === undefined ? edit.down : [], editor)
+      } catch (error) {
+        // A copy may have lost the field that the instruction is about.
+        if (original || !(error instanceof Mistake)) throw error
+        return node
+      }
+    }
+    for (const host of id === undefined ? [key] : new Set([key, ...hosts])) {
+      const staged = shapes.of(host)
+      const root = staged?.at(this.#stage) as Schema
+      const edited =
+        id === undefined
+          ? editNode(root, key, key)
+          : editOwned(root, id, (node, owner) => editNode(node, owner.key, host))
+      if (edited !== root) staged?.set(this.#stage, edited)
+    }
+    cached(touches, key, () => new Set()).add(this.#record.change.index)
+    return result
+  }
+
+  #recordSteps(key: string, phase: keyof Crossing, edit: Edit, editor: Editor): void {
+    if (edit.up.length + edit.down.length === 0) return
+    const steps = cached(this.#record.crossings, key, emptyCrossing)[phase]
+    const marked = (direction: Direction): Step[] =>
+      phase === 'moves' ? declared(edit[direction], editor) : edit[direction]
+    steps.down.push(...marked('down'))
+    steps.up.unshift(...marked('up'))
+  }
+
+  /** Only the original speaks to the history; its copies repeat the same edit. */
+  #editor({ key, id, label }: Subject, host: string, original: boolean, work: Work): Editor {
+    const { shapes, lineages, needs } = this.#history
+    const { change } = this.#record
+    const lookup = shapes.lookupAt(this.#stage)
+    return {
+      change,
+      id,
+      lookup,
+      newerLookup: shapes.lookupAt(change.index),
+      start: (direction) => {
+        const side = shapes.lookupAt(direction === 'up' ? this.#stage : change.index)
+        return { node: side(key) as Schema, lookup: side }
+      },
+      read: (schema) => this.#read(schema, label),
+      open: (node) => this.#open(node, host),
+      lineage: (node) => lineages.of(identityOf(node, lookup)),
+      need: (direction, field, problem) => {
+        if (original) needs.push({ change, key, direction, field, problem: `${label} ${problem}` })
+      },
+      supply: (direction, field) => this.supplied.add(`${key} ${direction} ${field}`),
+      found: (field) => original && work.found?.(field),
+      rename: (name) => original && this.#rename(id, name),
+      check: (run, step, existed) => original && this.#check(key, run, step, existed),
+    }
+  }
+
+  #read(schema: object, label: string): Schema {
+    if (!isJsonSchema(schema)) throw new Mistake('was given something that is not a JSON Schema.')
+    const node = this.#history.shapes.library.read(schema)
+    for (const id of refsOf(node)) this.references.push([id, label])
+    return writtenAt(this.#stage, node)
+  }
+
+  #open(node: Schema, host: string, depth = 0): Schema {
+    const { shapes, hosts } = this.#history
+    const target = node.$ref === undefined ? undefined : shapes.lookupAt(this.#stage)(node.$ref)
+    if (!target || depth > 64) return node
+    const { crossings } = this.#record
+    const copy = rekeyed(target, (old) => {
+      const key = shapes.newKey()
+      const crossing = crossings.get(old)
+      if (!crossing) return key
+      // What this change has done to the original so far has been done to the copy too.
+      const inherited = cached(crossings, key, emptyCrossing)
+      for (const direction of DIRECTIONS) {
+        inherited.converters[direction].push(...crossing.converters[direction])
+        inherited.moves[direction].push(...crossing.moves[direction])
+      }
+      return key
+    })
+    hosts.add(host)
+    const opened = withOwners({ ...copy, ...without(node, '$ref') }, [...ownersOf(copy), ...ownersOf(node)])
+    return this.#open(opened, host, depth + 1)
+  }
+
+  #rename(id: string | undefined, name: string): void {
+    const { shapes } = this.#history
+    if (id === undefined) throw new Mistake('has no name to change. Only a schema with an $id has one.')
+    if (shapes.nameAt(id, this.#stage) === name) throw new Mistake(`is already called ${quote(name)} in this version.`)
+    shapes.rename(id, this.#stage, name)
+  }
+
+  #check(key: string, run: Converter, step: Step, existed: boolean): void {
+    const { checks } = this.#history
+    const known = checks.findLast((check) => check.key === key && check.run === run)
+    const applies = known?.last === Number.POSITIVE_INFINITY
+    if (known && applies === existed)
+      throw new Mistake(`already ${existed ? 'has' : 'lacks'} this validator in this version.`)
+    if (existed) checks.push({ key, run, step, first: this.#stage, last: Number.POSITIVE_INFINITY })
+    else if (known) known.last = this.#stage - 1
+    else checks.push({ key, run, step, first: 0, last: this.#stage - 1 })
+  }
+}

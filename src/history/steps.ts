@@ -1,0 +1,122 @@
+import { once } from '../cached.js'
+import { branchPicker } from '../schema/branch.js'
+import { branchesOf, conjuncts } from '../schema/inspect.js'
+import { IDENTITY, type Lookup, type Schema } from '../schema/schema.js'
+import type { Converter, Path } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+
+export type Direction = 'up' | 'down'
+
+export const DIRECTIONS: readonly Direction[] = ['up', 'down']
+
+/** A field that head keeps: it is not dropped by a migration that spans both changes. */
+export interface Kept {
+  hiddenBy: number
+  restoredBy?: number
+}
+
+/** What can happen to a value. Every instruction is written in these, and the compiler knows nothing else. */
+export type Step = Operation & {
+  /** Set on declared moves, so that a `fill` function can see the object as the change found it. */
+  movedBy?: Change
+}
+
+type Operation =
+  | { op: 'at'; key: string; steps: Step[] }
+  | { op: 'items'; tuple: Step[][]; rest: Step[] }
+  /** The entries that `named` does not list: by the first pattern that matches, else `rest`. */
+  | { op: 'entries'; named: string[]; patterns: string[]; matched: Step[][]; rest: Step[] }
+  /** Choices with the same `union` in a row share one decision. */
+  | { op: 'choose'; union: string; picker: () => (value: unknown) => number; branches: Step[][] }
+  | { op: 'move'; from: Path; to: Path }
+  | { op: 'drop'; keys: string[]; kept?: Kept }
+  /** Gives an absent field a constant, or the result of a function of the object. */
+  | { op: 'fill'; key: string; value: unknown; fields?: string[]; change?: Change }
+  /** When one of `reads` is present, takes `writes` from what `run` returns. */
+  | { op: 'derive'; run: Converter; reads: string[]; writes: string[]; fields: string[]; change: Change }
+  /** Swaps one primitive for another; `undefined` removes it. */
+  | { op: 'replace'; from: unknown; to: unknown }
+  /** User code on a private copy. `fields` are read even where they are getters. An observer's result is ignored. */
+  | { op: 'call'; run: Converter; objectsOnly?: boolean; observes?: boolean; fields: string[]; change: Change }
+  /** Has no effect. It names the fields that the object declares, so that they are read by name, getters too. */
+  | { op: 'fields'; names: string[] }
+  /** Built on first use, since schemas can be cyclic. */
+  | { op: 'later'; steps: () => Step[] }
+
+export type StepOf<Op extends Step['op']> = Extract<Step, { op: Op }>
+
+export function later(steps: () => Step[]): Step[] {
+  return [{ op: 'later', steps: once(steps) }]
+}
+
+export function at(key: string, steps: Step[]): Step[] {
+  return steps.length === 0 ? [] : [{ op: 'at', key, steps }]
+}
+
+export function drop(keys: string[], kept?: Kept): Step[] {
+  return keys.length === 0 ? [] : [{ op: 'drop', keys, kept }]
+}
+
+export function items(tuple: Step[][], rest: Step[]): Step[] {
+  return rest.length === 0 && tuple.flat().length === 0 ? [] : [{ op: 'items', tuple, rest }]
+}
+
+export function entries(named: string[], patterns: string[], matched: Step[][], rest: Step[]): Step[] {
+  return rest.length === 0 && matched.flat().length === 0 ? [] : [{ op: 'entries', named, patterns, matched, rest }]
+}
+
+/** Runs the steps of the branch of `union` that a value belongs to. */
+export function choose(union: Schema, lookup: Lookup, branches: Step[][]): Step[] {
+  if (branches.flat().length === 0) return []
+  const picker = once(() => branchPicker(branchesOf(union), lookup))
+  return [{ op: 'choose', union: unionKey(union, lookup), picker, branches }]
+}
+
+/** Equal for two nodes that are the same union in different versions. */
+export function unionKey(union: Schema, lookup: Lookup): string {
+  return branchesOf(union)
+    .map((branch) => identityOf(branch, lookup) ?? branch.type)
+    .join()
+}
+
+export function identityOf(schema: Schema, lookup: Lookup): number | undefined {
+  return conjuncts(schema, lookup).find((node) => IDENTITY in node)?.[IDENTITY] as number | undefined
+}
+
+function innerSteps(step: Step): Step[] | undefined {
+  switch (step.op) {
+    case 'at':
+      return step.steps
+    case 'items':
+      return [...step.tuple.flat(), ...step.rest]
+    case 'entries':
+      return [...step.matched.flat(), ...step.rest]
+    case 'choose':
+      return step.branches.flat()
+    case 'later':
+      return step.steps()
+    case 'fields':
+      return []
+    default:
+      return undefined
+  }
+}
+
+const effects = new WeakMap<Step, boolean>()
+
+/** Whether any of `steps` can alter a value, as opposed to only walking through it. Steps may be cyclic. */
+export function hasEffect(steps: readonly Step[]): boolean {
+  const parents = new Map<Step, Step | undefined>(steps.map((step) => [step, undefined]))
+  for (const [step] of parents) {
+    const known = effects.get(step)
+    if (known === false) continue
+    const inner = known ? undefined : innerSteps(step)
+    if (inner === undefined) {
+      for (let link: Step | undefined = step; link; link = parents.get(link)) effects.set(link, true)
+      return true
+    }
+    for (const child of inner) if (!parents.has(child)) parents.set(child, step)
+  }
+  for (const [step] of parents) effects.set(step, false)
+  return false
+}

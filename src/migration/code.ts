@@ -1,0 +1,62 @@
+import { type Move, runtime } from './runtime.js'
+
+/** A function being written. Names enter it only through `literal`, and values only through `bind`. */
+export class Code {
+  readonly #lines: string[] = []
+  readonly #bound: unknown[] = []
+  #variables = 0
+
+  line(text: string): void {
+    this.#lines.push(text)
+  }
+
+  /** Declares a variable and returns its name. */
+  variable(expression: string): string {
+    const name = `x${this.#variables++}`
+    this.line(`let ${name} = ${expression};`)
+    return name
+  }
+
+  /** The name under which the function sees a value. */
+  bind(value: unknown): string {
+    return `k${this.#bound.push(value) - 1}`
+  }
+
+  /** The function, whose argument is `v` and whose result is what `v` holds at the end. */
+  finish(): Move {
+    const constants = this.#bound.map((_, index) => `const k${index} = bound[${index}];`)
+    const source = [
+      "'use strict';",
+      `const { ${Object.keys(runtime).join(', ')} } = runtime;`,
+      ...constants,
+      'return function migrate(v, context) {',
+      ...this.#lines,
+      'return v; };',
+    ]
+    return new Function('runtime', 'bound', source.join('\n'))(runtime, this.#bound) as Move
+  }
+}
+
+export function literal(name: string): string {
+  return JSON.stringify(name)
+}
+
+/** The expression for a field of an object, which is never one inherited from `Object.prototype`. */
+export function read(object: string, name: string): string {
+  return name in Object.prototype ? `readField(${object}, ${literal(name)})` : `${object}[${literal(name)}]`
+}
+
+export function write(object: string, name: string, value: string): string {
+  return name === '__proto__'
+    ? `put(${object}, ${literal(name)}, ${value});`
+    : `${object}[${literal(name)}] = ${value};`
+}
+
+/** An entry of an object literal. Only a computed `__proto__` is an ordinary key. */
+export function entry(name: string, value: string): string {
+  return `${name === '__proto__' ? `[${literal(name)}]` : literal(name)}: ${value}`
+}
+
+export function copied(value: string): string {
+  return `(typeof ${value} === 'object' ? copy(${value}) : ${value})`
+}

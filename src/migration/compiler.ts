@@ -1,0 +1,212 @@
+import { cached } from '../cached.js'
+import { hasEffect, type Step, type StepOf } from '../history/steps.js'
+import { Code } from './code.js'
+import { branchFilters, entryFilter, type Filter, itemFilter } from './filter.js'
+import { actsOnObject, ObjectWriter, type Tools } from './object-writer.js'
+import type { Move } from './runtime.js'
+import { serial } from './serial.js'
+
+/** A function that is written when it is first called, so a huge schema costs only the parts that data reaches. */
+interface Unit {
+  run: Move
+}
+
+/** Fuses steps into functions, for migrations between two stages. */
+export class Compiler {
+  readonly #newer: number
+  readonly #older: number
+  readonly #units = new Map<string, Unit>()
+
+  constructor(from: number, to: number) {
+    this.#newer = Math.min(from, to)
+    this.#older = Math.max(from, to)
+  }
+
+  /** One function for all of `steps`, or nothing when they leave every value as it is. */
+  compile(steps: readonly Step[], filter?: Filter): Move | undefined {
+    const flat = this.#flatten(steps)
+    return hasEffect(flat) ? this.#write(flat, filter) : undefined
+  }
+
+  #flatten(steps: readonly Step[]): Step[] {
+    return steps.flatMap((step) => {
+      if (step.op === 'later') return this.#flatten(step.steps())
+      if (step.op !== 'drop') return step.op === 'fields' || hasEffect([step]) ? [step] : []
+      const { hiddenBy = -1, restoredBy = Number.POSITIVE_INFINITY } = step.kept ?? {}
+      return hiddenBy >= this.#newer && restoredBy < this.#older ? [] : [step]
+    })
+  }
+
+  #tools(code: Code): Tools {
+    return {
+      code,
+      flatten: (steps) => this.#flatten(steps),
+      apply: (steps, value, filter) => {
+        const flat = this.#flatten(steps)
+        if (!hasEffect(flat)) return value
+        if (flat.every((step) => step.op === 'replace')) return replaced(flat, value, code)
+        const key = `${flat.map(serial).join()}|${filter ? (filter.node.$ref ?? serial(filter.node)) : ''}`
+        return `${code.bind(cached(this.#units, key, () => this.#unit(flat, filter)))}.run(${value}, context)`
+      },
+    }
+  }
+
+  #unit(steps: Step[], filter: Filter | undefined): Unit {
+    const unit: Unit = {
+      run: (value, context) => {
+        unit.run = this.#write(steps, filter)
+        return unit.run(value, context)
+      },
+    }
+    return unit
+  }
+
+  #write(steps: readonly Step[], filter: Filter | undefined): Move {
+    const tools = this.#tools(new Code())
+    const runs = runsOf(steps)
+    for (const [index, run] of runs.entries()) {
+      const [first] = run as [Step]
+      const last = index === runs.length - 1 ? filter : undefined
+      const [before, after] = [runs[index - 1]?.[0], runs[index + 1]?.[0]].map((step) =>
+        step?.op === 'call' ? step : undefined,
+      )
+      if (first.op === 'items') writeItems(run as StepOf<'items'>[], last, tools)
+      else if (first.op === 'entries') writeEntries(run as StepOf<'entries'>[], last, tools)
+      else if (first.op === 'choose') writeChoice(run as StepOf<'choose'>[], last, tools)
+      else if (first.op === 'replace') tools.code.line(`v = ${replaced(run as StepOf<'replace'>[], 'v', tools.code)};`)
+      else if (first.op === 'call') writeCall(first, tools.code)
+      else writeObject(run, last, before, after, tools)
+    }
+    return tools.code.finish()
+  }
+}
+
+/** Groups the steps that fuse. Each call stands alone, after a run that makes its private copy. */
+function runsOf(steps: readonly Step[]): Step[][] {
+  const kindOf = (step: Step): string => {
+    if (actsOnObject(step)) return 'object'
+    if (step.op === 'choose') return `choose ${step.union}`
+    return step.op === 'entries' ? JSON.stringify([step.named, step.patterns]) : step.op
+  }
+  const runs: Step[][] = []
+  let hint: Step | undefined
+  let kind = ''
+  for (const step of steps) {
+    if (step.op === 'fields') {
+      if (kind !== 'object') hint ??= step
+      continue
+    }
+    if (step.op === 'call' && kind !== 'object') runs.push([{ op: 'fields', names: step.fields }])
+    const next = kindOf(step)
+    if (next !== kind || step.op === 'call') runs.push(hint && next === 'object' ? [hint] : [])
+    runs.at(-1)?.push(step)
+    hint = undefined
+    kind = next
+  }
+  return runs
+}
+
+function writeObject(
+  steps: Step[],
+  filter: Filter | undefined,
+  before: StepOf<'call'> | undefined,
+  after: StepOf<'call'> | undefined,
+  tools: Tools,
+): void {
+  const { code } = tools
+  // Written out rather than called, so that each schema's objects get a fast path of their own.
+  const plain = "typeof v.toJSON !== 'function' && !Array.isArray(v) && !ArrayBuffer.isView(v)"
+  const base = code.variable(`typeof v !== 'object' || v === null ? undefined : ${plain} ? v : asObject(v)`)
+  code.line(`if (${base} !== undefined) {`)
+  const writer = new ObjectWriter(tools, base)
+  writer.declare(before?.fields)
+  writer.replay(steps)
+  writer.declare(after?.fields)
+  code.line(`v = ${writer.build(filter, after !== undefined)}; }`)
+  if (after) code.line('else v = copy(v);')
+}
+
+function writeCall({ run, change, objectsOnly, observes }: StepOf<'call'>, code: Code): void {
+  const applies = objectsOnly ? 'asObject(v) !== undefined' : 'v !== undefined'
+  const call = `invoke(${code.bind(run)}, ${code.bind(change)}, ${observes ? 'copy(v)' : 'v'}, context)`
+  code.line(`if (${applies}) ${observes ? call : `v = ${call}`};`)
+}
+
+function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code, apply }: Tools): void {
+  const length = Math.max(...steps.map((step) => step.tuple.length))
+  const list = code.variable('Array.isArray(v) ? v : jsonValue(v)')
+  code.line(`if (Array.isArray(${list})) { v = new Array(${list}.length);`)
+  code.line(`for (let i = 0; i < ${list}.length; i++) { const item = ${list}[i]; v[i] = item === undefined ? item`)
+  for (let index = 0; index < length; index++) {
+    code.line(
+      `: i === ${index} ? ${apply(
+        steps.flatMap((step) => step.tuple[index] ?? step.rest),
+        'item',
+      )}`,
+    )
+  }
+  code.line(
+    `: ${apply(
+      steps.flatMap((step) => step.rest),
+      'item',
+      itemFilter(filter),
+    )}; } }`,
+  )
+}
+
+function writeEntries(steps: StepOf<'entries'>[], filter: Filter | undefined, { code, apply }: Tools): void {
+  const [{ named, patterns }] = steps as [StepOf<'entries'>]
+  const names = code.bind(new Set(named))
+  const source = code.variable('asObject(v)')
+  const inner = entryFilter(filter)
+  code.line(`if (${source} !== undefined) { v = {};`)
+  code.line(
+    `for (const key of new Set([...Object.keys(${source}), ...${names}])) { const item = readField(${source}, key);`,
+  )
+  code.line('if (item === undefined) continue;')
+  const matched = code.variable(`${names}.has(key) ? -1 : patternOf(${code.bind(patterns)}, key)`)
+  code.line(`put(v, key, ${matched} === -1 ? item`)
+  for (const index of patterns.keys()) {
+    code.line(
+      `: ${matched} === ${index} ? ${apply(
+        steps.flatMap((step) => step.matched[index] ?? []),
+        'item',
+        inner,
+      )}`,
+    )
+  }
+  code.line(
+    `: ${apply(
+      steps.flatMap((step) => step.rest),
+      'item',
+      inner,
+    )}); } }`,
+  )
+}
+
+function writeChoice(steps: StepOf<'choose'>[], filter: Filter | undefined, { code, apply }: Tools): void {
+  const [{ picker, union, branches }] = steps as [StepOf<'choose'>]
+  const filters = branchFilters(filter, union)
+  code.line(`switch (v === undefined ? -1 : ${code.bind(picker())}(v)) {`)
+  for (const index of branches.keys()) {
+    const applied = apply(
+      steps.flatMap((step) => step.branches[index] ?? []),
+      'v',
+      filters[index],
+    )
+    if (applied !== 'v') code.line(`case ${index}: v = ${applied}; break;`)
+  }
+  code.line('}')
+}
+
+/** The expression for a value after a chain of replacements, worked out here so that it takes one look-up. */
+function replaced(steps: readonly StepOf<'replace'>[], value: string, code: Code): string {
+  const results = new Map(
+    steps.map(({ from }) => [from, steps.reduce((now, step) => (now === step.from ? step.to : now), from)]),
+  )
+  if (results.size > 4) {
+    const table = code.bind(results)
+    return `(${table}.has(${value}) ? ${table}.get(${value}) : ${value})`
+  }
+  return `(${[...results].map(([from, to]) => `${value} === ${code.bind(from)} ? ${code.bind(to)} : `).join('')}${value})`
+}

@@ -1,0 +1,79 @@
+import { cached } from '../cached.js'
+import { mentionsOf } from '../history/owners.js'
+import type { Schema } from '../schema/schema.js'
+import { migrationError, Unfit } from './failure.js'
+import type { Migrations } from './migrations.js'
+import { Projector } from './project.js'
+import { serial } from './serial.js'
+import { type Validate, Validators } from './validator.js'
+
+export interface PrepareOptions {
+  /** Keeps the fields that no version declares also going down, where a response would lose them. */
+  keepUndeclared?: boolean
+  /** The input is plain JSON that nobody else holds, so the result may share parts with it. */
+  parsed?: boolean
+}
+
+/** Migrates values that are no part of a request: webhooks, jobs, stored documents. */
+export class Documents {
+  readonly migrations: Migrations
+  readonly #validators = new Map<number, Validators>()
+  readonly #projectors = new Map<string, Projector>()
+  readonly #prepared = new Map<string, (value: unknown) => unknown>()
+
+  constructor(migrations: Migrations) {
+    this.migrations = migrations
+  }
+
+  validator(node: Schema, stage: number): Validate {
+    return cached(this.#validators, stage, () => new Validators(this.migrations.view(stage))).of(node)
+  }
+
+  /** Makes a plain copy of a value; with `filter`, of what a stage declares alone. */
+  projection(node: Schema, stage: number, filter: boolean): (value: unknown) => unknown {
+    const lookup = this.migrations.history.shapes.lookupAt(stage)
+    return cached(this.#projectors, `${stage} ${filter}`, () => new Projector(lookup, filter)).of([node])
+  }
+
+  /** The function that takes a value between two versions, each an exact value or `head`, and validates the result. */
+  prepare(node: Schema, from: string, to: string, options: PrepareOptions = {}): (value: unknown) => unknown {
+    const key = [serial(node), from, to, options.keepUndeclared, options.parsed].join()
+    return cached(this.#prepared, key, () => this.#prepare(node, from, to, options))
+  }
+
+  #prepare(
+    node: Schema,
+    from: string,
+    to: string,
+    { keepUndeclared, parsed }: PrepareOptions,
+  ): (value: unknown) => unknown {
+    const { migrations } = this
+    const { timeline } = migrations.history
+    const [start, end] = [timeline.stageOf(from), timeline.stageOf(to)]
+    const down = end > start || (end === start && to !== 'head' && from === 'head')
+    const move = migrations
+      .compiler(start, end)
+      .compile([
+        ...(down ? [] : migrations.defaults(node, start)),
+        ...migrations.between(node, start, end),
+        ...migrations.defaults(node, end),
+      ])
+    const filter = down && !keepUndeclared
+    const project = parsed && !filter ? undefined : this.projection(node, end, filter)
+    const validate = this.validator(node, end)
+    const context = { version: down ? to : from }
+    return (value) => {
+      try {
+        const moved = move ? move(value, context) : value
+        const result = project ? project(moved) : moved
+        const misfit = validate(result)
+        if (!misfit) return result
+        const { history } = migrations
+        const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
+        throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
+      } catch (error) {
+        throw migrationError(`${node.$ref ?? 'the value'} from ${from} to ${to}`, error)
+      }
+    }
+  }
+}

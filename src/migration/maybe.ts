@@ -1,0 +1,41 @@
+/** A result that is only a promise when user code was async, so that the usual request never waits. */
+export type Maybe<Value> = Value | Promise<Value>
+
+export function after<Value, Result>(value: Maybe<Value>, next: (value: Value) => Maybe<Result>): Maybe<Result> {
+  return value instanceof Promise ? value.then(next) : next(value)
+}
+
+/** Runs `run` on each item in turn, and stops at the first that returns something. */
+export function inTurn<Item, Result>(
+  items: readonly Item[],
+  run: (item: Item) => Maybe<Result | undefined>,
+  start = 0,
+): Maybe<Result | undefined> {
+  for (let index = start; index < items.length; index++) {
+    const result = run(items[index] as Item)
+    if (result instanceof Promise) return result.then((value) => value ?? inTurn(items, run, index + 1))
+    if (result !== undefined) return result
+  }
+  return undefined
+}
+
+/** Calls exactly one of `done` and `failed`, at once when `run` is synchronous. */
+export function settle<Value>(
+  run: () => Maybe<Value>,
+  done: (value: Value) => void,
+  failed: (error: unknown) => void,
+): void {
+  let result: Maybe<Value>
+  try {
+    result = run()
+  } catch (error) {
+    failed(error)
+    return
+  }
+  if (result instanceof Promise) result.then(done, failed)
+  else done(result)
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function'
+}

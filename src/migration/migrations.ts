@@ -1,0 +1,117 @@
+import { cached } from '../cached.js'
+import type { History } from '../history/history.js'
+import { mentionsOf, ownersOf } from '../history/owners.js'
+import type { Check } from '../history/records.js'
+import { type Direction, drop, type Step } from '../history/steps.js'
+import type { View } from '../schema/emit.js'
+import { defaultOf, fieldNames, fieldsOf } from '../schema/inspect.js'
+import { IDENTITY, type Schema } from '../schema/schema.js'
+import { Compiler } from './compiler.js'
+import { withMigratedSamples } from './samples.js'
+import { type Pass, Walker } from './walker.js'
+
+/** The steps and compilers for one history, each made on first use. */
+export class Migrations {
+  readonly history: History
+  readonly #walkers = new Map<unknown, Walker>()
+  readonly #compilers = new Map<string, Compiler>()
+  readonly #views = new Map<number, View>()
+
+  constructor(history: History) {
+    this.history = history
+  }
+
+  compiler(from: number, to: number): Compiler {
+    return cached(this.#compilers, `${from} ${to}`, () => new Compiler(from, to))
+  }
+
+  /** The named schemas at a stage, with defaults and examples in that stage's shape. */
+  view(stage: number): View {
+    const { shapes } = this.history
+    return cached(this.#views, stage, () => ({
+      lookup: shapes.lookupAt(stage),
+      nameOf: (id) => shapes.nameAt(id, stage),
+      finish: (node) => withMigratedSamples(node, stage, this),
+    }))
+  }
+
+  /** All the steps for a value of `node` between two stages. */
+  between(node: Schema, from: number, to: number): Step[] {
+    const crossed = this.history
+      .changesReaching(mentionsOf(node))
+      .filter((index) => index >= Math.min(from, to) && index < Math.max(from, to))
+    const direction = from < to ? 'down' : 'up'
+    if (direction === 'up') crossed.reverse()
+    return [...this.start(node, from), ...crossed.flatMap((index) => this.across(node, index, direction))]
+  }
+
+  /** Drops the fields that a stage lacks and another version declares, so that none can be smuggled across. */
+  start(node: Schema, stage: number): Step[] {
+    const { lineages } = this.history
+    return this.#walk(`start ${stage}`, node, stage, ({ lookup }) => ({
+      reaches: isContainer,
+      first: (nodes, around) => {
+        const foreign = new Set(nodes.flatMap((each) => [...lineages.namesOf(each[IDENTITY])]))
+        if (foreign.size === 0) return []
+        for (const each of nodes) for (const name of fieldNames(each, lookup)) foreign.delete(name)
+        for (const each of around) for (const name of Object.keys(each.properties ?? {})) foreign.delete(name)
+        return drop([...foreign])
+      },
+    }))
+  }
+
+  /** What one change does to the named schemas in `node`, which is in the shape that the data starts from. */
+  across(node: Schema, index: number, direction: Direction): Step[] {
+    const crossings = this.history.records[index]?.crossings
+    return this.#walk(`${direction} ${index}`, node, direction === 'down' ? index : index + 1, () => ({
+      reaches: (each) => mentionsOf(each).size > 0,
+      // A schema that extends another comes after it.
+      last: (nodes) =>
+        nodes
+          .toReversed()
+          .flatMap(ownersOf)
+          .flatMap(({ key }) => {
+            const crossing = crossings?.get(key)
+            return crossing ? [...crossing.converters[direction], ...crossing.moves[direction]] : []
+          }),
+    }))
+  }
+
+  /** Gives each absent field its default. */
+  defaults(node: Schema, stage: number): Step[] {
+    return this.#walk(`defaults ${stage}`, node, stage, () => {
+      const { lookup, finish } = this.view(stage)
+      const finished: typeof lookup = (id) => {
+        const target = lookup(id)
+        return target && finish(target)
+      }
+      return {
+        reaches: isContainer,
+        first: (nodes) =>
+          nodes
+            .flatMap((each) => [...fieldsOf({ properties: each.properties }, lookup)])
+            .flatMap(([key, field]): Step[] => {
+              if (defaultOf(field.schema, lookup) === undefined) return []
+              return [{ op: 'fill', key, value: defaultOf(finish(field.schema), finished) }]
+            }),
+      }
+    })
+  }
+
+  /** Runs a validator on each value of its schema. */
+  check(node: Schema, check: Check): Step[] {
+    return this.#walk(check, node, check.first, () => ({
+      reaches: (each) => mentionsOf(each).size > 0,
+      last: (nodes) => (nodes.flatMap(ownersOf).some(({ id }) => id === check.key) ? [check.step] : []),
+    }))
+  }
+
+  #walk(key: unknown, node: Schema, stage: number, make: (base: Pick<Pass, 'lookup'>) => Omit<Pass, 'lookup'>): Step[] {
+    const lookup = this.history.shapes.lookupAt(stage)
+    return cached(this.#walkers, key, () => new Walker({ lookup, ...make({ lookup }) })).steps([node])
+  }
+}
+
+function isContainer({ type }: Schema): boolean {
+  return typeof type !== 'string' || type === 'object' || type === 'array'
+}

@@ -1,0 +1,218 @@
+import { cached } from '../cached.js'
+import type { Step, StepOf } from '../history/steps.js'
+import type { Path } from '../versions/instruction.js'
+import { type Code, copied, entry, read, write } from './code.js'
+import { type Filter, fieldFilters } from './filter.js'
+
+/** What the writer needs from the compiler. */
+export interface Tools {
+  code: Code
+  /** The steps of this level, in order, without those that do nothing. */
+  flatten(steps: readonly Step[]): Step[]
+  /** The expression that applies steps to a value which is present. */
+  apply(steps: readonly Step[], value: string, filter?: Filter): string
+}
+
+/** A field while steps are replayed: where its value comes from, and what is still to be done to it. */
+interface Slot {
+  expression: string
+  pending: Step[]
+  /** The field that it was read from, whose place it keeps in the output. */
+  origin?: string
+  /** Set while a move reaches into it. */
+  opened?: ObjectWriter
+}
+
+const ABSENT = 'undefined'
+const OPERATIONS: ReadonlySet<Step['op']> = new Set(['at', 'move', 'drop', 'fill', 'derive', 'fields'])
+
+export function actsOnObject(step: Step): boolean {
+  return OPERATIONS.has(step.op)
+}
+
+/**
+ * Replays steps on an object's field names rather than on its data, then writes the code that builds the result
+ * once. That is why a hundred renames cost as much as one.
+ */
+export class ObjectWriter {
+  readonly #tools: Tools
+  readonly #code: Code
+  /** The variable that holds the source object, or an empty one. */
+  readonly #base: string
+  /** The expression that tells whether there is an object at all. */
+  #exists: string
+  readonly #slots = new Map<string, Slot>()
+  /** The fields that are likely to be there. Reading them by name is fast, and finds getters. */
+  readonly #declared = new Set<string>()
+
+  constructor(tools: Tools, base: string, exists = 'true') {
+    this.#tools = tools
+    this.#code = tools.code
+    this.#base = base
+    this.#exists = exists
+  }
+
+  declare(names: readonly string[] = []): void {
+    for (const name of names) this.#declared.add(name)
+  }
+
+  replay(steps: readonly Step[]): void {
+    let start: ObjectWriter | undefined
+    for (const [index, step] of steps.entries()) {
+      if (step.movedBy !== steps[index - 1]?.movedBy || index === 0) {
+        const reads = steps.some((each, at) => at >= index && each.movedBy === step.movedBy && computes(each))
+        start = reads ? this.#snapshot() : undefined
+      }
+      if (step.op === 'at') this.#at(step)
+      else if (step.op === 'move') this.#put(step.to, this.#take(step.from))
+      else if (step.op === 'drop') for (const key of step.keys) this.#take([key])
+      else if (step.op === 'fill') this.#fill(step, start)
+      else if (step.op === 'derive') this.#derive(step)
+      else if (step.op === 'fields' && this.#declared.size === 0) this.declare(step.names)
+    }
+  }
+
+  /** Writes the result and returns its variable. With a filter that lists its fields, it has those alone. */
+  build(filter: Filter | undefined, deep = false): string {
+    const filters = filter && fieldFilters(filter)
+    if (!filters) {
+      for (const slot of this.#slots.values()) this.#settle(slot)
+      return this.#buildOpen(deep)
+    }
+    const entries = [...filters].map(([name, inner]) => entry(name, this.#settle(this.#slot(name), inner)))
+    return this.#code.variable(`{ ${entries.join(', ')} }`)
+  }
+
+  #slot(name: string): Slot {
+    return cached(this.#slots, name, () => ({ expression: read(this.#base, name), pending: [], origin: name }))
+  }
+
+  /** Does what is pending on a slot, and returns the variable that holds its value. */
+  #settle(slot: Slot, filter?: Filter): string {
+    const code = this.#code
+    if (slot.opened) {
+      const { opened } = slot
+      const built = opened.build(filter)
+      slot.expression = code.variable(`${opened.#exists} ? ${built} : ${slot.expression}`)
+      slot.opened = undefined
+    }
+    if (slot.expression === ABSENT) return ABSENT
+    if (!/^x\d+$/.test(slot.expression)) slot.expression = code.variable(slot.expression)
+    const value = slot.expression
+    const applied = this.#tools.apply(slot.pending.splice(0), value, filter)
+    if (applied !== value) slot.expression = code.variable(`${value} === undefined ? undefined : ${applied}`)
+    return slot.expression
+  }
+
+  #open(name: string): ObjectWriter {
+    const slot = this.#slot(name)
+    if (slot.opened) return slot.opened
+    const steps = this.#tools.flatten(slot.pending)
+    const inline = steps.every(actsOnObject)
+    if (inline) slot.pending = []
+    const object = this.#code.variable(`asObject(${this.#settle(slot)})`)
+    slot.opened = new ObjectWriter(this.#tools, this.#code.variable(`${object} ?? EMPTY`), `(${object} !== undefined)`)
+    if (inline) slot.opened.replay(steps)
+    return slot.opened
+  }
+
+  #at({ key, steps }: StepOf<'at'>): void {
+    const slot = this.#slot(key)
+    const inner = slot.opened ? this.#tools.flatten(steps) : steps
+    if (slot.opened && inner.every(actsOnObject)) slot.opened.replay(inner)
+    else {
+      if (slot.opened) this.#settle(slot)
+      slot.pending.push(...inner)
+    }
+  }
+
+  #take(path: Path): Slot {
+    const [name, ...rest] = path as [string, ...string[]]
+    if (rest.length > 0) return { ...this.#open(name).#take(rest), origin: undefined }
+    const slot = this.#slot(name)
+    this.#slots.set(name, { expression: ABSENT, pending: [] })
+    return slot
+  }
+
+  #put(path: Path, slot: Slot): void {
+    const [name, ...rest] = path as [string, ...string[]]
+    if (rest.length === 0) {
+      this.#slots.set(name, slot)
+      return
+    }
+    const parent = this.#open(name)
+    parent.#exists = this.#code.variable(`${parent.#exists} || ${this.#settle(slot)} !== undefined`)
+    parent.#put(rest, { ...slot, origin: undefined })
+  }
+
+  #fill({ key, value, fields, change }: StepOf<'fill'>, start: ObjectWriter | undefined): void {
+    const code = this.#code
+    const slot = this.#slot(key)
+    const current = this.#settle(slot)
+    const lacking = `${current} === undefined && ${this.#exists}`
+    if (typeof value !== 'function') {
+      const constant = typeof value === 'object' && value !== null ? `copy(${code.bind(value)})` : code.bind(value)
+      slot.expression = `(${lacking} ? ${constant} : ${current})`
+      return
+    }
+    const source = start as ObjectWriter
+    source.declare(fields)
+    slot.expression = code.variable(current)
+    code.line(`if (${lacking}) {`)
+    code.line(
+      `${slot.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(true)}, context); }`,
+    )
+  }
+
+  #derive({ run, reads, writes, fields, change }: StepOf<'derive'>): void {
+    const code = this.#code
+    const present = reads.map((name) => `${this.#settle(this.#slot(name))} !== undefined`).join(' || ')
+    const source = this.#snapshot()
+    source.declare(fields)
+    const result = code.variable(ABSENT)
+    code.line(`if (${present}) {`)
+    code.line(`${result} = invoke(${code.bind(run)}, ${code.bind(change)}, ${source.#buildOpen(true)}, context); }`)
+    for (const name of writes) {
+      const slot = this.#slot(name)
+      slot.expression = `(${result} === undefined ? ${this.#settle(slot)} : ${read(result, name)})`
+    }
+  }
+
+  /** The object as it is now, to be built later if user code turns out to need it. */
+  #snapshot(): ObjectWriter {
+    const snapshot = new ObjectWriter(this.#tools, this.#base, this.#exists)
+    snapshot.declare([...this.#declared])
+    for (const [name, slot] of this.#slots) {
+      snapshot.#slots.set(name, { expression: this.#settle(slot), pending: [], origin: slot.origin })
+    }
+    return snapshot
+  }
+
+  /** Builds an object that keeps the entries which no step names. Every slot must be settled. */
+  #buildOpen(deep: boolean): string {
+    const code = this.#code
+    const base = this.#base
+    const result = code.variable('{}')
+    const unread = code.variable('0')
+    const store = (name: string, value: string): string => write(result, name, deep ? copied(value) : value)
+    const waiting = new Map([...this.#slots].filter(([, slot]) => slot.expression !== ABSENT))
+    const storeSlot = ([name, { expression }]: [string, Slot]): void => {
+      code.line(`if (${expression} !== undefined) ${store(name, expression)}`)
+      waiting.delete(name)
+    }
+    code.line(`for (const key in ${base}) ${unread}++;`)
+    for (const name of this.#declared) {
+      const value = code.variable(read(base, name))
+      code.line(`if (${value} !== undefined) { ${unread}--; ${this.#slots.has(name) ? '' : store(name, value)} }`)
+      for (const moved of waiting) if (moved[1].origin === name) storeSlot(moved)
+    }
+    for (const rest of waiting) storeSlot(rest)
+    const named = code.bind(new Set([...this.#declared, ...this.#slots.keys()]))
+    code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
+    return result
+  }
+}
+
+function computes(step: Step): boolean {
+  return step.op === 'fill' && typeof step.value === 'function'
+}

@@ -1,0 +1,83 @@
+import { cached, once } from '../cached.js'
+import { branchPicker, entrySchema, outcomePicker } from '../schema/branch.js'
+import { branchesOf, conjuncts, itemsOf } from '../schema/inspect.js'
+import { jsonValue, readField } from '../schema/json.js'
+import { isRecord, type Lookup, own, put, type Schema } from '../schema/schema.js'
+import { serial } from './serial.js'
+
+type Projection = (value: unknown) => unknown
+
+/**
+ * Makes plain JSON data, with BigInts kept, out of whatever a handler may hold. With `filter` it keeps only what the
+ * schema declares, as a response would. fast-json-stringify cannot do this: it does not finish on large cyclic schemas.
+ */
+export class Projector {
+  readonly #lookup: Lookup
+  readonly #filter: boolean
+  readonly #known = new Map<string, Projection>()
+
+  constructor(lookup: Lookup, filter: boolean) {
+    this.#lookup = lookup
+    this.#filter = filter
+  }
+
+  /** `decided` are the unions and conditions whose branch is already among `schemas`. */
+  of(schemas: readonly Schema[], decided: readonly Schema[] = []): Projection {
+    const key = [schemas, decided].map((list) => list.map(serial).join()).join('|')
+    return cached(this.#known, key, () => {
+      const build = once(() => this.#build(schemas, decided))
+      return (value) => (typeof value === 'object' && value !== null ? build()(value) : value)
+    })
+  }
+
+  #build(schemas: readonly Schema[], decided: readonly Schema[]): Projection {
+    const lookup = this.#lookup
+    const nodes = [...new Set(schemas.flatMap((schema) => conjuncts(schema, lookup)))]
+    const fork = nodes.find((node) => (branchesOf(node).length > 0 || node.if) && !decided.includes(node))
+    if (fork) {
+      const branches = fork.if ? [fork.then, fork.else].map((outcome) => (outcome ?? {}) as Schema) : branchesOf(fork)
+      const pick = fork.if ? outcomePicker(fork.if as Schema, lookup) : branchPicker(branches, lookup)
+      const projections = branches.map((branch) => this.of([...schemas, branch], [...decided, fork]))
+      return (value) => (projections[pick(value)] ?? this.of([]))(value)
+    }
+    const object = this.#object(nodes)
+    const lists = nodes.map(itemsOf)
+    const itemAt = (index: number): Projection =>
+      this.of(lists.flatMap<Schema>(({ tuple, rest }) => tuple[index] ?? rest ?? []))
+    const tuple = Array.from({ length: Math.max(0, ...lists.map((list) => list.tuple.length)) }, (_, index) =>
+      itemAt(index),
+    )
+    const rest = itemAt(tuple.length)
+    const format = nodes.find((node) => node.format !== undefined)?.format
+    return (input) => {
+      const value = jsonValue(input)
+      if (input instanceof Date && format === 'date') return String(value).slice(0, 10)
+      if (Array.isArray(value)) return value.map((item, index) => (tuple[index] ?? rest)(item) ?? null)
+      return isRecord(value) && !ArrayBuffer.isView(value) ? object(value) : value
+    }
+  }
+
+  #object(nodes: readonly Schema[]): (value: Record<string, unknown>) => unknown {
+    const names = new Set(nodes.flatMap((node) => Object.keys(node.properties ?? {})))
+    const fields = [...names].map(
+      (name) => [name, this.of(nodes.flatMap<Schema>((node) => own(node.properties, name) ?? []))] as const,
+    )
+    const typed = names.size > 0 || nodes.some((node) => [node.type].flat().includes('object'))
+    const open = !this.#filter || !typed || nodes.some((node) => node.additionalProperties === true)
+    const mapped = nodes.some((node) => node.patternProperties ?? typeof node.additionalProperties === 'object')
+    return (value) => {
+      const result: Record<string, unknown> = {}
+      for (const [name, project] of fields) {
+        const field = readField(value, name)
+        if (field !== undefined) put(result, name, project(field))
+      }
+      for (const key of open || mapped ? Object.keys(value) : []) {
+        const entry = names.has(key) ? undefined : value[key]
+        if (entry === undefined || typeof entry === 'function') continue
+        const schema = mapped ? entrySchema(nodes, key) : undefined
+        if (schema || open) put(result, key, this.of(schema ? [schema] : [])(entry))
+      }
+      return result
+    }
+  }
+}

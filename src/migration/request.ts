@@ -1,0 +1,136 @@
+import { cached } from '../cached.js'
+import { Refusal } from '../history/converters.js'
+import type { Check } from '../history/records.js'
+import { REQUEST_PARTS, slotFor } from '../history/route.js'
+import type { EndpointConverter } from '../history/route-editor.js'
+import { hasEffect, later, type Step } from '../history/steps.js'
+import type { RequestDraft } from '../versions/endpoint-builder.js'
+import type { Converter, ConverterContext, Fields, RequestPart } from '../versions/instruction.js'
+import { runConverters } from './convert.js'
+import { inTurn, type Maybe } from './maybe.js'
+import type { RouteMigration } from './route-migration.js'
+import type { Move } from './runtime.js'
+
+export type RequestData = RequestDraft<unknown>
+
+/** Where each part lives on a request. */
+export const PART_KEYS = { params: 'params', body: 'body', querystring: 'query', headers: 'headers' } as const
+
+/** Fused moves, and the endpoint converters that end them. */
+interface Leg {
+  moves: [RequestPart, Move][]
+  converters: EndpointConverter[]
+}
+
+/** A validator refused a part of a request. */
+export interface Refused {
+  part: RequestPart
+  message: string
+}
+
+/** Takes a route's requests up from one stage to a newer one. */
+export class RequestMigration {
+  /** The parts that it can alter. */
+  readonly parts = new Set<RequestPart>()
+  /** Whether an endpoint converter takes part. */
+  readonly converts: boolean
+  readonly #legs: Leg[] = []
+  readonly #headChecks: Leg = { moves: [], converters: [] }
+
+  constructor(migration: RouteMigration, from: number, to: number, mediaType: string) {
+    const { migrations, route } = migration
+    const compiler = migrations.compiler(from, to)
+    const crossed = migration.crossed(to, from).reverse()
+    const checks = migrations.history.checks.filter((check) => check.first <= from && from <= check.last)
+    const pending = new Map<RequestPart, Step[]>()
+    const add = (steps: (part: RequestPart) => Step[]): void => {
+      for (const part of REQUEST_PARTS) cached(pending, part, () => []).push(...steps(part))
+    }
+    const compile = (): Leg['moves'] =>
+      REQUEST_PARTS.flatMap((part): Leg['moves'] => {
+        const steps = pending.get(part)?.splice(0) ?? []
+        const move = compiler.compile(part === 'headers' ? lowerCased(steps) : steps)
+        return move ? [[part, move]] : []
+      })
+    const checksAt = (stage: number, part: RequestPart): Step[] => {
+      const slot = slotFor(route.shapes.at(stage).request[part], mediaType)
+      const node = migration.node(slot, stage)
+      const stepsOf = (check: Check): Step[] =>
+        check.key === slot?.key ? [check.step] : node ? migrations.check(node, check) : []
+      return checks.filter((check) => check.first === stage).flatMap(stepsOf)
+    }
+
+    add((part) => {
+      const slot = slotFor(route.shapes.at(from).request[part], mediaType)
+      const node = migration.node(slot, from)
+      const touched = node && migration.changesOf(slot?.key as string).some((index) => crossed.includes(index))
+      return touched ? migrations.start(node, from) : []
+    })
+    for (const index of crossed) {
+      const sides = (part: RequestPart) => [index + 1, index].map((stage) => route.shapes.at(stage).request[part])
+      add((part) => [
+        ...checksAt(index + 1, part),
+        ...migration.innerSteps(sides(part)[0], mediaType, index, 'up'),
+        ...migration.ownSteps(sides(part), mediaType, index, 'converters', 'up'),
+      ])
+      const converters = migration.converters(index, 'up')
+      if (converters.length > 0) this.#legs.push({ moves: compile(), converters })
+      add((part) => migration.ownSteps(sides(part), mediaType, index, 'moves', 'up'))
+    }
+    this.converts = this.#legs.length > 0
+    this.#legs.push({ moves: compile(), converters: [] })
+    for (const part of this.converts ? REQUEST_PARTS : this.#legs.flatMap((leg) => leg.moves.map(([each]) => each))) {
+      this.parts.add(part)
+    }
+    if (to === 0) add((part) => checksAt(0, part))
+    this.#headChecks.moves = compile()
+  }
+
+  /** Whether validators wait for the request in head's shape. */
+  get checksHead(): boolean {
+    return this.#headChecks.moves.length > 0
+  }
+
+  /** Replaces the parts of `data`. The objects that it held are left as they were, unless a converter edits them. */
+  run(data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
+    return inTurn(this.#legs, (leg) => runMoves(leg, data, context) ?? runConverters(leg.converters, data, context))
+  }
+
+  /** Runs the validators that are part of today's code. `data` is valid in head. */
+  checkHead(data: RequestData, context: ConverterContext): Refused | undefined {
+    return runMoves(this.#headChecks, { ...data }, context)
+  }
+}
+
+function runMoves({ moves }: Leg, data: RequestData, context: ConverterContext): Refused | undefined {
+  for (const [part, move] of moves) {
+    const key = PART_KEYS[part]
+    try {
+      if (data[key] !== undefined) data[key] = move(data[key], context) as Fields
+    } catch (error) {
+      if (error instanceof Refusal) return { part, message: error.message }
+      throw error
+    }
+  }
+  return undefined
+}
+
+/** Node gives header names in lower case, however the schema spells them. */
+function lowerCased(steps: readonly Step[]): Step[] {
+  const lower = (names: readonly string[] = []): string[] => names.map((name) => name.toLowerCase())
+  const lowerKeys =
+    (run: Converter): Converter =>
+    (value, context) =>
+      Object.fromEntries(
+        Object.entries(run(value, context) as Fields).map(([name, field]) => [name.toLowerCase(), field]),
+      )
+  return steps.flatMap((step): Step[] => {
+    if (!hasEffect([step])) return []
+    if (step.op === 'later') return later(() => lowerCased(step.steps()))
+    if (step.op === 'at' || step.op === 'fill') return [{ ...step, key: step.key.toLowerCase() }]
+    if (step.op === 'move') return [{ ...step, from: lower(step.from), to: lower(step.to) }]
+    if (step.op === 'drop') return [{ ...step, keys: lower(step.keys) }]
+    if (step.op !== 'derive') return [step]
+    return [{ ...step, run: lowerKeys(step.run), reads: lower(step.reads), writes: lower(step.writes) }]
+  })
+}

@@ -1,0 +1,147 @@
+import { cached } from '../cached.js'
+import { ConverterMisuse, callOn } from '../history/converters.js'
+import { isSuccess, type Media, type Slot, slotFor, statusKey } from '../history/route.js'
+import type { EndpointConverter } from '../history/route-editor.js'
+import type { Step } from '../history/steps.js'
+import type { ResponseDraft } from '../versions/endpoint-builder.js'
+import type { ConverterContext } from '../versions/instruction.js'
+import { runConverters } from './convert.js'
+import { after, type Maybe } from './maybe.js'
+import type { RouteMigration } from './route-migration.js'
+import { ConverterFailure, type Move } from './runtime.js'
+
+export type ResponseData = ResponseDraft<unknown>
+
+/** The way from one converter to the next. A converter can change the status, so the way on is found per status. */
+export interface Leg {
+  move: Move | undefined
+  /** The status at its end. */
+  status: number
+  /** The schema at its end. */
+  slot: Slot | undefined
+  converters: EndpointConverter[]
+  next?: (status: number) => Leg
+}
+
+interface Position {
+  /** How many of the crossed changes lie behind. */
+  passed: number
+  /** Set between a change's converters and its declared moves. */
+  midway: boolean
+  status: number
+  /** Once the status has changed, `default` no longer counts as its schema. */
+  moved: boolean
+  media: Media | undefined
+}
+
+export interface ResponseOptions {
+  mediaType: string
+  /** The result goes to the schema's serializer, so fields that it would leave out need not be built. */
+  filtered: boolean
+}
+
+/** Takes a route's responses down from one stage to an older one. */
+export class ResponseMigration {
+  readonly #migration: RouteMigration
+  readonly #from: number
+  readonly #to: number
+  readonly #options: ResponseOptions
+  readonly #crossed: number[]
+  readonly #starts = new Map<number, Leg>()
+
+  constructor(migration: RouteMigration, from: number, to: number, options: ResponseOptions) {
+    this.#migration = migration
+    this.#from = from
+    this.#to = to
+    this.#options = options
+    this.#crossed = migration.crossed(from, to)
+  }
+
+  /** The first leg for a status. */
+  start(status: number): Leg {
+    return this.#starts.get(status) ?? cached(this.#starts, status, () => this.#start(status))
+  }
+
+  /** Migrates the body and status of `data`, and returns the last leg. */
+  run(data: ResponseData, context: ConverterContext, leg = this.start(data.statusCode)): Maybe<Leg> {
+    if (leg.move && data.body !== undefined) data.body = leg.move(data.body, context)
+    data.statusCode = leg.status
+    const { next } = leg
+    if (!next) return leg
+    // A converter is written for the JSON body. Where there is none, reaching into it must not fail the response.
+    const excuse = (error: unknown): boolean =>
+      (data.body === undefined || typeof data.body !== 'object' || data.body === null) && error instanceof TypeError
+    return after(runConverters(leg.converters, data, context, excuse), () =>
+      this.run(data, context, next(data.statusCode)),
+    )
+  }
+
+  #start(status: number): Leg {
+    const migration = this.#migration
+    const shape = migration.route.shapes.at(this.#from)
+    const media = shape.response[statusKey(shape, status) ?? '']
+    const slot = slotFor(media, this.#options.mediaType)
+    const node = migration.node(slot, this.#from)
+    const replaced = (index: number): boolean =>
+      !Object.values(migration.route.shapes.at(index + 1).response).includes(media as Media)
+    const touched =
+      node && this.#crossed.some((index) => migration.changesOf(slot?.key as string).includes(index) || replaced(index))
+    const steps = touched ? migration.migrations.start(node, this.#from) : []
+    return this.#leg({ passed: 0, midway: false, status, moved: false, media }, [...steps])
+  }
+
+  #leg(start: Position, steps: Step[]): Leg {
+    const migration = this.#migration
+    const { migrations, route } = migration
+    const { mediaType, filtered } = this.#options
+    const compiler = migrations.compiler(this.#from, this.#to)
+    let { passed, midway, status, moved, media } = start
+    for (; passed < this.#crossed.length; passed++, midway = false) {
+      const index = this.#crossed[passed] as number
+      const record = migrations.history.records[index]
+      const older = (): Media | undefined => {
+        const shape = route.shapes.at(index + 1)
+        const declared = shape.response[statusKey(shape, status, !moved) ?? '']
+        // With no schema of its own, the status keeps the one it came with, so the response stays filtered.
+        return slotFor(declared, mediaType) ? declared : media
+      }
+      if (!midway) {
+        steps.push(...migration.innerSteps(media, mediaType, index, 'down'))
+        steps.push(...migration.ownSteps([media, older()], mediaType, index, 'converters', 'down'))
+        const converters = migration.converters(index, 'down').filter(({ errors }) => errors || isSuccess(status))
+        if (converters.length > 0)
+          return this.#converting({ passed, midway: true, status, moved, media }, steps, converters)
+      }
+      const before = status
+      for (const change of record?.statuses.get(route) ?? []) status = change(status)
+      moved ||= status !== before
+      steps.push(...migration.ownSteps([media, older()], mediaType, index, 'moves', 'down'))
+      media = older()
+    }
+    const slot = slotFor(media, mediaType)
+    const node = filtered ? migration.node(slot, this.#to) : undefined
+    const move = compiler.compile(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
+    return { move, status, slot, converters: [] }
+  }
+
+  #converting(position: Position, steps: Step[], converters: EndpointConverter[]): Leg {
+    const { migrations } = this.#migration
+    const [{ change }] = converters as [EndpointConverter]
+    const slot = slotFor(position.media, this.#options.mediaType)
+    const side = {
+      node: this.#migration.node(slot, change.index) ?? {},
+      lookup: migrations.history.shapes.lookupAt(change.index + 1),
+    }
+    // Every call gets a private copy, so one that does nothing makes the converters' copy in the same pass.
+    const move = migrations.compiler(this.#from, this.#to).compile([...steps, callOn(side, (body) => body, change)])
+    const legs = new Map<number, Leg>()
+    const next = (status: number): Leg =>
+      cached(legs, status, () => {
+        if (!Number.isInteger(status) || status < 100 || status > 599) {
+          throw new ConverterFailure(change, new ConverterMisuse('set a status that does not exist'))
+        }
+        return this.#leg({ ...position, status, moved: position.moved || status !== position.status }, [])
+      })
+    return { move, status: position.status, slot, converters, next }
+  }
+}

@@ -1,0 +1,72 @@
+import { ConverterMisuse, Refusal } from '../history/converters.js'
+import { matches } from '../schema/branch.js'
+import { jsonValue, readField } from '../schema/json.js'
+import { isRecord, put } from '../schema/schema.js'
+import type { Converter, ConverterContext } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+import { copy } from './copy.js'
+
+type Entries = Record<string, unknown>
+
+/** Moves a value to another shape. It never modifies its input, and shares with it what does not change. */
+export type Move = (value: unknown, context: ConverterContext) => unknown
+
+/** User code failed while data was being migrated. */
+export class ConverterFailure extends Error {
+  readonly change: Change | undefined
+
+  constructor(change: Change | undefined, cause: unknown) {
+    const what = cause instanceof ConverterMisuse ? cause.message : 'threw an error'
+    super(`a converter of ${change?.label} ${what}`, { cause })
+    this.change = change
+  }
+}
+
+/** What to throw for an error from user code: a refusal of the request stays as it is. */
+export function blame(change: Change | undefined, error: unknown): unknown {
+  return isRefusal(error) ? error : new ConverterFailure(change, error)
+}
+
+export function isRefusal(error: unknown): boolean {
+  const status = (error as { statusCode?: unknown } | null | undefined)?.statusCode
+  return error instanceof Refusal || (typeof status === 'number' && status >= 400 && status < 500)
+}
+
+/** The helpers that generated code calls. */
+export const runtime = {
+  EMPTY: Object.freeze(Object.create(null)) as Entries,
+  copy,
+  put,
+  readField,
+  jsonValue,
+
+  /** The object that JSON would see, or nothing. */
+  asObject(value: unknown): Entries | undefined {
+    const json = jsonValue(value)
+    return isRecord(json) && !ArrayBuffer.isView(json) ? json : undefined
+  },
+
+  invoke(run: Converter, change: Change | undefined, value: unknown, context: ConverterContext): unknown {
+    try {
+      return run(value, context)
+    } catch (error) {
+      throw blame(change, error)
+    }
+  },
+
+  /** Carries over the entries that no schema or step names. */
+  others(target: Entries, source: Entries, named: ReadonlySet<string>, deep: boolean): void {
+    for (const key of Object.keys(source)) {
+      const value = named.has(key) ? undefined : source[key]
+      // It would undo the migration when the result is serialized.
+      if (value === undefined || (key === 'toJSON' && typeof value === 'function')) continue
+      put(target, key, deep ? copy(value) : value)
+    }
+  },
+
+  /** The index of the first pattern that matches, or the number of patterns. */
+  patternOf(patterns: readonly string[], key: string): number {
+    const index = patterns.findIndex((pattern) => matches(pattern, key))
+    return index === -1 ? patterns.length : index
+  },
+}

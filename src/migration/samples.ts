@@ -1,0 +1,79 @@
+import { mentionsOf } from '../history/owners.js'
+import type { Media } from '../history/route.js'
+import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
+import type { Step } from '../history/steps.js'
+import { isRecord, mapValues, type Schema } from '../schema/schema.js'
+import type { Migrations } from './migrations.js'
+import type { RouteMigration } from './route-migration.js'
+import type { Move } from './runtime.js'
+
+/** `node` with its default and examples as they are at a stage. */
+export function withMigratedSamples(node: Schema, stage: number, migrations: Migrations): Schema {
+  return migrated(node, stage, migrations, (keyword) => {
+    const since = trailOf(node).since[keyword] ?? 0
+    return migrations.compiler(since, stage).compile(stepsFor(node, since, stage, migrations))
+  })
+}
+
+/** The same for the examples that stand beside a schema in a route's `content`. */
+export function withMigratedExamples(
+  entry: Schema,
+  media: Media,
+  type: string,
+  stage: number,
+  route: RouteMigration,
+): Schema {
+  const since = media.slots[type]?.since ?? 0
+  const steps = (index: number): Step[] => [
+    ...route.innerSteps(media, type, index, 'down'),
+    ...route.ownSteps([media], type, index, 'converters', 'down'),
+    ...route.ownSteps([media], type, index, 'moves', 'down'),
+  ]
+  const { migrations } = route
+  return migrated(entry, stage, migrations, () =>
+    migrations.compiler(since, stage).compile(route.crossed(since, stage).flatMap(steps)),
+  )
+}
+
+/** An example that a converter cannot take is left out. */
+function migrated(
+  node: Schema,
+  stage: number,
+  migrations: Migrations,
+  moveFor: (keyword: SampleKeyword) => Move | undefined,
+): Schema {
+  const keywords = stage === 0 ? [] : samplesIn(node)
+  if (keywords.length === 0) return node
+  const result = { ...node }
+  const context = { version: migrations.history.timeline.versionAt(stage) }
+  for (const keyword of keywords) {
+    const move = moveFor(keyword)
+    try {
+      if (move) result[keyword] = mapSample(keyword, node[keyword], (value) => move(value, context))
+    } catch {
+      if (keyword !== 'default') Reflect.deleteProperty(result, keyword)
+    }
+  }
+  return result
+}
+
+function stepsFor(node: Schema, since: number, stage: number, migrations: Migrations): Step[] {
+  const { edits } = trailOf(node)
+  const shapes = [node, ...edits.map((edit) => edit.before)]
+  const named = migrations.history.changesReaching(shapes.flatMap((shape) => [...mentionsOf(shape)]))
+  return [...new Set([...named, ...edits.map((edit) => edit.change)])]
+    .filter((index) => index >= since && index < stage)
+    .sort((a, b) => a - b)
+    .flatMap((index) => [
+      ...migrations.across(edits.find((edit) => edit.change >= index)?.before ?? node, index, 'down'),
+      ...edits.flatMap((edit) => (edit.change === index ? edit.down : [])),
+    ])
+}
+
+function mapSample(keyword: SampleKeyword, sample: unknown, map: (value: unknown) => unknown): unknown {
+  if (keyword !== 'examples') return map(sample)
+  if (!isRecord(sample)) return Array.isArray(sample) ? sample.map(map) : sample
+  return mapValues(sample, (named) =>
+    isRecord(named) && 'value' in named ? { ...named, value: map(named.value) } : named,
+  )
+}

@@ -1,0 +1,87 @@
+import { createRequire } from 'node:module'
+import type { Ajv, ErrorObject } from 'ajv'
+import type { FormatsPlugin } from 'ajv-formats'
+import { cached } from '../cached.js'
+import { Linker, type View } from '../schema/emit.js'
+import { isRecord, mapValues, type Schema } from '../schema/schema.js'
+import { visitSchemas } from '../schema/walk.js'
+
+/** Why a value does not fit a schema. */
+export interface Misfit {
+  /** A JSON pointer into the value; empty for the value itself. */
+  path: string
+  reason: string
+}
+
+export type Validate = (value: unknown) => Misfit | undefined
+
+const require = createRequire(import.meta.url)
+
+/** Validates plain data in one version, without coercing, filling or removing anything. BigInts count as integers. */
+export class Validators {
+  readonly #linker: Linker
+  readonly #instances = new Map<boolean, { ajv: Ajv; added: Set<string> }>()
+  readonly #known = new WeakMap<Schema, Validate>()
+
+  constructor(view: View) {
+    this.#linker = new Linker(view, '')
+  }
+
+  of(node: Schema): Validate {
+    return cached(this.#known, node, () => {
+      const root = this.#linker.write(node)
+      const definitions = Object.entries(this.#linker.definitions())
+      const careful = [root, ...definitions.map(([, schema]) => schema)].some(hasInheritedName)
+      const { ajv, added } = cached(this.#instances, careful, () => ({
+        ajv: createAjv(careful),
+        added: new Set<string>(),
+      }))
+      // Named schemas are compiled once for all who use them; a large API's take a second.
+      for (const [name, schema] of definitions) if (added.size < added.add(name).size) ajv.addSchema(schema, name)
+      const validate = ajv.compile(root)
+      return (value) => (validate(value) || validate(withNumbers(value)) ? undefined : misfitOf(validate.errors ?? []))
+    })
+  }
+}
+
+/** `ownProperties` is slower, and only matters for a field such as `constructor`. */
+function createAjv(ownProperties: boolean): Ajv {
+  const { Ajv } = require('ajv') as typeof import('ajv')
+  const ajv = new Ajv({
+    strict: false,
+    validateSchema: false,
+    meta: false,
+    logger: false,
+    inlineRefs: false,
+    ownProperties,
+  })
+  // Ajv refuses the keyword `id`, which published documents use as a note.
+  ajv.removeKeyword('id')
+  return (require('ajv-formats') as FormatsPlugin)(ajv)
+}
+
+const inheritedNames = new WeakMap<Schema, boolean>()
+
+function hasInheritedName(schema: Schema): boolean {
+  return cached(inheritedNames, schema, () => {
+    let found = false
+    visitSchemas(schema, (node) => {
+      found ||= Object.keys(node.properties ?? {}).some((name) => name in Object.prototype)
+    })
+    return found
+  })
+}
+
+function withNumbers(value: unknown): unknown {
+  if (typeof value === 'bigint') return Number(value)
+  if (Array.isArray(value)) return value.map(withNumbers)
+  return isRecord(value) ? mapValues(value, withNumbers) : value
+}
+
+/** Among a union's complaints, the deepest comes from the branch that was meant. */
+function misfitOf(errors: readonly ErrorObject[]): Misfit {
+  const depth = (error: ErrorObject): number => error.instancePath.split('/').length
+  const { instancePath, message, params } = errors.reduce((best, error) => (depth(error) > depth(best) ? error : best))
+  const detail: unknown = params.additionalProperty ?? params.allowedValues ?? params.allowedValue
+  return { path: instancePath, reason: detail === undefined ? `${message}` : `${message}: ${JSON.stringify(detail)}` }
+}

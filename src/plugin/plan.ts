@@ -1,0 +1,126 @@
+import { cached } from '../cached.js'
+import { keysOf, REQUEST_PARTS, type Slot, slotFor, statusKey } from '../history/route.js'
+import { Unfit } from '../migration/failure.js'
+import { RequestMigration } from '../migration/request.js'
+import { ResponseMigration } from '../migration/response.js'
+import type { RouteMigration } from '../migration/route-migration.js'
+import type { RequestPart } from '../versions/instruction.js'
+import type { Compilers } from './compilers.js'
+import type { Serializer, Validator } from './handoff.js'
+
+export type PartValidator = [part: RequestPart, validate: Validator]
+
+export interface RequestPlan {
+  /** Whether it comes to what Fastify does by itself. */
+  plain: boolean
+  client: PartValidator[]
+  migration: RequestMigration
+  /** For the parts that the client's validators do not already vouch for. */
+  head: PartValidator[]
+}
+
+/** All that serves one route in the versions that see it alike. Each piece is built on first use. */
+export class Plan {
+  readonly migration: RouteMigration
+  readonly stage: number
+  readonly #compilers: Compilers
+  readonly #requests = new Map<string, RequestPlan>()
+  readonly #filtered = new Map<string, ResponseMigration>()
+  readonly #whole = new Map<string, ResponseMigration>()
+  readonly #serializers = new Map<Slot, Serializer>()
+
+  constructor(migration: RouteMigration, compilers: Compilers, stage: number) {
+    this.migration = migration
+    this.stage = stage
+    this.#compilers = compilers
+  }
+
+  request(mediaType: string): RequestPlan {
+    return this.#requests.get(mediaType) ?? cached(this.#requests, mediaType, () => this.#request(mediaType))
+  }
+
+  /** With `filtered`, the result is only fit for the serializer of its schema. */
+  response(mediaType: string, filtered: boolean): ResponseMigration {
+    const known = filtered ? this.#filtered : this.#whole
+    return (
+      known.get(mediaType) ??
+      cached(known, mediaType, () => new ResponseMigration(this.migration, 0, this.stage, { mediaType, filtered }))
+    )
+  }
+
+  /** The serializer for a response schema in this plan's versions. */
+  serializer(slot: Slot, status: number, mediaType: string): Serializer {
+    return (
+      this.#serializers.get(slot) ?? cached(this.#serializers, slot, () => this.#serializer(slot, status, mediaType))
+    )
+  }
+
+  /** The schema that head has for a response. */
+  headSlot(status: number, mediaType: string): Slot | undefined {
+    const shape = this.migration.route.shapes.at(0)
+    return slotFor(shape.response[statusKey(shape, status) ?? ''], mediaType)
+  }
+
+  headSerializer(status: number, mediaType: string): Serializer | undefined {
+    const slot = this.headSlot(status, mediaType)
+    return slot && this.#compilers.serializer(slot, 0, String(status), mediaType)
+  }
+
+  /** The error for a result that fits no schema. It names the changes that had a hand in the part, or in the route. */
+  unfit(reason: string, cause: unknown, part?: RequestPart): Unfit {
+    const { migration } = this
+    const { history } = migration.migrations
+    const keys = part ? keysOf({ part: migration.route.shapes.at(0).request[part] }) : []
+    const touches = (index: number): boolean =>
+      migration.converters(index, 'up').length > 0 || keys.some((key) => migration.changesOf(key).includes(index))
+    const all = history.between(migration.changes, 0, this.stage)
+    const close = all.filter((change) => part && touches(change.index))
+    return new Unfit(reason, close.length > 0 ? close : all, cause)
+  }
+
+  warm(): void {
+    const { request, response } = this.migration.route.shapes.at(0)
+    for (const mediaType of Object.keys(request.body?.slots ?? { '': true })) this.request(mediaType)
+    for (const [key, media] of Object.entries(response)) {
+      const status = Number(key.replace('xx', '00')) || 500
+      for (const mediaType of Object.keys(media.slots)) {
+        let leg = this.response(mediaType, status < 300).start(status)
+        while (leg.next) leg = leg.next(leg.status)
+        if (leg.slot) this.serializer(leg.slot, leg.status, mediaType)
+      }
+    }
+  }
+
+  #request(mediaType: string): RequestPlan {
+    const { shapes } = this.migration.route
+    const validators = (stage: number): PartValidator[] =>
+      REQUEST_PARTS.flatMap((part): PartValidator[] => {
+        const slot = slotFor(shapes.at(stage).request[part], mediaType)
+        if (!slot) return []
+        const alike = this.migration.stageOfSlot(slot, stage)
+        return [[part, this.#compilers.validator(slot, alike, part, part === 'body' ? mediaType : '')]]
+      })
+    const migration = new RequestMigration(this.migration, this.stage, 0, mediaType)
+    const client = validators(this.stage)
+    const all = validators(0)
+    const head = all.filter(
+      ([part, validate]) => migration.parts.has(part) || !client.some(([, each]) => each === validate),
+    )
+    const plain =
+      head.length === 0 && client.length === all.length && migration.parts.size === 0 && !migration.checksHead
+    return { plain, client, migration, head }
+  }
+
+  #serializer(slot: Slot, status: number, mediaType: string): Serializer {
+    const stage = this.migration.stageOfSlot(slot, this.stage)
+    const serialize = this.#compilers.serializer(slot, stage, String(status), mediaType)
+    if (stage === 0 && slot.since === 0) return serialize
+    return (body) => {
+      try {
+        return serialize(body)
+      } catch (cause) {
+        throw cause instanceof RangeError ? cause : this.unfit('the result does not fit the old schema', cause)
+      }
+    }
+  }
+}
