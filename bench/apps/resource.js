@@ -5,7 +5,7 @@ const STATUSES = ['active', 'paused', 'pending', 'expired', 'frozen', 'closed']
 
 const leaf = (path, schema, value) => ({ path: path.split('.'), schema, value })
 
-/** Twenty fields, one of them an object. Each value is a function of the record's number. */
+/** Twenty fields, one of them an object. Values are functions of the record's number. The first two keep their names. */
 const headLeaves = () => [
   leaf('id', text, (n) => `obj_${100_000 + n}`),
   leaf('status', { ...text, enum: STATUSES }, (n) => STATUSES[n % STATUSES.length]),
@@ -77,19 +77,14 @@ export class Resource {
     const round = Math.floor(step / MIX.length)
     return MIX[step % MIX.length](this, { step, round, suffix: `_${String(step % 1000).padStart(3, '0')}` })
   }
-
-  /** One of the top-level fields, other than `id` and `status`. */
-  pick(number) {
-    const fields = this.leaves.slice(2).filter(({ path }) => path.length === 1)
-    return fields[number % fields.length]
-  }
 }
 
 // A new name is as long as the old one, so that every version sends about the same number of bytes.
 const respell = (name, suffix) => name.slice(0, -suffix.length) + suffix
 
 function renamed(resource, { step, suffix }) {
-  const field = resource.pick(step * 7)
+  const fields = resource.leaves.slice(2).filter(({ path }) => path.length === 1)
+  const field = fields[(step * 7) % fields.length]
   const [name] = field.path
   const older = respell(name, suffix)
   field.path = [older]
@@ -129,7 +124,9 @@ function memberChanged(resource, { round, suffix }) {
 
 /** Out of the address and into it, by turns. */
 function moved(resource, { round }) {
-  const field = round % 2 === 0 ? resource.leaves.find(({ path }) => path.length === 2) : resource.pick(round)
+  const depth = round % 2 === 0 ? 2 : 1
+  const fields = resource.leaves.slice(2).filter(({ path, legacy }) => path.length === depth && !legacy)
+  const field = fields[round % fields.length]
   const { path } = field
   const older = path.length === 2 ? [path[1]] : ['address', path[0]]
   field.path = older
