@@ -15,12 +15,15 @@ export function describePath(path: Path): string {
 
 /**
  * A copy of `value` as plain data, with `toJSON` applied. Encoders quietly write `null`, `{}` or U+FFFD for what
- * their format cannot hold, so that is refused here.
+ * their format cannot hold, so that is refused here. With no format, only what neither can hold is.
  */
-export function toStorable(value: unknown, format: 'JSON' | 'CBOR', maxDepth: number): unknown {
+export function toStorable(value: unknown, format: 'JSON' | 'CBOR' | undefined, maxDepth: number): unknown {
   const path: (string | number)[] = []
   const refuse = (what: string): never => {
-    throw new DataError('API_DATA_WOULD_LOSE', `Cannot store ${describePath(path)} as ${format}: it is ${what}.`)
+    throw new DataError(
+      'API_DATA_WOULD_LOSE',
+      `Cannot store ${describePath(path)}${format ? ` as ${format}` : ''}: it is ${what}.`,
+    )
   }
   const checkText = (text: string): void => {
     if (format === 'CBOR' && LONE_SURROGATE.test(text)) refuse('text with half a surrogate pair')
@@ -36,9 +39,9 @@ export function toStorable(value: unknown, format: 'JSON' | 'CBOR', maxDepth: nu
     const plain = jsonValue(input)
     if (typeof plain === 'string') checkText(plain)
     if (typeof plain === 'number' && !Number.isFinite(plain) && format === 'JSON') refuse(String(plain))
-    if (typeof plain === 'function' || typeof plain === 'symbol') refuse(`a ${typeof plain}`)
+    if (typeof plain === 'function' || typeof plain === 'symbol') return undefined
     if (typeof plain !== 'object' || plain === null) return plain
-    if (plain instanceof Uint8Array) return format === 'CBOR' ? plain : refuse('a string of bytes')
+    if (plain instanceof Uint8Array) return format === 'JSON' ? refuse('a string of bytes') : plain
     if (Array.isArray(plain)) return Array.from(plain, (item, index) => visitAt(item, index) ?? null)
     const kind = Object.prototype.toString.call(plain).slice('[object '.length, -1)
     return kind === 'Object' ? mapValues(plain as Record<string, unknown>, visitAt) : refuse(`a ${kind}`)

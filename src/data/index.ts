@@ -1,0 +1,7 @@
+export { type DetectOptions, detectVersion } from './detect.js'
+export { DataError, type DataErrorCode } from './errors.js'
+export { type LoadVersionsOptions, loadVersions } from './load-versions.js'
+export { type MigrateManyOptions, migrateMany } from './migrate-many.js'
+export { type PackOptions, pack, unpack, unpackAll } from './pack.js'
+export { isPacked, type PackedDocument } from './packed.js'
+export { decodeCbor, encodeCbor, parse, stringify } from './serialize.js'
