@@ -7,6 +7,7 @@ import { chargeRoutes } from './routes/charges.js'
 import { customerRoutes } from './routes/customers.js'
 import { eventRoutes } from './routes/events.js'
 import { refundRoutes } from './routes/refunds.js'
+import { Event } from './schemas.js'
 import { versions } from './versions.js'
 import { type Subscriber, Webhooks } from './webhooks.js'
 
@@ -45,6 +46,7 @@ export default async function buildApp({ database, subscriber, logger }: AppOpti
       components: { securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
       security: [{}, { apiKey: [] }],
     },
+    webhooks: { event: { summary: 'A customer, a charge or a refund was created', tags: ['Events'], body: Event } },
   })
 
   app.get('/', { config: { apiVersions: false }, schema: { hide: true } }, (_, reply) => reply.redirect('/docs'))

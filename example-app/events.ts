@@ -28,5 +28,5 @@ export async function listEvents(sql: Sql, limit: number): Promise<Event[]> {
     'select version, payload from events order by position desc limit $1',
     [limit],
   )
-  return rows.map(({ version, payload }) => versions.migrate(Event, payload, { from: version }) as Event)
+  return rows.map(({ version, payload }) => versions.migrate<Event>(Event, payload, { from: version }))
 }

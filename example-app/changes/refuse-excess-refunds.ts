@@ -4,5 +4,4 @@ import { VersionChangeWithSideEffects } from 'fastify-api-versions/core'
 export class RefuseExcessRefunds extends VersionChangeWithSideEffects {
   description =
     'A refund of more than is left of its charge is refused with 409. It used to be cut down to what is left.'
-  instructions = []
 }

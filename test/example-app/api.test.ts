@@ -18,10 +18,10 @@ beforeAll(async () => {
     return reply.code(subscriberStatus).send()
   })
   app = await buildApp({
-    subscriber: { url: await subscriber.listen({ host: '127.0.0.1' }), version: OLDEST },
+    subscriber: { url: await subscriber.listen({ host: '127.0.0.1', port: 0 }), version: OLDEST },
     logger: { level: 'warn', stream: { write: (line) => warnings.push(JSON.parse(line)) } },
   })
-  url = await app.listen({ host: '127.0.0.1' })
+  url = await app.listen({ host: '127.0.0.1', port: 0 })
 })
 
 afterAll(async () => {

@@ -72,7 +72,7 @@ it('posts events to WEBHOOK_URL, in WEBHOOK_VERSION', async () => {
   const events = []
   const subscriber = Fastify().post('/hooks', async ({ body }) => events.push(body))
   onTestFinished(() => subscriber.close())
-  const WEBHOOK_URL = `${await subscriber.listen({ host: '127.0.0.1' })}/hooks`
+  const WEBHOOK_URL = `${await subscriber.listen({ host: '127.0.0.1', port: 0 })}/hooks`
   await server.stop()
   server = await startExample({ DATA_DIR, WEBHOOK_URL, WEBHOOK_VERSION: '2024-04-10' })
 
