@@ -31,7 +31,11 @@ export function rekeyed(schema: Schema, rekey: (key: string) => string): Schema 
 }
 
 /** Applies `edit` to each node of `root` that is the schema `id`. Parts that hold none stay the same objects. */
-export function editOwned(root: Schema, id: string, edit: (node: Schema, owner: Owner) => Schema): Schema {
+export function editOwned(
+  root: Schema,
+  id: string,
+  edit: (node: Schema, owner: Owner, marked: Schema) => Schema,
+): Schema {
   if (!mentionsOf(root).has(id)) return root
   let changed = false
   const copy = mapChildren(root, (child) => {
@@ -43,7 +47,7 @@ export function editOwned(root: Schema, id: string, edit: (node: Schema, owner: 
   const owners = ownersOf(node)
   const index = owners.findIndex((owner) => owner.id === id)
   if (index === -1) return node
-  const edited = edit(withOwners(node, owners.slice(0, index)), owners[index] as Owner)
+  const edited = edit(withOwners(node, owners.slice(0, index)), owners[index] as Owner, node)
   return withOwners(edited, [...ownersOf(edited), ...owners.slice(index)])
 }
 

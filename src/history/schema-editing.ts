@@ -47,7 +47,7 @@ export class SchemaEditing {
     const { shapes, hosts, touches } = this.#history
     const { key, id } = subject
     const result = { before: {}, after: {}, moves: false }
-    const editNode = (node: Schema, owner: string, host: string): Schema => {
+    const editNode = (node: Schema, owner: string, host: string, marked = node): Schema => {
       const original = owner === key
       const editor = this.#editor(subject, host, original, work)
       try {
@@ -57,7 +57,7 @@ export class SchemaEditing {
         if (original)
           Object.assign(result, { before: node, after: edit.node, moves: edit.down.length + edit.up.length > 0 })
         // A named schema's own steps reach its samples through its mark.
-        return withTrail(node, edit.node, id === undefined ? edit.down : [], editor)
+        return withTrail(marked, edit.node, id === undefined ? edit.down : [], editor)
       } catch (error) {
         // A copy may have lost the field that the instruction is about.
         if (original || !(error instanceof Mistake)) throw error
@@ -70,7 +70,7 @@ export class SchemaEditing {
       const edited =
         id === undefined
           ? editNode(root, key, key)
-          : editOwned(root, id, (node, owner) => editNode(node, owner.key, host))
+          : editOwned(root, id, (node, owner, marked) => editNode(node, owner.key, host, marked))
       if (edited !== root) staged?.set(this.#stage, edited)
     }
     cached(touches, key, () => new Set()).add(this.#record.change.index)

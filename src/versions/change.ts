@@ -13,12 +13,15 @@ import type { Instruction } from './instruction.js'
 export abstract class VersionChange {
   /** Markdown for the changelog. */
   abstract readonly description: string
-  readonly instructions: readonly Instruction[] = []
-  /** Keeps the change out of the changelog. */
-  readonly hidden: boolean = false
 }
 
-export type VersionChangeClass = new () => VersionChange
+// These are not members of the base class, where `noImplicitOverride` would make every change write `override`.
+export type VersionChangeClass = new () => VersionChange & {
+  /** From newer to older: each sees the result of those above it. */
+  readonly instructions?: readonly Instruction[]
+  /** Keeps the change out of the changelog. */
+  readonly hidden?: boolean
+}
 
 /**
  * A change of behaviour that data cannot express.

@@ -133,7 +133,7 @@ export class Timeline {
         version,
         label,
         description: declared.description,
-        hidden: declared.hidden,
+        hidden: declared.hidden === true,
         sideEffects: declared instanceof VersionChangeWithSideEffects,
         instructions: (declared.instructions ?? []).filter((each, index) => this.#isInstruction(each, index, label)),
       }

@@ -94,7 +94,7 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
     [
       `export class ${name} extends VersionChange {`,
       `  description = ${quote(description ?? describe(draft))}`,
-      `  ${language === 'ts' ? 'override ' : ''}instructions = [${lines.map((line) => `\n${line}`).join('')}${lines.length > 0 ? '\n  ' : ''}]`,
+      `  instructions = [${lines.map((line) => `\n${line}`).join('')}${lines.length > 0 ? '\n  ' : ''}]`,
       '}',
     ].join('\n'),
   ]
