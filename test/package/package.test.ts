@@ -77,7 +77,18 @@ describe.each([
   })
 
   it('compiles under strict TypeScript, serves an old client, and finds the assets of its pages', async () => {
-    await binary('tsc', '--strict', '--module', 'nodenext', '--target', 'es2023', '--outDir', 'out', 'main.ts')
+    await binary(
+      'tsc',
+      '--strict',
+      '--noImplicitOverride',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2023',
+      '--outDir',
+      'out',
+      'main.ts',
+    )
     const result = JSON.parse(await node('out/main.js'))
 
     expect(result).toMatchObject({
