@@ -16,7 +16,7 @@ export function identical(readers: Readers, older: unknown, newer: unknown, dept
     const value: unknown = Reflect.get(older, key)
     if (!Object.hasOwn(newer, key) || !identical(readers, value, Reflect.get(newer, key), depth + 1)) return false
     if (key !== '$ref' || typeof value !== 'string') return true
-    const name = readers.older.source.resolve(value)?.name
-    return name !== undefined && name === readers.newer.source.resolve(value)?.name
+    const name = readers.older.source.nameAt(value)
+    return name !== undefined && name === readers.newer.source.nameAt(value)
   })
 }

@@ -72,6 +72,16 @@ export class Source {
     return cached(this.#referents, ref, () => this.#find(ref))
   }
 
+  /** The named schema that a reference leads to. It may stand in an example or an extension, so it need not resolve. */
+  nameAt(ref: string): string | undefined {
+    try {
+      return this.resolve(ref)?.name
+    } catch (error) {
+      if (error instanceof DocumentError) return undefined
+      throw error
+    }
+  }
+
   #find(ref: string): Referent | undefined {
     if (!ref.startsWith('#')) {
       const [id = '', pointer = ''] = ref.split('#')

@@ -215,6 +215,11 @@ describe('bad input', () => {
     expect(() => diff(bad, good)).toThrow(`The older document ${cause}`)
   })
 
+  it('follows no reference in an example or an extension', () => {
+    const api = usersApi({ ...string, examples: [ref('Missing')], 'x-see': ref('Missing') })
+    expect(report(api, api)).toEqual([])
+  })
+
   it('compares a reference that leaves the document as text', () => {
     const external = (file) => usersApi(object({ a: { $ref: file } }))
     expect(report(external('./a.json'), external('./a.json'))).toEqual([])

@@ -23,7 +23,9 @@ export function partSteps(drafting: Drafting, site: Site): Step[] {
   const start = endpointCall(drafting, newer)
   const steps: Step[] = [{ calls: [start, call('had', { [part]: was })], findings: site.findings }]
   const { up, down } = convertersFor(site, site.findings)
-  if (up && part !== 'response') steps.push({ calls: [start, call('convertRequest', up)], findings: site.findings })
+  const onlyDrops = site.findings.every(({ kind }) => kind === 'field.removed')
+  if (up && part !== 'response' && !onlyDrops)
+    steps.push({ calls: [start, call('convertRequest', up)], findings: site.findings })
   if (down && part === 'response') {
     const errors = status?.newer.startsWith('2') ? undefined : true
     steps.push({ calls: [start, call('convertResponse', down, ...options({ errors }))], findings: site.findings })
