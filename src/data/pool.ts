@@ -20,9 +20,33 @@ export async function startPool<Task, Result>(file: URL, threads: number, setup:
     concurrentTasksPerWorker: TASKS_A_THREAD,
     workerData: setup,
   })
-  // A thread that dies between tasks is replaced, and one that dies in a task fails that task.
-  pool.on('error', () => {})
-  return { run: (task) => pool.run(task), width: 2 * TASKS_A_THREAD * threads, close: () => pool.destroy() }
+  const waiting = new Set<(error: Error) => void>()
+  let failure: Error | undefined
+  const fail = (error: Error): void => {
+    failure ??= error
+    for (const reject of waiting) reject(failure)
+  }
+  pool.on('error', fail)
+  // Tinypool does not notice a thread that exits without an error, and would wait for it forever.
+  for (const thread of pool.threads) {
+    thread.once('exit', (code: number) => fail(new Error(`A worker thread exited with code ${code}.`)))
+  }
+  return {
+    width: 2 * TASKS_A_THREAD * threads,
+    run: (task) =>
+      new Promise((resolve, reject) => {
+        if (failure) return reject(failure)
+        waiting.add(reject)
+        pool
+          .run(task)
+          .then(resolve, reject)
+          .finally(() => waiting.delete(reject))
+      }),
+    async close() {
+      const destroyed = pool.destroy().catch(fail)
+      if (!failure) await destroyed
+    },
+  }
 }
 
 export async function workerSetup<Setup>(): Promise<Setup> {

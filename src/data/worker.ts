@@ -1,5 +1,6 @@
-import { VersionBundle } from '../bundle.js'
+import type { VersionBundle } from '../bundle.js'
 import { once } from '../cached.js'
+import { ENGINE } from '../engine.js'
 import { isRecord } from '../schema/schema.js'
 import { asDataError, DataError, type DataErrorCode } from './errors.js'
 import { importModule } from './import-module.js'
@@ -25,9 +26,7 @@ const migrator = once(async () => {
     ...Object.values(exports),
     ...Object.values(isRecord(exports.default) ? exports.default : {}),
   ])
-  const bundles = [...values]
-    .filter((each) => each instanceof VersionBundle)
-    .filter((each) => each.versions.join() === versions)
+  const bundles = [...values].filter((each) => isBundle(each)).filter((each) => each.versions.join() === versions)
   if (bundles.length === 1) return recordMigrator(bundles[0] as VersionBundle, schema, course)
   throw new DataError(
     'API_DATA_BAD_OPTION',
@@ -43,4 +42,8 @@ export default async function migrateRecord(record: unknown): Promise<WorkerRepl
     const { code, message } = asDataError(error)
     return { code, message }
   }
+}
+
+function isBundle(value: unknown): value is VersionBundle {
+  return isRecord(value) && ENGINE in value
 }

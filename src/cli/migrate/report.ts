@@ -36,14 +36,14 @@ export class Report {
     note(`${paint('red', `${this.#input.name}, ${this.#unit} ${at}:`, process.stderr)} ${shown}`)
   }
 
-  advanced({ migrated, rejected }: Tally): void {
+  advanced({ migrated, rejected, read }: Tally): void {
     const counts = `${count(migrated + rejected, 'record')}, ${rejected.toLocaleString('en-US')} rejected`
     const { stats, bytesRead } = this.#input
     if (!stats.isFile()) {
       this.#progress.update(counts)
       return
     }
-    const share = Math.min(1, bytesRead() / stats.size)
+    const share = Math.min(1, bytesRead() / stats.size) * ((migrated + rejected) / read)
     const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-')
     this.#progress.update(`[${bar}] ${Math.floor(share * 100)}% ${counts}`)
   }

@@ -9,6 +9,8 @@ import type { Batch, Overflow, Piece } from './splitter.js'
 export interface Tally {
   migrated: number
   rejected: number
+  /** How many records were read so far, including those that still wait for their turn. */
+  read: number
   /** How many of the migrated records came from each version. */
   versions: Map<string, number>
   /** False in a dry run, and when the only JSON document was rejected. */
@@ -34,7 +36,7 @@ export async function migratePieces(pieces: AsyncIterable<Piece>, options: Piece
   const { conversion, convert, width, files, onReject, onProgress } = options
   const output = new RecordWriter(files?.output, layouts[conversion.output])
   const rejects = new RecordWriter(files?.rejects, layouts[conversion.input])
-  const tally: Tally = { migrated: 0, rejected: 0, versions: new Map(), written: false }
+  const tally: Tally = { migrated: 0, rejected: 0, read: 0, versions: new Map(), written: false }
 
   const reject = ({ bytes, ...rejection }: Converted['rejected'][number]): void => {
     tally.rejected++
@@ -43,7 +45,7 @@ export async function migratePieces(pieces: AsyncIterable<Piece>, options: Piece
   }
 
   let batchSize = 1
-  const tasks = inSlices(pieces, () => batchSize)
+  const tasks = inSlices(pieces, tally, () => batchSize)
   const results = mapInOrder<Piece, Converted | Overflow>(tasks, width, (piece) =>
     'spans' in piece ? convert(piece) : piece,
   )
@@ -73,10 +75,14 @@ export async function migratePieces(pieces: AsyncIterable<Piece>, options: Piece
   return tally
 }
 
-async function* inSlices(pieces: AsyncIterable<Piece>, size: () => number): AsyncGenerator<Piece> {
+async function* inSlices(pieces: AsyncIterable<Piece>, tally: Tally, size: () => number): AsyncGenerator<Piece> {
   for await (const piece of pieces) {
     if ('spans' in piece) {
+      tally.read += piece.spans.length / 3
       while (piece.spans.length > 0) yield { bytes: piece.bytes, spans: piece.spans.splice(0, 3 * size()) }
-    } else yield piece
+    } else {
+      if (piece.at !== undefined) tally.read++
+      yield piece
+    }
   }
 }
