@@ -8,6 +8,8 @@ type Node = Record<string, unknown>
 /** Tells what names the version from what the API itself takes, for whoever compares two versions. */
 const MARK = { 'x-api-version': true }
 
+const WITHOUT_IT = ' A request that names none may be answered in another version than this document describes.'
+
 /** The media type that asks for a version. */
 export function acceptFor({ name: vendor }: VersionSource, version: string): string {
   return vendor === '' ? `application/json; version=${version}` : `application/vnd.${vendor}.${version}+json`
@@ -28,7 +30,7 @@ export function versionMarker(
   const ours = sources.filter(isParameter).map(({ kind, name, title, description }) => ({
     in: kind,
     name,
-    description: description ?? 'The version of the API that answers.',
+    description: description ?? `The version of the API that answers.${hasDefault ? WITHOUT_IT : ''}`,
     required,
     schema: { type: 'string', title, enum: [version], default: version },
     ...MARK,

@@ -31,12 +31,14 @@ body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.6 va
 :where(.columns, .refusal) code { padding: .12em .38em; border-radius: 5px; background: var(--wash); box-shadow: inset 0 0 0 1px var(--line); font: .86em var(--mono); }
 .lede { max-width: 40em; margin: 12px 0 0; color: var(--quiet); font-size: 17px; }
 .quiet { color: var(--quiet); }
-.unseen, .skip:not(:focus) { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
+.skip:not(:focus) { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 .skip:focus { position: fixed; top: 8px; left: 8px; z-index: 200; padding: 8px 14px; background: var(--card); color: var(--accent); }
 
 .bar { position: sticky; top: 0; z-index: 100; border-bottom: 1px solid var(--line); background: var(--page); }
 .bar-inner { display: flex; flex-wrap: wrap; align-items: center; gap: 0 32px; max-width: 1160px; margin: auto; padding: 0 32px; }
-[data-page=redoc] .bar-inner, [data-page=redoc] .banner { max-width: none; padding-inline: 16px; }
+[data-page=redoc] .bar-inner, [data-page=redoc] .notice b { font-weight: 600; }
+.notice.deprecated { --tone: #e89b0c; }
+.banner { max-width: none; padding-inline: 16px; }
 .brand { display: flex; align-items: center; gap: 10px; min-height: 56px; font-weight: 650; letter-spacing: -.01em; overflow-wrap: anywhere; }
 .tabs { display: flex; gap: 24px; align-self: stretch; margin-right: auto; }
 .tabs a { display: flex; align-items: center; min-height: 44px; margin-bottom: -1px; border-block: 2px solid transparent; color: var(--quiet); font-size: 14px; font-weight: 500; }
@@ -47,7 +49,7 @@ body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.6 va
 :is(.picker, .upgrade) :is(select, button) { height: 36px; max-width: 100%; padding: 0 14px; border: 1px solid var(--line); border-radius: 8px; font: 500 14px var(--sans); cursor: pointer; }
 :is(.picker, .upgrade) :is(select, option) { background-color: var(--card); color: var(--text); }
 :is(.picker, .upgrade) select:is(select) {
-  appearance: none; padding: 0 34px 0 12px; box-shadow: var(--shadow);
+  appearance: none; text-overflow: ellipsis; padding: 0 34px 0 12px; box-shadow: var(--shadow);
   background-image: url("data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 12 12'%3E%3Cpath d='m2 4 4 4 4-4' fill='none' stroke='%23838ca0' stroke-width='1.6'/%3E%3C/svg%3E");
   background-repeat: no-repeat; background-position: right 12px center; background-size: 12px;
 }
@@ -60,7 +62,9 @@ body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.6 va
 .breaking, .removed { --tone: var(--red); }
 .retired { --tone: var(--quiet); }
 .badge { padding: 1px 9px; border-radius: 99px; background: color-mix(in srgb, var(--tone) 12%, transparent); color: var(--tone); font-size: 12px; font-weight: 600; line-height: 20px; white-space: nowrap; }
-.notice { margin: 16px 0 0; padding: 10px 14px; border: 1px solid color-mix(in srgb, var(--tone, var(--blue)) 26%, transparent); border-radius: 8px; background: color-mix(in srgb, var(--tone, var(--blue)) 7%, transparent); font-size: 14px; }
+.notice { margin: 16px 0 0; padding: 10px 14px; border: 1px solid color-mix(in srgb, var(--tone, var(--blue)) 32%, transparent); border-radius: 8px; background: color-mix(in srgb, var(--tone, var(--blue)) 8%, transparent); font-size: 14px; }
+.notice b { font-weight: 600; }
+.notice.deprecated { --tone: #e89b0c; }
 .banner { max-width: 1160px; margin: auto; padding: 0 32px; }
 [data-page=redoc] .banner .notice { margin-bottom: 16px; }
 
@@ -73,7 +77,9 @@ html.dark-mode, html.dark-mode #viewer .swagger-ui { background: var(--page); }
 #viewer .swagger-ui .wrapper { max-width: 1160px; padding: 0 32px; }
 #viewer .swagger-ui .wrapper .wrapper { padding: 0; }
 #viewer .swagger-ui { line-height: 1.3; }
-#viewer .swagger-ui :is(.info :is(.title, p, li, a), .opblock-tag, .opblock-summary-description, .opblock-summary-method, .btn, h4) { font-family: var(--sans); }
+#viewer .swagger-ui :is(.info :is(.title, p, li, a), .opblock-tag, .opblock-summary-description, .opblock-summary-method, .btn, h4, h5, th, select, label, .tab, .parameter__name, .renderedMarkdown, .response-col_status) { font-family: var(--sans); }
+#viewer .swagger-ui .opblock :is(.renderedMarkdown, .parameter__name) { font-size: 14px; }
+#viewer .swagger-ui .parameters-col_name { min-width: min(170px, 30vw); }
 #viewer .swagger-ui .opblock-summary-path { font-family: var(--mono); font-size: 14px; }
 #viewer .swagger-ui .info { margin: 36px 0 8px; }
 #viewer .swagger-ui .info .title { color: var(--text); letter-spacing: -.025em; }

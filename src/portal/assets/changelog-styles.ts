@@ -59,12 +59,11 @@ a.permalink:hover { color: var(--accent); text-decoration: none; }
 .entries li + li { border-top: 1px solid var(--line); }
 .verb { position: absolute; top: 10px; left: 12px; color: var(--tone); font-size: 12px; font-weight: 600; line-height: 21px; }
 .message { flex: auto; }
-.sides { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 8px; color: var(--quiet); }
-.sides :is(del, ins) { padding: 2px 7px; border-radius: 5px; background: color-mix(in srgb, var(--tone) 10%, transparent); color: var(--tone); font: 12.5px/1.5 var(--mono); text-decoration: none; }
+.sides { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 12px; color: var(--quiet); font-size: 12px; }
+.sides > span { display: flex; align-items: baseline; gap: 6px; white-space: nowrap; }
+.sides :is(del, ins) { padding: 2px 7px; border-radius: 5px; background: color-mix(in srgb, var(--tone) 10%, transparent); color: var(--tone); font: 12.5px/1.5 var(--mono); text-decoration: none; white-space: normal; }
 .sides del { --tone: var(--red); }
 .sides ins { --tone: var(--green); }
-.sides del::before { content: '− ' / ''; }
-.sides ins::before { content: '+ ' / ''; }
 
 .endpoints { display: flex; flex-wrap: wrap; gap: 6px; }
 .endpoints li { padding: 3px 8px; border-radius: 6px; background: var(--wash); font: 12.5px/20px var(--mono); }

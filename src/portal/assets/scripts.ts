@@ -17,6 +17,21 @@ export const START_SWAGGER_UI = `{
   dark.addEventListener('change', paint)
   paint()
 
+  const wrapActions = {
+    // Swagger UI's own scrolling would leave the operation under the top bar.
+    scrollToElement: () => (element) => element.scrollIntoView(),
+    // It reports an underscore in a link as an error, though it writes such links itself.
+    parseDeepLinkHash: (parse) => (hash) => {
+      const { error } = console
+      console.error = (...told) => String(told[0]).includes('deep link whitespace') || error(...told)
+      try {
+        parse(hash)
+      } finally {
+        console.error = error
+      }
+    },
+  }
+
   window.ui = SwaggerUIBundle({
     deepLinking: true,
     displayRequestDuration: true,
@@ -30,6 +45,7 @@ export const START_SWAGGER_UI = `{
       return request
     },
     ...JSON.parse(viewer.dataset.config),
+    plugins: [() => ({ statePlugins: { layout: { wrapActions } } })],
     url: new URL(viewer.dataset.document, location.href).href,
     domNode: viewer,
   })
@@ -56,6 +72,7 @@ export const START_REDOC = `{
         headings: { fontFamily: token('--sans'), fontWeight: '650' },
         code: { fontFamily: token('--mono') },
       },
+      spacing: { sectionVertical: 24 },
       sidebar: { backgroundColor: token('--wash') },
       rightPanel: { backgroundColor: '#1d2333' },
     },

@@ -9,6 +9,8 @@ type Endpoint = { method: string; path: string }
 /** A longer list is folded, so that one sweeping change does not bury the next. */
 const UNFOLDED = 8
 
+const BREAKING = html`<span class="badge breaking">Breaking</span> `
+
 /** A version's changes. Each permalink comes from the change's name, so it outlasts edits to its neighbours. */
 export function changeCards({ value, changes }: ChangelogVersion): Html[] {
   const taken = new Set<string>()
@@ -23,20 +25,23 @@ export function changeCards({ value, changes }: ChangelogVersion): Html[] {
 
 function changeCard(change: ChangelogChange, id: string): Html {
   const { entries, endpoints } = change
+  // When every entry breaks, the change's own mark says it all.
+  const mixed = entries.some((entry) => !entry.breaking)
+  const row = (entry: Entry): Html => entryRow(entry, mixed && entry.breaking)
   return html`<article class="change" id="${id}">
     <header>
       <h3><a class="permalink" href="#${id}">${titleOf(change.name)}</a></h3>
       ${marks(change)}
     </header>
     <div class="prose">${renderMarkdown(change.description)}</div>
-    ${folded(entries, 'difference', (some) => html`<ul class="entries">${some.map(entryRow)}</ul>`)}
+    ${folded(entries, 'difference', (some) => html`<ul class="entries">${some.map(row)}</ul>`)}
     ${endpoints.length > 0 && html`<footer><h4>Affects</h4><div>${endpointList(endpoints)}</div></footer>`}
   </article>`
 }
 
 export function marks(change: ChangelogChange): Content {
   return [
-    isBreaking(change) && html`<span class="badge breaking">Breaking</span> `,
+    isBreaking(change) && BREAKING,
     change.sideEffects &&
       html`<span class="badge side-effects" title="The API behaves differently, in a way that no schema shows">Side effects</span>`,
   ]
@@ -55,11 +60,11 @@ function folded<Item>(items: readonly Item[], noun: string, list: (some: readonl
     <details><summary>${count(rest.length, `more ${noun}`)}</summary>${list(rest)}</details>`
 }
 
-function entryRow(entry: Entry): Html {
+function entryRow(entry: Entry, marked: boolean): Html {
   const verb = entry.kind.split('.').at(-1) as string
-  return html`<li${entry.breaking && html` class="breaks"`}>
+  return html`<li>
     <span class="verb ${verb}">${capitalize(verb)}</span>
-    <span class="message">${message(entry)}${entry.breaking && html`<span class="unseen"> (breaking)</span>`}</span>
+    <span class="message">${message(entry)} ${marked && BREAKING}</span>
     ${beforeAndAfter(entry)}
   </li>`
 }
@@ -68,11 +73,11 @@ export function message(entry: Entry): Content {
   return spansOf(entry.message).map(({ code, text }) => (code ? html`<code>${text}</code>` : text))
 }
 
-function beforeAndAfter({ before, after }: Entry): Content {
+function beforeAndAfter({ kind, before, after }: Entry): Content {
   if (before === undefined && after === undefined) return undefined
+  const typed = kind === 'field.added' || kind === 'field.removed'
   return html`<span class="sides">
-    ${before !== undefined && html`<del><span class="unseen">Before: </span>${showValue(before)}</del>`}
-    ${before !== undefined && after !== undefined && html`<span aria-hidden="true">→</span>`}
-    ${after !== undefined && html`<ins><span class="unseen">After: </span>${showValue(after)}</ins>`}
+    ${before !== undefined && html`<span>${typed ? 'Type' : 'Before'} <del>${showValue(before)}</del></span>`}
+    ${after !== undefined && html`<span>${typed ? 'Type' : 'After'} <ins>${showValue(after)}</ins></span>`}
   </span>`
 }

@@ -79,10 +79,12 @@ export function versionOptions(versions: readonly ChangelogVersion[], selected?:
   })
 }
 
-/** When a version ends and where to read on; nothing for a version with no end in sight. */
-export function retirementNotice(version: ChangelogVersion, more?: Content): Content {
+/** When a version ends and where to read on, between `lead` and `more`. Nothing, if no end is in sight. */
+export function retirementNotice(version: ChangelogVersion, lead?: string, more?: Content): Content {
   const dates = retirementOf(version)
   const link = safeLink(version.link)
   if (dates === '' && link === undefined) return undefined
-  return html`<p class="notice ${version.status}">${dates} ${link && html`<a href="${link}">How to upgrade</a>`} ${more}</p>`
+  return html`<p class="notice ${version.status}">
+    ${lead && html`<b>${lead}</b>`} ${dates} ${link && html`<a href="${link}">How to upgrade</a>.`} ${more}
+  </p>`
 }

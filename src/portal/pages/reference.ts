@@ -53,8 +53,9 @@ function standing({ versions, latest, links }: Site, value: string): Content {
   if (version === undefined) return undefined
   if (version.status === 'preview')
     return html`<p class="notice preview">${value} is a preview, and may still change.</p>`
-  if (value === latest) return retirementNotice(version)
+  const lead = `You are reading ${value}.`
+  if (value === latest) return retirementNotice(version, lead)
   const guide = links.to('changelog', { since: value })
-  const newer = html`The newest release is ${latest}. ${guide && html`<a href="${guide}">See what changed</a>`}`
-  return retirementNotice(version, newer) ?? html`<p class="notice">${newer}</p>`
+  const newer = html`The newest release is ${latest}. ${guide && html`<a href="${guide}">See what changed</a>.`}`
+  return retirementNotice(version, lead, newer) ?? html`<p class="notice"><b>${lead}</b> ${newer}</p>`
 }

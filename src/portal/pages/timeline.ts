@@ -53,7 +53,7 @@ export function upgradeForm({ links, versions, latest }: Site, since?: string): 
   return html`<form class="upgrade" action="${links.to('changelog')}">
     <label for="since">Upgrading from</label>
     <select id="since" name="since">${versionOptions(offered, since)}</select>
-    <button>Show my guide</button>
+    <button>Show guide</button>
   </form>`
 }
 

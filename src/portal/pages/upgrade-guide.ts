@@ -24,7 +24,7 @@ export function upgradeGuidePage(site: Site, since: ChangelogVersion, sources: r
       <div class="intro">
         <a class="back" href="${links.to('changelog')}">← Full changelog</a>
         ${guide}
-        ${retirementNotice(since)}
+        ${retirementNotice(since, `You are on ${since.value}.`)}
         ${upgradeForm(site, since.value)}
       </div>
       <div class="timeline">
