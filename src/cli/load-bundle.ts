@@ -1,4 +1,5 @@
-import { VersionBundle } from '../bundle.js'
+import type { VersionBundle } from '../bundle.js'
+import { ENGINE } from '../engine.js'
 import { isRecord } from '../schema/schema.js'
 import { loadModule } from './load-module.js'
 import { readSettings } from './settings.js'
@@ -21,7 +22,8 @@ export async function loadBundle(file: string | undefined = readSettings().versi
   }
   const loaded = await loadModule(file)
   // Node shows a CommonJS module's exports as its default export.
-  const exports = isRecord(loaded.default) && !isBundle(loaded.default) ? { ...loaded.default, ...loaded } : loaded
+  const exports =
+    isRecord(loaded.default) && !isBundle(loaded.default) ? { ...(loaded.default as object), ...loaded } : loaded
   const bundles = new Set(Object.values(exports).filter(isBundle))
   const versions = bundles.size === 1 ? [...bundles][0] : [exports.versions, exports.default].find(isBundle)
   if (versions !== undefined) return { versions, exports, file }
@@ -32,6 +34,11 @@ export async function loadBundle(file: string | undefined = readSettings().versi
   )
 }
 
+/** For commands that take either. The app comes first, since it also knows the schemas that only routes name. */
+export function usesBundleAlone(options: { app?: string; versions?: string }): boolean {
+  return options.versions !== undefined || (options.app ?? readSettings().app) === undefined
+}
+
 function isBundle(value: unknown): value is VersionBundle {
-  return value instanceof VersionBundle
+  return isRecord(value) && ENGINE in value
 }

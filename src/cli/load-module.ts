@@ -1,12 +1,10 @@
 import { statSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { resolve, sep } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf } from '../data/errors.js'
+import { compileModule } from '../data/import-module.js'
 import { note } from './terminal.js'
 import { fileError, UsageError } from './usage-error.js'
-
-const ENTRY_POINTS = ['', '/core', '/data', '/testing'].map((entry) => `fastify-api-versions${entry}`)
 
 /** Imports a user's TypeScript or JavaScript module, with the `paths` of its tsconfig.json. */
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
@@ -16,18 +14,7 @@ export async function loadModule(file: string): Promise<Record<string, unknown>>
   } catch (cause) {
     throw fileError('load', file, cause)
   }
-  const { createJiti } = await import('jiti')
-  return runUserCode(`Cannot load ${file}`, () =>
-    createJiti(path, { tsconfigPaths: true, virtualModules: ownEntryPoints() }).import(path),
-  )
-}
-
-/** The user's bundle and this binary must share one copy of the library, whatever a tsconfig.json maps. */
-function ownEntryPoints(): Record<string, unknown> {
-  const require = createRequire(import.meta.url)
-  const modules = {}
-  for (const name of ENTRY_POINTS) Object.defineProperty(modules, name, { get: () => require(name) })
-  return modules
+  return runUserCode(`Cannot load ${file}`, () => compileModule(path))
 }
 
 /**

@@ -121,7 +121,7 @@ export class Builder {
     const { tuple, rest } = itemsOf(schema)
     const needed = (): Schema[] =>
       schema.type === 'object'
-        ? (schema.required ?? []).flatMap((name) => own(schema.properties, name) ?? [])
+        ? (schema.required ?? []).map((name) => own(schema.properties, name) ?? {})
         : [...tuple, ...(rest ? [rest] : [])].slice(0, Number(schema.minItems ?? 0))
     known[height] ??= needed().every((inner) =>
       this.alternatives(inner).some((one) => this.#endsWithin(one, height - 1)),

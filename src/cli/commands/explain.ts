@@ -1,0 +1,82 @@
+import type { Command } from 'commander'
+import { printable } from '../../diff/format.js'
+import type { Explanation, Step } from '../explain/explanation.js'
+import { findRoute } from '../explain/find-route.js'
+import { selectScope, withApp } from '../load-app.js'
+import { type AppOptions, appOption, atOption, jsonOption, scopeOption } from '../options.js'
+import { examples, paint, print, printJson } from '../terminal.js'
+
+interface Options extends AppOptions {
+  at?: string
+  json?: boolean
+}
+
+export function addExplainCommand(program: Command): void {
+  program
+    .command('explain')
+    .summary("show a route's schemas in a version, and the steps a request takes")
+    .description("Shows a route's schemas in a version, and the changes that a request and its response pass through.")
+    .argument('<method>', 'such as POST')
+    .argument('<path>', 'such as /users/:id or /users/7, as that version or head has it')
+    .addOption(appOption())
+    .addOption(scopeOption())
+    .addOption(atOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('explain POST /users --at 2024-01-01', 'explain GET /users/7 --at 2024-01-01 --json'),
+    )
+    .action(async (method: string, path: string, options: Options) => {
+      const { explain } = await import('../explain/explanation.js')
+      const explanation = await withApp(options, async ({ scopes }) => {
+        const within = options.scope === undefined ? scopes : [selectScope(scopes, options.scope)]
+        return explain(findRoute(within, method.toUpperCase(), path, options.at))
+      })
+      if (options.json) printJson(explanation)
+      else print(await describe(explanation))
+    })
+}
+
+async function describe(explanation: Explanation): Promise<string> {
+  const { version, method, path, head, gone, request, responses, up, down, notApplied } = explanation
+  const title = paint('bold', `${method} ${path} in version ${version}`)
+  if (gone !== undefined) return `${title}\n\nIt answers 410: ${printable(gone)}`
+  const crossing = (verb: string, { change, version, details }: Step): string[] => [
+    `${verb} through ${paint('cyan', change)} (${version}):`,
+    ...details.map((detail) => `- ${printable(detail)}`),
+  ]
+  const steps = [
+    [`The request is validated against ${version}.`],
+    ...up.map((step) => crossing('Up', step)),
+    ...(up.length > 0 ? [['The request is validated against head.']] : []),
+    [
+      `The handler of ${head.method} ${head.path} runs.`,
+      ...notApplied.map(({ change, version }) => `- ${change}.isApplied() is false (${version}).`),
+    ],
+    ...down.map((step) => crossing('Down', step)),
+    [`The response is filtered and serialized as ${version}.`],
+  ]
+  return [
+    title,
+    `${paint('bold', 'Request')}\n${await outline(request)}`,
+    `${paint('bold', 'Responses')}\n${await outline(responses)}`,
+    [
+      paint('bold', 'Steps'),
+      ...steps.map((lines, index) => `${`${index + 1}.`.padStart(4)} ${lines.join('\n     ')}`),
+    ].join('\n'),
+  ].join('\n\n')
+}
+
+/** Schemas as YAML, with each field that holds no other on one line. */
+async function outline(schemas: object): Promise<string> {
+  if (Object.keys(schemas).length === 0) return '  No schema.'
+  const { Document, visit } = await import('yaml')
+  const document = new Document(schemas, { aliasDuplicateObjects: false })
+  visit(document, {
+    Collection(_key, node, { length }) {
+      const text = JSON.stringify(node)
+      node.flow = length > 2 && text.length < 90 && !/"(properties|anyOf|oneOf|allOf)":/.test(text)
+    },
+  })
+  return document.toString({ lineWidth: 0 }).trimEnd().replace(/^/gm, '  ')
+}

@@ -1,0 +1,154 @@
+import { existsSync } from 'node:fs'
+import { writeFile } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import type { Command } from 'commander'
+import { printable } from '../../diff/format.js'
+import { type Draft, draft, printChange } from '../../diff/index.js'
+import { resolveVersion, selectScope, withApp } from '../load-app.js'
+import { compareWithLock, type Standing } from '../lock/compare.js'
+import { lockDirectory, requireLock } from '../lock/lock-files.js'
+import { compareOperands } from '../operands.js'
+import { type AppOptions, appOption, jsonOption, lockOption, scopeOption } from '../options.js'
+import { readSettings } from '../settings.js'
+import { count, examples, paint, print, printJson } from '../terminal.js'
+import { fileError, UsageError } from '../usage-error.js'
+import { makeDirectoryFor } from '../write-file.js'
+
+interface Options extends AppOptions {
+  lock?: string
+  at?: string
+  from?: string
+  to?: string
+  out?: string
+  description?: string
+  json?: boolean
+}
+
+interface Drafted {
+  draft: Draft | undefined
+  /** Where the change has to be listed. */
+  place: string
+}
+
+const SOURCE_FILE = /\.[cm]?[jt]s$/
+const JAVASCRIPT = /\.[cm]?js$/
+
+export function addNewCommand(program: Command): void {
+  program
+    .command('new')
+    .summary('draft a VersionChange file from what changed')
+    .description(
+      'Drafts a VersionChange file with the instructions that restore the locked contract, or the older of two ' +
+        'documents. It never overwrites a file.',
+    )
+    .argument('<name>', 'the name of the class, such as RenameLogin or rename-login')
+    .addOption(appOption())
+    .addOption(scopeOption())
+    .addOption(lockOption())
+    .option('--at <version>', 'the locked version to restore (default: the newest that is broken)')
+    .option('--from <old>', 'the older OpenAPI file, instead of the lock')
+    .option('--to <new>', 'the newer OpenAPI file, instead of the app')
+    .option('--out <path>', 'the file or directory to write to (default: changes/ beside the bundle)')
+    .option('--description <text>', 'the description for the changelog')
+    .addOption(jsonOption())
+    .addHelpText('after', examples('new RenameLogin', 'new SplitName --from v1.yaml --to v2.yaml --out src/changes'))
+    .action(draftChange)
+}
+
+async function draftChange(typed: string, options: Options): Promise<void> {
+  const name = className(typed)
+  const file = fileFor(name, options)
+  const taken = new UsageError(`${file} already exists, and was left as it is. Choose another name, or pass --out.`)
+  if (existsSync(file)) throw taken
+  const { draft, place } = await (options.from === undefined && options.to === undefined ? sinceLock : between)(options)
+  if (draft === undefined || draft.entries.length === 0) {
+    if (options.json) return printJson({ name, file: null, entries: [], questions: [], notes: [], remainder: [] })
+    return print('Nothing changed, so there is nothing to draft.')
+  }
+
+  const language = JAVASCRIPT.test(file) ? 'js' : 'ts'
+  const source = printChange(draft, { name, description: options.description, language })
+  await makeDirectoryFor(file)
+  await writeFile(file, source, { flag: 'wx' }).catch((cause) => {
+    throw cause.code === 'EEXIST' ? taken : fileError('write', file, cause)
+  })
+
+  const { entries, questions, notes, remainder } = draft
+  if (options.json) return printJson({ name, file, entries, questions, notes, remainder })
+  const list = (title: string, items: string[]): string[] =>
+    items.length === 0 ? [] : [[paint('yellow', title), ...items.map((item) => `  - ${printable(item)}`)].join('\n')]
+  const blocks = [
+    `Wrote ${file} with ${count(draft.instructions.length, 'instruction')}.`,
+    ...list('Only you can decide these. The app does not start until you have:', questions),
+    ...list('Review these guesses:', notes),
+    ...list(
+      'No instruction undoes these:',
+      remainder.map(({ message }) => message),
+    ),
+    `List ${name} under ${place}, then run "api-versions check" and "api-versions verify".`,
+  ]
+  print(blocks.join('\n\n'))
+}
+
+function className(typed: string): string {
+  const words = typed.trim().split(/[\s_-]+/)
+  const name = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
+  if (/^\p{ID_Start}\p{ID_Continue}*$/u.test(name)) return name
+  throw new UsageError(`${JSON.stringify(typed)} cannot be the name of a class. Use one such as RenameLogin.`)
+}
+
+function fileFor(name: string, { out, app }: Options): string {
+  if (out !== undefined && SOURCE_FILE.test(out)) return out
+  const settings = readSettings()
+  const beside = app ?? settings.versions ?? settings.app
+  const directory = out ?? settings.changes ?? join(beside === undefined ? '.' : dirname(beside), 'changes')
+  const kebab = name.replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '-').toLowerCase()
+  // The draft is an ES module, whatever the project's own files are.
+  const extension = beside?.match(SOURCE_FILE)?.[0].replace('.c', '.m') ?? '.ts'
+  return join(directory, kebab + extension)
+}
+
+async function between(options: Options): Promise<Drafted> {
+  const { from: older, to: newer } = options
+  if (older === undefined || newer === undefined) throw new UsageError('--from and --to go together. Pass both.')
+  if (options.at !== undefined)
+    throw new UsageError('--at names a locked version, so it cannot go with --from and --to.')
+  return { draft: await compareOperands({ older, newer }, options, draft), place: 'the newer version' }
+}
+
+function sinceLock(options: Options): Promise<Drafted> {
+  const lock = requireLock(lockDirectory(options.lock))
+  return withApp({ ...options, despiteMistakes: true }, async (loaded) => {
+    const { scopes, mistakes } = loaded
+    const standings = await compareWithLock(loaded, lock)
+    const changed = scopes.filter(({ name }) =>
+      standings.some((each) => each.scope === name && each.entries.length > 0),
+    )
+    // Only a choice between bundles that both changed has to be made with --scope.
+    const open = changed.length > 0 ? changed : scopes.slice(0, 1)
+    const { name, api } = selectScope(options.scope === undefined ? open : scopes, options.scope)
+    const candidates = standings.filter(({ scope, draft }) => scope === name && draft)
+    const chosen =
+      options.at === undefined
+        ? newestChanged(candidates)
+        : lockedAt(candidates, resolveVersion(api.versions, options.at))
+    if (mistakes && !chosen?.draft?.entries.length) throw mistakes
+    const { versions } = api.timeline
+    const above = versions[versions.findIndex(({ value }) => value === chosen?.version) - 1]
+    const place = above ? `version ${above.value}, after its other changes` : `a new version above ${chosen?.version}`
+    return { draft: chosen?.draft, place }
+  })
+}
+
+/** Older versions derive from newer ones, so restoring the newest restores the rest. */
+function newestChanged(standings: readonly Standing[]): Standing | undefined {
+  return standings.find(({ status }) => status === 'broken') ?? standings.find(({ status }) => status === 'compatible')
+}
+
+function lockedAt(standings: readonly Standing[], version: string): Standing {
+  const standing = standings.find((each) => each.version === version)
+  if (standing) return standing
+  throw new UsageError(
+    `Version ${version} is not locked. Use one of: ${standings.map((each) => each.version).join(', ')}.`,
+  )
+}

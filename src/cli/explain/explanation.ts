@@ -1,0 +1,106 @@
+import { entriesOf } from '../../changelog/changelog.js'
+import { endpointKindOf, endpointOf, targetOf } from '../../history/kinds/index.js'
+import type { Media } from '../../history/route.js'
+import type { Direction } from '../../history/steps.js'
+import { PART_KEYS } from '../../migration/request.js'
+import type { RouteMigration } from '../../migration/route-migration.js'
+import { mapValues, type Schema } from '../../schema/schema.js'
+import { schemaOf } from '../../testing/trips.js'
+import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
+import type { Change } from '../../versions/timeline.js'
+import type { Found } from './find-route.js'
+
+/** One change on the way of a request or a response. */
+export interface Step {
+  change: string
+  version: string
+  description: string
+  /** What it changed about this route, read forward in time. */
+  details: string[]
+}
+
+export interface Explanation {
+  version: string
+  method: string
+  path: string
+  /** The route as it is declared. */
+  head: { method: string; path: string }
+  /** The message of an endpoint that answers 410. */
+  gone?: string
+  /** Schemas by part, and by status. One that differs by media type is `{ content }`, as in Fastify. */
+  request: Fields
+  responses: Fields
+  /** In the order in which they run. */
+  up: Step[]
+  down: Step[]
+  /** The changes with side effects that this version predates. */
+  notApplied: Omit<Step, 'details'>[]
+}
+
+export function explain({ api, migration, version }: Found): Explanation {
+  const { route } = migration
+  const stage = api.timeline.stageOf(version)
+  const { method, path } = route.addresses.at(stage)
+  const shape = route.shapes.at(stage)
+  const write = (media: Media): unknown => {
+    const slots = mapValues(media.slots, (slot) => schemaOf(migration, slot, stage) ?? 'not JSON Schema')
+    return slots[''] ?? { content: mapValues(slots, (schema) => ({ schema })) }
+  }
+  const crossed = api.timeline.changes.slice(0, stage)
+  const nameOf = (change: Change) => ({ change: change.name, version: change.version, description: change.description })
+  const steps = (direction: Direction): Step[] =>
+    crossed.flatMap((change) => {
+      const details = change.instructions.flatMap((instruction) => detailsOf(instruction, change, migration, direction))
+      return details.length === 0 || route.gone ? [] : [{ ...nameOf(change), details: [...new Set(details)] }]
+    })
+  return {
+    version,
+    method,
+    path,
+    head: { method: route.input.method, path: route.input.path },
+    gone: route.gone?.message,
+    request: Object.fromEntries(
+      Object.entries(shape.request).map(([part, media]) => [PART_KEYS[part as RequestPart], write(media)]),
+    ),
+    responses: mapValues(shape.response, write),
+    up: steps('up').reverse(),
+    down: steps('down'),
+    notApplied: crossed.filter((change) => change.sideEffects).map(nameOf),
+  }
+}
+
+/** What an instruction means for one direction of a route. Converters have no changelog line, so they get one here. */
+function detailsOf(
+  instruction: Instruction,
+  change: Change,
+  migration: RouteMigration,
+  direction: Direction,
+): string[] {
+  const { route } = migration
+  const { history } = migration.migrations
+  const { direction: converts, changes = {} } = instruction as { direction?: Direction; changes?: Fields }
+  const target = targetOf(instruction)
+  if ((converts ?? direction) !== direction || (instruction.kind === 'schema.validator' && direction === 'down'))
+    return []
+  const entries = () => entriesOf(instruction, change, history)
+
+  if (target && 'schemas' in target) {
+    const ids = target.schemas.map((each) => (typeof each === 'string' ? each : String((each.valueOf() as Schema).$id)))
+    const names = ids
+      .filter((id) => [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage)))
+      .map((id) => history.shapes.nameAt(id, change.index))
+    if (converts) return names.map((name) => `A converter runs on each \`${name}\`.`)
+    return entries().flatMap(({ schema = '', message }) => (names.includes(schema) ? [message] : []))
+  }
+  if (endpointOf(instruction) && !route.instructions.has(instruction)) return []
+  const converter = endpointKindOf(instruction)?.converter?.(instruction)
+  if (converter) {
+    const what = direction === 'up' ? 'request' : converter.errors ? 'response, errors included' : '2xx response'
+    return converter.direction === direction ? [`A converter runs on the whole ${what}.`] : []
+  }
+  const sides = target ? [target.part] : instruction.kind === 'endpoint.had' ? Object.keys(changes) : ['path']
+  if (!sides.some((side) => (side === 'response' || side === 'statusCode') === (direction === 'down'))) return []
+  if (converts) return [`A converter runs on the ${target?.part}.`]
+  const { method } = route.addresses.at(change.index)
+  return entries().flatMap((entry) => (entry.method === method ? [entry.message] : []))
+}

@@ -1,0 +1,116 @@
+import { DocumentError, type Draft, draft } from '../../diff/index.js'
+import type { VersionedApi } from '../../plugin/api.js'
+import { own, sameJson } from '../../schema/schema.js'
+import type { Entry } from '../../versions/entry.js'
+import { hasPassed } from '../../versions/retirement.js'
+import type { Version } from '../../versions/version.js'
+import type { LoadedApp, Mistakes } from '../load-app.js'
+import { withoutPrefix } from '../operands.js'
+import { aboutFile } from '../read-document.js'
+import { startProgress } from '../terminal.js'
+import { UsageError } from '../usage-error.js'
+import { type Contract, contractOf } from './contract.js'
+import type { LockFile } from './lock-files.js'
+
+/**
+ * - `unchanged`, `compatible`, `broken`: in the lock and in the app.
+ * - `unlocked`: released since the lock was written.
+ * - `removed`, `retired`: only in the lock, before and after the sunset that the lock records.
+ */
+export type Status = 'unchanged' | 'compatible' | 'broken' | 'unlocked' | 'removed' | 'retired'
+
+/** One version, as the lock has it and as the app serves it now. */
+export interface Standing {
+  scope: string
+  version: string
+  status: Status
+  entries: Entry[]
+  locked?: LockFile
+  current?: Contract
+  draft?: Draft
+}
+
+export function breaks({ status }: Standing): boolean {
+  return status === 'broken' || status === 'removed'
+}
+
+export function labelOf({ scope, version }: Standing): string {
+  return scope === '' ? version : `${version} of ${scope}`
+}
+
+/** Each released or locked version, newest first within its scope. */
+export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: readonly LockFile[]): Promise<Standing[]> {
+  const standings: Standing[] = []
+  const progress = startProgress()
+  const all = scopes.flatMap((scope) => soundVersions(scope.api, mistakes).map((version) => ({ ...scope, version })))
+  try {
+    for (const [index, { name: scope, api, version }] of all.entries()) {
+      progress.update(`Reading version ${version.value} (${index + 1} of ${all.length})`)
+      const locked = lock.find(({ header }) => (header.scope ?? '') === scope && header.version === version.value)
+      const current = contractOf(await api.app.apiVersions.openapi(version.value, { openapi: '3.1' }), version, scope)
+      const standing: Standing = { scope, version: version.value, status: 'unlocked', entries: [], current }
+      standings.push(locked ? { ...standing, ...compareVersion(api, version, locked, current) } : standing)
+    }
+  } finally {
+    progress.done()
+  }
+  const isKnown = ({ header: { scope = '', version } }: LockFile): boolean =>
+    scopes.some(({ name, api }) => name === scope && api.timeline.released.some(({ value }) => value === version))
+  for (const locked of lock.filter((file) => !isKnown(file)).reverse()) {
+    const { scope = '', version, sunset } = locked.header
+    standings.push({
+      scope,
+      version,
+      status: hasPassed(sunset, new Date()) ? 'retired' : 'removed',
+      entries: [],
+      locked,
+    })
+  }
+  return standings
+}
+
+/**
+ * Renaming a head field that an older change names stops start-up, which is just when a draft is needed. The versions
+ * above the first change with a mistake are still whole, so they can be compared.
+ */
+function soundVersions({ timeline }: VersionedApi, mistakes: Mistakes | undefined): Version[] {
+  const faulty = timeline.changes.find(({ label }) => mistakes?.problems.some((problem) => problem.includes(label)))
+  return timeline.released.filter(({ value }) => timeline.stageOf(value) <= (faulty?.index ?? Number.POSITIVE_INFINITY))
+}
+
+function compareVersion(api: VersionedApi, version: Version, locked: LockFile, current: Contract): Partial<Standing> {
+  try {
+    const drafted = draft(locked.contract, current, {
+      schemaId: (name) => api.migrations().history.shapes.idAt(name, api.timeline.stageOf(version.value)) ?? name,
+      routePath: (path) => withoutPrefix(path, current['x-api-version-prefix']),
+    })
+    const entries = [...lostAliases(api, locked), ...changedSchemes(locked.contract, current), ...drafted.entries]
+    const status = entries.some((entry) => entry.breaking) ? 'broken' : entries.length > 0 ? 'compatible' : 'unchanged'
+    return { status, entries, locked, draft: drafted }
+  } catch (error) {
+    if (!(error instanceof DocumentError)) throw error
+    const name = error.side === 'older' ? locked.path : `The document of ${version.value}`
+    throw new UsageError(aboutFile(error, name), { cause: error })
+  }
+}
+
+/** An alias may move to another version, as `stable` would, but a client that sends it must still be served. */
+function lostAliases(api: VersionedApi, { header }: LockFile): Entry[] {
+  return (header.aliases ?? [])
+    .filter((alias) => !api.timeline.names.has(alias))
+    .map((alias) => ({
+      kind: 'version.changed',
+      message: `The alias ${JSON.stringify(alias)} was removed.`,
+      breaking: true,
+    }))
+}
+
+/** The diff compares which schemes an operation asks for, and this how each one's credential is sent. */
+function changedSchemes(locked: Contract, current: Contract): Entry[] {
+  return Object.entries(locked.components?.securitySchemes ?? {}).flatMap(([name, before]) => {
+    const after = own(current.components.securitySchemes, name)
+    if (after === undefined || sameJson(before, after)) return []
+    const message = `The security scheme ${JSON.stringify(name)} changed from ${JSON.stringify(before)} to ${JSON.stringify(after)}.`
+    return [{ kind: 'version.changed', message, breaking: true, before, after }]
+  })
+}

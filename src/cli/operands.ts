@@ -1,0 +1,71 @@
+import { statSync } from 'node:fs'
+import { DocumentError } from '../diff/index.js'
+import { mapDocument, type OpenApiDocument } from '../openapi/document.js'
+import type { VersionedApi } from '../plugin/api.js'
+import { isRecord, type Schema, without } from '../schema/schema.js'
+import { resolveVersion, selectScope, withApp } from './load-app.js'
+import type { AppOptions } from './options.js'
+import { aboutFile, readDocument } from './read-document.js'
+import { readSettings } from './settings.js'
+import { startProgress } from './terminal.js'
+import { UsageError } from './usage-error.js'
+
+const FILE_LIKE = /^-$|[\\/]|\.(json|ya?ml)$/i
+/** Year first, with slashes: a date, not a path. */
+const DATE_LIKE = /^\d{4}\/\d\d?\/\d\d?$/
+
+/** Compares two documents, each named by a file or by a version of the app. The app is loaded only for a version. */
+export async function compareOperands<Result>(
+  names: { older: string; newer: string },
+  options: AppOptions,
+  compare: (older: unknown, newer: unknown) => Result,
+): Promise<Result> {
+  if (names.older === '-' && names.newer === '-')
+    throw new UsageError('Only one document can come from standard input.')
+  const hasApp = (): boolean => (options.app ?? readSettings().app) !== undefined
+  const isFile = (name: string): boolean =>
+    (FILE_LIKE.test(name) && !DATE_LIKE.test(name)) || statSync(name, { throwIfNoEntry: false })?.isFile() || !hasApp()
+  const progress = startProgress()
+  const run = async (api?: VersionedApi): Promise<Result> => {
+    const load = async (name: string): Promise<unknown> => {
+      progress.update(`Reading ${name}`)
+      const document =
+        api && !isFile(name)
+          ? await api.app.apiVersions.openapi(resolveVersion(api.versions, name))
+          : await readDocument(name)
+      return withoutVersion(document as OpenApiDocument)
+    }
+    const [older, newer] = [await load(names.older), await load(names.newer)]
+    progress.update('Comparing')
+    try {
+      return compare(older, newer)
+    } catch (error) {
+      throw error instanceof DocumentError
+        ? new UsageError(aboutFile(error, names[error.side]), { cause: error })
+        : error
+    }
+  }
+  try {
+    if (isFile(names.older) && isFile(names.newer)) return await run()
+    return await withApp(options, ({ scopes }) => run(selectScope(scopes, options.scope).api))
+  } finally {
+    progress.done()
+  }
+}
+
+/** Two versions always differ in how a request names them, which is no difference between their contracts. */
+function withoutVersion(document: OpenApiDocument): OpenApiDocument {
+  const prefix = document['x-api-version-prefix']
+  const isVersion = (parameter: unknown): boolean => isRecord(parameter) && parameter['x-api-version'] === true
+  const operation = (node: Schema): Schema =>
+    Array.isArray(node.parameters) ? { ...node, parameters: node.parameters.filter((each) => !isVersion(each)) } : node
+  const mapped = mapDocument(document, { operation })
+  if (typeof prefix !== 'string') return mapped
+  const paths = Object.entries(mapped.paths ?? {}).map(([path, item]) => [withoutPrefix(path, prefix), item])
+  return { ...without(mapped, 'x-api-version-prefix'), paths: Object.fromEntries(paths) }
+}
+
+/** A document's path as instructions name it, when the version is a part of the path. */
+export function withoutPrefix(path: string, prefix: unknown): string {
+  return typeof prefix === 'string' && `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : path
+}
