@@ -5,11 +5,11 @@ import { appendFileSync, createReadStream, mkdtempSync, rmSync, statSync, writeF
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { median } from './measure/statistics.js'
+import { compare, interleave, median, quantile } from './measure/statistics.js'
 
 const RATE_TARGET = 0.5
 const MEMORY_TARGET = 1.25
-const ROUNDS = 5
+const ROUNDS = 6
 const [FEW, MANY] = [100_000, 1_000_000]
 const binary = fileURLToPath(new URL('../dist/cli/bin.js', import.meta.url))
 
@@ -65,7 +65,8 @@ for await (const chunk of createReadStream(process.argv[2], 'utf8')) {
   writeSync(out, lines.map((line) => JSON.stringify(JSON.parse(line)) + '\\n').join(''))
 }`
 
-const meter = `process.on('exit', () => require('node:fs').writeSync(3, String(process.resourceUsage().maxRSS)))`
+/** Reports a process's peak memory and CPU time as it ends. */
+const meter = `process.on('exit', () => require('node:fs').writeSync(3, JSON.stringify(process.resourceUsage())))`
 
 const common = (n) => ({
   id: `ord_${n.toString(36).padStart(12, '0')}`,
@@ -97,8 +98,8 @@ const head = (n) => ({
 const folder = mkdtempSync(join(tmpdir(), 'api-versions-bench-'))
 const path = (name) => join(folder, name)
 
-/** A whole process, start-up included: its time in seconds, and its peak memory in megabytes. */
-function measure(...command) {
+/** A whole process, start-up included: its rate by the clock and by the CPU time of all threads, and its memory. */
+function measure(count, ...command) {
   rmSync(path('out.jsonl'), { force: true })
   const start = performance.now()
   const { status, output } = spawnSync(process.execPath, ['--require', './meter.cjs', ...command], {
@@ -106,12 +107,14 @@ function measure(...command) {
     stdio: ['ignore', 'ignore', 'inherit', 'pipe'],
   })
   assert.equal(status, 0)
-  return { seconds: (performance.now() - start) / 1000, megabytes: Number(output[3]) / 1024 }
+  const seconds = (performance.now() - start) / 1000
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(output[3])
+  return { rate: count / seconds, cpuRate: (count * 1e6) / (userCPUTime + systemCPUTime), megabytes: maxRSS / 1024 }
 }
 
 const flags = '--versions versions.mjs --schema Order --from 2015-01-01 --out out.jsonl'.split(' ')
-const migrate = (count) => measure(binary, 'migrate', `${count}.jsonl`, ...flags)
-const copy = (count) => measure('loop.mjs', `${count}.jsonl`, 'out.jsonl')
+const migrate = (count) => measure(count, binary, 'migrate', `${count}.jsonl`, ...flags)
+const copy = (count) => measure(count, 'loop.mjs', `${count}.jsonl`, 'out.jsonl')
 
 async function digest(name) {
   const hash = createHash('sha1')
@@ -133,6 +136,12 @@ async function checkAnswers() {
   assert.deepEqual([count, rest], [MANY, ''])
 }
 
+function print(label, { ratios, detail }, [target, isMet] = []) {
+  const quartiles = [0.25, 0.75].map((share) => quantile(ratios, share).toFixed(2)).join(' to ')
+  const verdict = target ? `, target ${target}: ${isMet(median(ratios)) ? 'met' : 'MISSED'}` : ''
+  console.log(`  ${label}: ${median(ratios).toFixed(3)} [${quartiles}]${verdict}\n    ${detail}`)
+}
+
 try {
   for (const [name, text] of Object.entries({ 'versions.mjs': bundle, 'loop.mjs': loop, 'meter.cjs': meter })) {
     writeFileSync(path(name), text)
@@ -143,21 +152,19 @@ try {
   }
   await checkAnswers()
 
-  const rounds = Array.from({ length: ROUNDS }, () => ({ loop: copy(MANY), many: migrate(MANY), few: migrate(FEW) }))
-  const middle = (pick, digits = 0) => median(rounds.map(pick)).toFixed(digits)
-  const rate = median(rounds.map(({ loop, many }) => loop.seconds / many.seconds))
-  const memory = median(rounds.map(({ many, few }) => many.megabytes / few.megabytes))
+  const rounds = await interleave(ROUNDS, [migrate, copy], (contender) => contender(MANY))
+  const sizes = rounds.map(([many]) => [many, migrate(FEW)])
   const bytes = Math.round(statSync(path(`${MANY}.jsonl`)).size / MANY)
-  console.log(
-    `JSON Lines through 10 versions: ${rate.toFixed(2)} of the rate of parsing and serializing alone ` +
-      `(${middle(({ many }) => MANY / many.seconds)} against ${middle(({ loop }) => MANY / loop.seconds)} records of ${bytes} bytes a second), ` +
-      `target at least ${RATE_TARGET}: ${rate >= RATE_TARGET ? 'met' : 'MISSED'}`,
+  print(
+    `JSON Lines through 10 versions, against parsing and serializing alone (records of ${bytes} bytes)`,
+    compare(rounds, 'rate', 'records a second'),
+    [`at least ${RATE_TARGET}`, (ratio) => ratio >= RATE_TARGET],
   )
-  console.log(
-    `peak memory at 1,000,000 records: ${memory.toFixed(2)} times that at 100,000 ` +
-      `(${middle(({ many }) => many.megabytes)} MB against ${middle(({ few }) => few.megabytes)} MB), ` +
-      `target at most ${MEMORY_TARGET}: ${memory <= MEMORY_TARGET ? 'met' : 'MISSED'}`,
-  )
+  print('the same by CPU time', compare(rounds, 'cpuRate', 'records a CPU second'))
+  print('peak memory at 1,000,000 records, against 100,000', compare(sizes, 'megabytes', 'MB'), [
+    `at most ${MEMORY_TARGET}`,
+    (ratio) => ratio <= MEMORY_TARGET,
+  ])
 } finally {
   rmSync(folder, { recursive: true })
 }

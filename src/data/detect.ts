@@ -2,8 +2,9 @@ import type { VersionBundle } from '../bundle.js'
 import { cached } from '../cached.js'
 import { sameJson } from '../schema/schema.js'
 import { HEAD } from '../versions/timeline.js'
+import { listFaults } from './describe.js'
 import { DataError } from './errors.js'
-import { type Fit, listFaults, StoredSchema } from './stored-schema.js'
+import { type Fit, StoredSchema } from './stored-schema.js'
 
 export interface DetectOptions {
   /** Refuses a value that fits several versions, unless they would all migrate it alike. */

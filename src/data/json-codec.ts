@@ -1,8 +1,11 @@
 import { compareNumber } from 'lossless-json'
 import { parseJson } from '../schema/json.js'
 import { DataError, messageOf } from './errors.js'
-import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './json-bytes.js'
+import * as jsonBytes from './json-bytes.js'
 import { MAX_DIGITS, tooDeep, tooManyDigits } from './limits.js'
+
+// V8 folds a module's own constants into the loop of `survey`, and reads imported ones for each byte.
+const { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, OPEN_ARRAY, OPEN_OBJECT, QUOTE } = jsonBytes
 
 /** A record as it was read. */
 export interface Decoded {
@@ -88,10 +91,9 @@ function isDigit(byte: number): boolean {
 
 function countKeys(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0
-  const isArray = Array.isArray(value)
-  const members: unknown[] = isArray ? value : Object.values(value)
-  let count = isArray ? 0 : members.length
-  for (const member of members) if (typeof member === 'object') count += countKeys(member)
+  let count = 0
+  if (Array.isArray(value)) for (const item of value) count += countKeys(item)
+  else for (const key in value) count += 1 + countKeys((value as Record<string, unknown>)[key])
   return count
 }
 

@@ -10,6 +10,9 @@ export interface Limits {
 
 export const defaultLimits: Limits = { maxBytes: 16 * 1024 * 1024, maxDepth: 256 }
 
+/** The most that `maxDepth` can be raised to, since a record is walked by recursion. */
+export const DEEPEST = 1000
+
 /** Converting between digits and `BigInt` takes more than linear time, so numbers have a bound of their own. */
 export const MAX_DIGITS = 1000
 

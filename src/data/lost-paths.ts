@@ -1,5 +1,4 @@
-import { readField } from '../schema/json.js'
-import type { Path } from './storable.js'
+import type { Path } from './describe.js'
 
 type Entries = Record<string, unknown>
 
@@ -7,16 +6,26 @@ type Entries = Record<string, unknown>
 export function lostPaths(before: unknown, after: unknown): Path[] | undefined {
   if (before === after || before === undefined || Object.is(before, after)) return undefined
   if (typeof before !== 'object' || typeof after !== 'object' || before === null || after === null) return [[]]
-  const isList = Array.isArray(before)
-  if (isList !== Array.isArray(after) || (isList && before.length !== (after as unknown[]).length)) return [[]]
   let lost: Path[] | undefined
+  if (Array.isArray(before)) {
+    if (!Array.isArray(after) || before.length !== after.length) return [[]]
+    for (let index = 0; index < before.length; index++)
+      lost = addUnder(index, lostPaths(before[index], after[index]), lost)
+    return lost
+  }
+  if (Array.isArray(after)) return [[]]
   for (const key in before) {
     const value = (before as Entries)[key]
-    if (value === (after as Entries)[key]) continue
-    for (const path of lostPaths(value, readField(after as Entries, key)) ?? []) {
-      lost ??= []
-      lost.push([isList ? Number(key) : key, ...path])
-    }
+    const kept = (after as Entries)[key]
+    // A field such as `constructor` is still found, on the prototype, once it is gone.
+    if (value !== kept) lost = addUnder(key, lostPaths(value, Object.hasOwn(after, key) ? kept : undefined), lost)
   }
   return lost
+}
+
+function addUnder(step: Path[number], inner: Path[] | undefined, lost: Path[] | undefined): Path[] | undefined {
+  if (inner === undefined) return lost
+  const all = lost ?? []
+  for (const path of inner) all.push([step, ...path])
+  return all
 }

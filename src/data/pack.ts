@@ -1,12 +1,12 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
 import { HEAD, LATEST } from '../versions/timeline.js'
+import { describePath, listFaults } from './describe.js'
 import { DataError, messageOf } from './errors.js'
 import { checkDepth, defaultLimits } from './limits.js'
 import { lostPaths } from './lost-paths.js'
 import { isPacked, mapDocuments, type PackedDocument, readLabel } from './packed.js'
-import { describePath } from './storable.js'
-import { listFaults, StoredSchema } from './stored-schema.js'
+import { StoredSchema } from './stored-schema.js'
 import { requestedVersion } from './stored-version.js'
 
 export interface PackOptions {

@@ -1,16 +1,24 @@
 import { jsonValue } from '../schema/json.js'
 import { mapValues } from '../schema/schema.js'
+import { describePath } from './describe.js'
 import { DataError } from './errors.js'
 import { tooDeep } from './limits.js'
 
-export type Path = readonly (string | number)[]
-
 const LONE_SURROGATE = /\p{Surrogate}/u
 
-/** A place in a value, as messages name it: `items[2].price`. */
-export function describePath(path: Path): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
-  return path.length === 0 ? 'the value' : JSON.stringify(steps.join('').replace(/^\./, ''))
+/** Whether a value is already what `JSON.parse` could give, or a BigInt. It is much quicker than `toStorable`. */
+export function isPlainJson(value: unknown, maxDepth: number): boolean {
+  if (typeof value === 'number') return Number.isFinite(value)
+  if (typeof value !== 'object')
+    return typeof value === 'string' || typeof value === 'boolean' || typeof value === 'bigint'
+  if (value === null) return true
+  if (maxDepth === 0) return false
+  if (Array.isArray(value)) {
+    for (const item of value) if (!isPlainJson(item, maxDepth - 1)) return false
+    return true
+  }
+  for (const key in value) if (!isPlainJson((value as Record<string, unknown>)[key], maxDepth - 1)) return false
+  return Object.getPrototypeOf(value) === Object.prototype
 }
 
 /**

@@ -3,12 +3,14 @@ import { cached } from '../cached.js'
 import { engineOf } from '../engine.js'
 import { mentionsOf } from '../history/owners.js'
 import type { Documents } from '../migration/documents.js'
+import { Unfit } from '../migration/failure.js'
 import type { Schema } from '../schema/schema.js'
 import { HEAD, type Timeline } from '../versions/timeline.js'
-import { DataError, messageOf } from './errors.js'
-import { defaultLimits } from './limits.js'
+import { describeFailure, describeMisfit, describePath, listFaults } from './describe.js'
+import { DataError } from './errors.js'
+import { DEEPEST, defaultLimits } from './limits.js'
 import { lostPaths } from './lost-paths.js'
-import { describePath, toStorable } from './storable.js'
+import { isPlainJson, toStorable } from './storable.js'
 
 /** Plain data with its defaults filled in, and every reason found for which it is not of some version. */
 export interface Fit {
@@ -25,6 +27,7 @@ export class StoredSchema {
   readonly timeline: Timeline
   readonly #documents: Documents
   readonly #fitters = new Map<string, (value: unknown) => Fit>()
+  readonly #movers = new Map<string, (value: unknown) => unknown>()
 
   static of(versions: VersionBundle, schema: object | string): StoredSchema {
     const engine = engineOf(versions)
@@ -58,7 +61,7 @@ export class StoredSchema {
 
   /** The released versions, newest first, in runs between which this schema changes. */
   eras(): string[][] {
-    const changes = this.#documents.migrations.history.changesReaching(mentionsOf(this.node))
+    const changes = this.#changes()
     const eras = new Map<number, string[]>()
     for (const { value } of this.timeline.released) {
       const stage = this.timeline.stageOf(value)
@@ -82,25 +85,40 @@ export class StoredSchema {
         const misfit = validate(value)
         if (!foreign && !misfit) return { value, faults: NO_FAULTS }
         const faults = (foreign ?? []).map((path) => `${describePath(path)} is a field of other versions only`)
-        if (misfit) faults.push(`${describePath(fromPointer(misfit.path))} ${misfit.reason}`)
+        if (misfit) faults.push(describeMisfit(misfit))
         return { value, faults }
       }
     })
   }
 
-  /** Migrates plain data that fits `from`, and keeps the fields that no version declares in both directions. */
+  /** Migrates a value that the fitter of `from` gave, and keeps the fields that no version declares in both directions. */
   mover(from: string, to: string): (value: unknown) => unknown {
-    const move = this.#documents.prepare(this.node, from, to, { keepUndeclared: true, parsed: true })
-    return (value) => {
-      try {
-        return move(value)
-      } catch (error) {
-        // The engine keeps a converter's own words from API clients. The owner of the data needs them.
-        const { cause } = error as Error
-        const detail = cause instanceof Error ? ` ${cause.name}: ${cause.message}` : ''
-        throw new DataError('API_DATA_MIGRATION_FAILED', messageOf(error) + detail, { cause: error })
+    return cached(this.#movers, JSON.stringify([from, to]), () => {
+      const { migrations } = this.#documents
+      const [start, end] = [this.timeline.stageOf(from), this.timeline.stageOf(to)]
+      if (start === end) return (value) => value
+      const steps = [...migrations.between(this.node, start, end), ...migrations.defaults(this.node, end)]
+      const move = migrations.compiler(start, end).compile(steps)
+      const validate = this.#documents.validator(this.node, end)
+      const context = { version: end > start ? to : from }
+      return (value) => {
+        try {
+          let result = move ? move(value, context) : value
+          if (!isPlainJson(result, DEEPEST)) {
+            // A converter may return a Date, or a NaN that would be written as null. Only CBOR brings bytes and NaN in.
+            toStorable(result, isPlainJson(value, DEEPEST) ? 'JSON' : undefined, DEEPEST)
+            result = this.#documents.projection(this.node, end, false)(result)
+          }
+          const misfit = validate(result)
+          if (!misfit) return result
+          const changes = migrations.history.between(this.#changes(), start, end)
+          throw new Unfit(describeMisfit(misfit), changes, misfit)
+        } catch (cause) {
+          const message = `Could not migrate ${this.nameAt(from)} from ${from} to ${to}: ${describeFailure(cause)}`
+          throw new DataError('API_DATA_MIGRATION_FAILED', message.replace(/[^.!?]$/, '$&.'), { cause })
+        }
       }
-    }
+    })
   }
 
   /** Like `mover`, for plain data that is only said to be of `from`. */
@@ -116,17 +134,8 @@ export class StoredSchema {
       )
     }
   }
-}
 
-/** The first few faults: a long list could have one in each item. */
-export function listFaults(faults: readonly string[]): string {
-  const more = faults.length > 4 ? [`and ${faults.length - 4} more`] : []
-  return [...faults.slice(0, 4), ...more].join('; ')
-}
-
-function fromPointer(pointer: string): (string | number)[] {
-  const steps = pointer.split('/').slice(1)
-  return steps.map((step) =>
-    /^(0|[1-9]\d{0,8})$/.test(step) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~'),
-  )
+  #changes(): readonly number[] {
+    return this.#documents.migrations.history.changesReaching(mentionsOf(this.node))
+  }
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { type Format, formats } from '../../data/files/layout.js'
-import { defaultLimits } from '../../data/limits.js'
+import { DEEPEST, defaultLimits } from '../../data/limits.js'
 import { examples } from '../terminal.js'
 
 export interface MigrateOptions {
@@ -21,8 +21,9 @@ export interface MigrateOptions {
 }
 
 const UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2 }
-/** A record becomes one string, and is walked by recursion. */
-const MOST = { bytes: 256 * 1024 ** 2, depth: 1000, workers: 256 }
+/** A record becomes one string, and V8 holds none of twice this size. */
+const MOST_BYTES = 256 * 1024 ** 2
+const MOST_WORKERS = 256
 
 export function addMigrateCommand(program: Command): void {
   program
@@ -40,14 +41,14 @@ export function addMigrateCommand(program: Command): void {
     .addOption(
       new Option('--out-format <format>', "of the output (default: from its name, or the input's)").choices(formats),
     )
-    .option('--workers <count>', 'threads for slow converters', wholeNumber(MOST.workers))
+    .option('--workers <count>', 'threads for slow converters', wholeNumber(MOST_WORKERS))
     .option('--dry-run', 'migrate and report, but write nothing')
     .addOption(
       new Option('--max-size <bytes>', 'reject larger records; takes k and m')
         .argParser(byteSize)
         .default(defaultLimits.maxBytes, `${defaultLimits.maxBytes / 1024 ** 2}m`),
     )
-    .option('--max-depth <levels>', 'reject deeper records', wholeNumber(MOST.depth), defaultLimits.maxDepth)
+    .option('--max-depth <levels>', 'reject deeper records', wholeNumber(DEEPEST), defaultLimits.maxDepth)
     .option('--json', 'print the summary as JSON')
     .addHelpText(
       'after',
@@ -73,6 +74,6 @@ function wholeNumber(most: number): (text: string) => number {
 function byteSize(text: string): number {
   const [, amount, unit = ''] = /^([1-9]\d*) ?([km]?)(?:i?b)?$/.exec(text.toLowerCase()) ?? []
   const bytes = Number(amount) * (UNITS[unit] as number)
-  if (bytes <= MOST.bytes) return bytes
-  throw new InvalidArgumentError(`Give a size such as 4096, 64k or 32m, up to ${MOST.bytes / 1024 ** 2}m.`)
+  if (bytes <= MOST_BYTES) return bytes
+  throw new InvalidArgumentError(`Give a size such as 4096, 64k or 32m, up to ${MOST_BYTES / 1024 ** 2}m.`)
 }

@@ -5,8 +5,9 @@ import type { Layout } from './layout.js'
 export class RecordWriter {
   readonly #file: AtomicFile | undefined
   readonly #layout: Layout
-  #parts: Uint8Array[] = []
+  readonly #parts: Uint8Array[] = []
   #isEmpty = true
+  #writing: Promise<void> | undefined
 
   constructor(file: AtomicFile | undefined, layout: Layout) {
     this.#file = file
@@ -24,15 +25,20 @@ export class RecordWriter {
     this.#parts.push(bytes)
   }
 
+  /** Waits only for the write before this one, so that the next records are migrated while the disk works. */
   async flush(): Promise<void> {
-    const parts = this.#parts
-    this.#parts = []
-    if (parts.length > 0) await this.#file?.write(Buffer.concat(parts))
+    const parts = this.#parts.splice(0)
+    if (parts.length === 0) return
+    await this.#writing
+    this.#writing = this.#file?.write(Buffer.concat(parts))
+    // A failure is thrown by the next call, and must not count as unhandled until then.
+    this.#writing?.catch(() => {})
   }
 
   async end(): Promise<void> {
     this.extend(Buffer.from(this.#isEmpty ? this.#layout.empty : this.#layout.close, 'latin1'))
     await this.flush()
+    await this.#writing
     await this.#file?.seal()
   }
 }
