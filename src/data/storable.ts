@@ -44,6 +44,7 @@ export function toStorable(value: unknown, format: 'JSON' | 'CBOR' | undefined, 
     return stored
   }
   const visit = (input: unknown): unknown => {
+    if (input instanceof Date && Number.isNaN(input.getTime())) refuse('an invalid Date')
     const plain = jsonValue(input)
     if (typeof plain === 'string') checkText(plain)
     if (typeof plain === 'number' && !Number.isFinite(plain) && format === 'JSON') refuse(String(plain))

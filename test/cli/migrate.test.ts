@@ -201,6 +201,13 @@ describe('the files of a migration', () => {
     expect(app.read('in.jsonl')).toBe(OLD)
   })
 
+  it('include the rejects of an earlier run, which are pointed out and kept', async () => {
+    const app = store({ 'in.jsonl': `[\n${OLD.replace('\n', ',\n')}]`, 'out.rejects.json': 'earlier' })
+    const { code, stderr } = await app.run(`migrate in.jsonl ${USERS} --out out.jsonl`)
+    expect([code, stderr]).toEqual([0, 'out.rejects.json is from an earlier run: this one rejected nothing.\n'])
+    expect([app.read('out.jsonl'), app.read('out.rejects.json')]).toEqual([NEW, 'earlier'])
+  })
+
   it('keep links and permissions', async () => {
     const app = store({ 'in.jsonl': `${OLD}{}`, 'real.jsonl': 'earlier' })
     symlinkSync('real.jsonl', app.path('out.jsonl'))

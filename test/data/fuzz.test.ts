@@ -1,9 +1,12 @@
+import { readFileSync } from 'node:fs'
 import { encode } from 'cborg'
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { decodeText } from '../../src/data/decode.js'
 import { DataError } from '../../src/data/errors.js'
+import { decodeCbor, parse } from '../../src/data/index.js'
 import { readRecords } from './read-records.js'
+import { shop } from './shop.js'
 
 // Shrinking a damaged file takes minutes, and the seed replays a failure as it is.
 const settings = {
@@ -68,12 +71,14 @@ const troublemakers = [
   ].map((digits) => Buffer.from(digits, 'hex')),
 ].map((each) => Buffer.from(each))
 const edit = fc.tuple(fc.nat(), fc.nat(3), fc.oneof(fc.constantFrom(...troublemakers), fc.uint8Array({ maxLength: 3 })))
-const damaged = fc.tuple(file, fc.array(edit, { minLength: 1, maxLength: 3 })).map(([{ bytes }, edits]) =>
-  edits.reduce((current, [place, cut, insert]) => {
-    const at = place % (current.length + 1)
-    return Buffer.concat([current.subarray(0, at), insert, current.subarray(at + cut)])
-  }, bytes),
-)
+const damage = (sound) =>
+  fc.tuple(sound, fc.array(edit, { minLength: 1, maxLength: 3 })).map(([bytes, edits]) =>
+    edits.reduce((current, [place, cut, insert]) => {
+      const at = place % (current.length + 1)
+      return Buffer.concat([current.subarray(0, at), insert, current.subarray(at + cut)])
+    }, bytes),
+  )
+const damaged = damage(file.map(({ bytes }) => bytes))
 const anyBytes = fc.oneof({ arbitrary: damaged, weight: 5 }, { arbitrary: fc.uint8Array({ maxLength: 60 }), weight: 1 })
 const format = fc.constantFrom(undefined, undefined, undefined, 'json', 'jsonl', 'cbor')
 const chunk = fc.integer({ min: 1, max: 40 })
@@ -149,5 +154,30 @@ describe('record files, fuzzed', () => {
       }),
       settings,
     )
+  })
+})
+
+describe('packed documents, fuzzed', () => {
+  const versions = shop()
+
+  it.each([
+    ['documents.json', parse],
+    ['documents.cbor', decodeCbor],
+  ])('open from a damaged %s, or are refused with a coded error', async (name, open) => {
+    const sample = readFileSync(new URL(`samples/${name}`, import.meta.url))
+    const codes = new Set()
+    await fc.assert(
+      fc.asyncProperty(damage(fc.constant(sample)), async (bytes) => {
+        try {
+          await open(versions, bytes)
+        } catch (error) {
+          if (!(error instanceof DataError)) throw error
+          codes.add(error.code)
+        }
+      }),
+      settings,
+    )
+    // Some damage gets past the parser, so the labels and the data are fuzzed too.
+    expect([...codes]).toEqual(expect.arrayContaining(['API_DATA_SYNTAX', 'API_DATA_INVALID']))
   })
 })

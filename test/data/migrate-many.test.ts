@@ -3,7 +3,7 @@ import { Type } from '@sinclair/typebox'
 import { describe, expect, it } from 'vitest'
 import { schema, Version, VersionBundle } from '../../src/core.js'
 import { migrateMany } from '../../src/data/index.js'
-import { Customer, change, collect, refusal, shop, thrownBy, V1, V2, V3 } from './shop.js'
+import { Customer, change, collect, Order, refusal, shop, thrownBy, V1, V2, V3 } from './shop.js'
 
 const old = (id) => ({ id, login: `u${id}` })
 const head = (id) => ({ id, username: `u${id}`, plan: 'free' })
@@ -117,5 +117,24 @@ describe('migrateMany', () => {
     )
     expect((await results.next()).value).toEqual({ at: '1970-01-01T00:00:00.000Z', size: 1 })
     await expect(results.next()).rejects.toMatchObject(refusal('MIGRATION_FAILED', /size/))
+  })
+
+  it.each([
+    [new Map([[1, 2]]), /"note".*a Map/],
+    [new Date(Number.NaN), /"note".*an invalid Date/],
+    [Uint8Array.of(1), /"note".*bytes/],
+  ])('refuses %o from a converter, which JSON would not keep', async (note, message) => {
+    const annotate = change(schema(Order).up((order) => ({ ...order, note })))
+    const versions = new VersionBundle({ versions: [new Version(V2, { changes: [annotate] }), new Version(V1)] })
+    await expect(collect(migrateMany(versions, Order, [{ buyers: [] }], { from: V1 }))).rejects.toMatchObject(
+      refusal('MIGRATION_FAILED', message),
+    )
+  })
+
+  it('carries bytes and NaN that the record itself holds', async () => {
+    const note = { key: Uint8Array.of(0, 255), rate: Number.NaN }
+    expect(await collect(migrateMany(shop(), Order, [{ buyers: [old(1)], note }], { from: V1 }))).toEqual([
+      { buyers: [head(1)], note },
+    ])
   })
 })

@@ -7,30 +7,6 @@ import { Customer, change, Order, refusal, shop, thrownBy, V1, V2, V3 } from './
 const ada = { id: 1, username: 'ada', plan: 'pro' }
 const old = { $type: 'User', $version: V1, data: { id: 1, login: 'ada', plan: 'pro' } }
 
-// Documents like these lie in users' stores. These literals must open, and be written, for good.
-describe('the stored format', () => {
-  const value = { id: 9007199254740993n, username: 'ada', plan: 'pro' }
-  const json = '{"$type":"User","$version":"2024-01-01","data":{"id":9007199254740993,"login":"ada","plan":"pro"}}'
-  const cbor = [
-    'a3',
-    '652474797065 6455736572',
-    '682476657273696f6e 6a323032342d30312d3031',
-    '6464617461 a3 626964 1b0020000000000001 656c6f67696e 63616461 64706c616e 6370726f',
-  ]
-    .join('')
-    .replaceAll(' ', '')
-
-  it('is this in JSON', () => {
-    expect(stringify(pack(shop(), Customer, value, { version: V1 }))).toBe(json)
-    expect(parse(shop(), json)).toEqual(value)
-  })
-
-  it('is this in CBOR', async () => {
-    expect(Buffer.from(await encodeCbor(pack(shop(), Customer, value, { version: V1 }))).toString('hex')).toBe(cbor)
-    expect(await decodeCbor(shop(), Buffer.from(cbor, 'hex'))).toEqual(value)
-  })
-})
-
 describe('pack', () => {
   it('labels a value with the latest released version', () => {
     const versions = new VersionBundle({ versions: [new Version(V3, { preview: true }), new Version(V2)] })

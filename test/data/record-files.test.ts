@@ -30,8 +30,20 @@ describe('the layout of a file', () => {
   })
 
   it('is still JSON Lines when the first line is broken', async () => {
-    expect(await readRecords('{"a":"x\n{"a":1}\n{"a":2}\n')).toMatchObject({ values: two, errors: [{ at: 1 }] })
+    for (const first of ['{"a":"x', '{']) {
+      for (const format of [undefined, 'jsonl']) {
+        const result = await readRecords(`${first}\n{"a":1}\n{"a":2}\n`, { format })
+        expect(result).toMatchObject({ values: two, errors: [{ at: 1 }] })
+      }
+    }
   })
+
+  it.each([['[\n{"a":1},\n{"a":2}\n]\n'], ['[{"a":1},{"a":2}]\n'], ['{\n  "a": 1\n}\n{\n  "a": 2\n}\n']])(
+    'is recognised in JSON that was saved as JSON Lines (%#)',
+    async (input) => {
+      expect(await readRecords(input, { format: 'jsonl' })).toMatchObject({ values: two, errors: [] })
+    },
+  )
 
   it('takes an outer array for one record when the schema is an array', async () => {
     expect((await readRecords('[1,2]', { recordsAreArrays: true })).values).toEqual([[1, 2]])

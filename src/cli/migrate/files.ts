@@ -69,6 +69,11 @@ export function checkDestinations(input: Input, out: string, rejects: string): v
   if (places[0] === places[1]) throw new UsageError('--out and --rejects name the same file. Give each its own.')
 }
 
+export function holdsData(file: string): boolean {
+  const stats = file === STANDARD_STREAM ? undefined : statsOf(file)
+  return stats?.isFile() === true && stats.size > 0
+}
+
 function statsOf(file: string): Stats | undefined {
   try {
     return file === STANDARD_STREAM ? fstatSync(1) : statSync(file)

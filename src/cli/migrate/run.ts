@@ -9,7 +9,7 @@ import { runUserCode } from '../load-module.js'
 import { note, print } from '../terminal.js'
 import { UsageError } from '../usage-error.js'
 import type { MigrateOptions } from './command.js'
-import { checkDestinations, defaultRejects, formatOf, openInput } from './files.js'
+import { checkDestinations, defaultRejects, formatOf, holdsData, openInput } from './files.js'
 import { type Job, loadJob } from './job.js'
 import { Report } from './report.js'
 import type { WorkerSetup } from './worker.js'
@@ -27,7 +27,7 @@ export async function runMigrate(file: string, options: MigrateOptions): Promise
   const { layout, pieces } = await runUserCode(failure, () =>
     openRecords(input.chunks, { format, recordsAreArrays: job.recordsAreArrays, maxBytes }),
   )
-  const conversion = { input: layout, output: outputLayout(layout, outputFormat(file, options)), maxBytes, maxDepth }
+  const conversion = { input: layout, output: outputLayout(layout, outputFormat(format, options)), maxBytes, maxDepth }
 
   const rejects = out && (options.rejects || defaultRejects(input, out, layouts[layout].format))
   if (out && rejects) checkDestinations(input, out, rejects)
@@ -54,6 +54,7 @@ export async function runMigrate(file: string, options: MigrateOptions): Promise
   const say = files && [out, rejects].includes(STANDARD_STREAM) ? note : print
   say(options.json ? report.json(tally, outcome) : report.text(tally, outcome))
   if (tally.rejected > 0) process.exitCode = 1
+  else if (files && rejects && holdsData(rejects)) note(`${rejects} is from an earlier run: this one rejected nothing.`)
 }
 
 async function migrateAll(
@@ -82,9 +83,13 @@ async function migrateAll(
   }
 }
 
-/** An output that is named like the input is laid out like it, even if the input is JSON Lines saved as `.json`. */
-function outputFormat(file: string, { out = STANDARD_STREAM, outFormat }: MigrateOptions): Format | undefined {
-  return outFormat ?? (formatOf(out) === formatOf(file) ? undefined : formatOf(out))
+/** From `.json` to `.json` the layout stays, even if the input is JSON Lines saved under that name. */
+function outputFormat(
+  input: Format | undefined,
+  { out = STANDARD_STREAM, outFormat }: MigrateOptions,
+): Format | undefined {
+  const named = formatOf(out) ?? input
+  return outFormat ?? (named === 'json' && input === 'json' ? undefined : named)
 }
 
 function discardAtExit(files: AtomicFile[]): void {

@@ -4,7 +4,7 @@ import { type Format, type LayoutName, layouts } from './layout.js'
 import type { Piece } from './splitter.js'
 
 export interface OpenOptions {
-  /** Read from the content when absent. `json` covers JSON Lines too, which is often saved as `.json`. */
+  /** Read from the content when absent. JSON and JSON Lines are often saved under each other's name, so it is a hint. */
   format?: Format | undefined
   /** Whether a record is itself an array, so that an outer array is not a list of records. */
   recordsAreArrays: boolean
@@ -43,9 +43,11 @@ function looksLikeCbor([first = 0]: Buffer): boolean {
 }
 
 function textLayout(sample: string, format: Format | undefined, recordsAreArrays: boolean): LayoutName {
-  if (format === 'jsonl') return 'lines'
   const [first, second] = sample.match(/[^ \t\r\n][^\n]*/g) ?? []
   if (first === undefined) return format === 'json' ? 'documents' : 'lines'
+  // An array, or what `jq` prints, is often saved as `.jsonl`. Read by the line, its fragments could pass for records.
+  const isOtherJson = /^[[{]\s*$/.test(first) || (first.startsWith('[{') && second === undefined)
+  if (format === 'jsonl' && !isOtherJson) return 'lines'
   if (first.startsWith('[')) return recordsAreArrays ? 'documents' : 'array'
   if (second === undefined || /^\{\r?\n[ \t]+"/m.test(sample)) return 'documents'
   // A document that spans lines goes on with a member; JSON Lines goes on with a record, even after a broken one.
