@@ -1,14 +1,14 @@
 import { code, type Line } from '../history/editor.js'
 import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, schemaKindOf, targetOf } from '../history/kinds/index.js'
-import type { Route } from '../history/route.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
 import { toJsonSchema } from '../schema/emit.js'
-import type { Schema } from '../schema/schema.js'
+import { sameJson } from '../schema/schema.js'
 import type { Entry } from '../versions/entry.js'
 import type { Instruction, PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { statusOf, type VersionStatus } from '../versions/version.js'
+import { Audience, type Endpoint, schemaIdsOf } from './audience.js'
 
 export interface Changelog {
   /** Newest first. */
@@ -30,58 +30,70 @@ export interface ChangelogChange {
   name: string
   /** Markdown. */
   description: string
+  /** Whether an entry is breaking, or a converter rewrites data in a way that no entry can tell. */
+  breaking: boolean
   sideEffects: boolean
   entries: Entry[]
   /** The endpoints that the change affects. Without an app, only those that its instructions name. */
-  endpoints: { method: string; path: string }[]
+  endpoints: Endpoint[]
 }
 
 export interface ChangelogOptions {
   /** The moment at which each version's status is told. */
   now?: Date
-  /** Includes hidden changes and instructions. */
+  /** Includes hidden changes and instructions, and those on routes that documents hide. */
   hidden?: boolean
 }
 
-/** `published` tells the routes that readers may learn of. */
-export function changelogOf(
-  history: History,
-  { now = new Date(), hidden = false }: ChangelogOptions,
-  published: (route: Route) => boolean = () => true,
-): Changelog {
+export function changelogOf(history: History, { now = new Date(), hidden = false }: ChangelogOptions): Changelog {
   const { timeline } = history
   const versions = timeline.versions.map((version): ChangelogVersion => {
     const { value, description, deprecated, sunset, link } = version
-    const changes = timeline.changes.filter((change) => change.version === value && (hidden || !change.hidden))
+    const changes = timeline.changes.filter((change) => change.version === value)
     return {
       value,
       status: statusOf(version, timeline.latest, now),
       ...{ description, deprecated, sunset, link },
-      changes: changes.map((change) => {
-        const instructions = change.instructions.filter((instruction) => hidden || !instruction.hidden)
-        const endpoints = instructions.flatMap((instruction) => endpointsOf(instruction, change, history, published))
-        return {
-          name: change.name,
-          description: change.description,
-          sideEffects: change.sideEffects,
-          entries: instructions.flatMap((instruction) => entriesOf(instruction, change, history)),
-          endpoints: [...new Map(endpoints.map((each) => [`${each.method} ${each.path}`, each])).values()],
-        }
-      }),
+      changes: changes.flatMap((change) => describeChange(change, history, hidden) ?? []),
     }
   })
   // Plain data: no undefined entries, and nothing shared with the instructions.
   return { versions: toJsonSchema({ versions }).versions as ChangelogVersion[] }
 }
 
-export function entriesOf(instruction: Instruction, change: Change, history: History): Entry[] {
+function describeChange(change: Change, history: History, hidden: boolean): ChangelogChange | undefined {
+  const { name, description, sideEffects } = change
+  const audience = new Audience(history, change)
+  const visible = change.instructions.filter((instruction) => hidden || !audience.isInternal(instruction))
+  const internal = visible.length === 0 && change.instructions.length > 0
+  if (internal || (change.hidden && !hidden)) return undefined
+  const instructions = visible.filter((instruction) => hidden || !instruction.hidden)
+  const entries = instructions.flatMap((instruction) => entriesOf(instruction, change, history, audience))
+  const endpoints = instructions.flatMap((instruction) => audience.endpointsOf(instruction))
+  const converts = instructions.some((each) => !(schemaKindOf(each) ?? endpointKindOf(each))?.describe)
+  return {
+    name,
+    description,
+    breaking: converts || entries.some((entry) => entry.breaking),
+    sideEffects,
+    entries,
+    endpoints: [...new Map(endpoints.map((each) => [`${each.method} ${each.path}`, each])).values()],
+  }
+}
+
+export function entriesOf(
+  instruction: Instruction,
+  change: Change,
+  history: History,
+  audience: Audience = new Audience(history, change),
+): Entry[] {
   const target = targetOf(instruction)
   const findings = history.findings.get(instruction)
   if (target && 'schemas' in target) {
-    return idsOf(target.schemas).flatMap((id) => {
+    return schemaIdsOf(instruction).flatMap((id) => {
       const schema = history.shapes.nameAt(id, change.index)
       const lines = schemaKindOf(instruction)?.describe?.(instruction, code(schema), findings?.get(id)) ?? []
-      const travels = (direction: Direction): boolean => usersOf(id, change, history, [direction]).length > 0
+      const travels = (direction: Direction): boolean => audience.usersOf(id, direction).length > 0
       // A schema that no route uses may be a webhook's or a stored document's, where anything can break.
       const breaks = (direction: Direction): boolean => travels(direction) || !DIRECTIONS.some(travels)
       return lines.map((line) => ({ ...entryOf(line, breaks), schema }))
@@ -90,7 +102,7 @@ export function entriesOf(instruction: Instruction, change: Change, history: His
   const endpoint = endpointOf(instruction)
   return (endpoint?.methods ?? []).flatMap((method) => {
     const place = { method, path: endpoint?.path }
-    const route = history.routes?.find((each) => each.instructions.has(instruction))
+    const route = audience.aimedAt(instruction).find((each) => each.addresses.at(change.index).method === method)
     const lines = target
       ? schemaKindOf(instruction)?.describe?.(instruction, partName(target, method), [...(findings?.values() ?? [])][0])
       : endpointKindOf(instruction)?.describe?.(instruction, method, route?.shapes.at(change.index))
@@ -101,9 +113,13 @@ export function entriesOf(instruction: Instruction, change: Change, history: His
   })
 }
 
-function entryOf({ breaking, message, ...line }: Line, breaks: (direction: Direction) => boolean): Entry {
+function entryOf(
+  { breaking, message, before, after, ...line }: Line,
+  breaks: (direction: Direction) => boolean,
+): Entry {
   const sentence = message.charAt(0).toUpperCase() + message.slice(1)
-  return { ...line, message: sentence, breaking: typeof breaking === 'boolean' ? breaking : breaks(breaking) }
+  const sides = !sameJson(before, after) && { before, after }
+  return { ...line, ...sides, message: sentence, breaking: typeof breaking === 'boolean' ? breaking : breaks(breaking) }
 }
 
 function partName({ endpoint, part, status }: PartTarget, method: string): string {
@@ -115,40 +131,4 @@ function partName({ endpoint, part, status }: PartTarget, method: string): strin
     response: `${status} response`,
   }
   return `the ${names[part]} of ${code(`${method} ${endpoint.path}`)}`
-}
-
-function idsOf(schemas: readonly (object | string)[]): string[] {
-  return schemas.map((schema) => {
-    const raw = schema.valueOf() as Schema | string
-    return typeof raw === 'string' ? raw : String(raw.$id ?? raw.$ref)
-  })
-}
-
-/** The routes that carry a schema on both sides of a change. */
-function usersOf(id: string, change: Change, history: History, directions: readonly Direction[]): Route[] {
-  return (history.routes ?? []).filter(
-    (route) =>
-      route.livesAt(change.index) &&
-      route.livesAt(change.index + 1) &&
-      directions.some((direction) => history.uses(route, id, direction, change.index)),
-  )
-}
-
-function endpointsOf(
-  instruction: Instruction,
-  change: Change,
-  history: History,
-  published: (route: Route) => boolean,
-): ChangelogChange['endpoints'] {
-  const target = targetOf(instruction)
-  const endpoint = endpointOf(instruction)
-  if (endpoint) return endpoint.methods.map((method) => ({ method, path: endpoint.path }))
-  const ids = target && 'schemas' in target ? idsOf(target.schemas) : []
-  return ids
-    .flatMap((id) => usersOf(id, change, history, DIRECTIONS))
-    .filter(published)
-    .map((route) => {
-      const { method, path } = route.addresses.at(change.index)
-      return { method, path }
-    })
 }

@@ -1,0 +1,93 @@
+import { cached } from '../cached.js'
+import type { History } from '../history/history.js'
+import { endpointKindOf, endpointOf, targetOf } from '../history/kinds/index.js'
+import { keysOf, type Route } from '../history/route.js'
+import { DIRECTIONS, type Direction } from '../history/steps.js'
+import type { Schema } from '../schema/schema.js'
+import type { Fields, Instruction } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+
+export interface Endpoint {
+  method: string
+  path: string
+}
+
+/** Whether a route's schema keeps it out of documents, in either of the ways that `@fastify/swagger` has. */
+export function isUnlisted({ hide, tags }: Fields): boolean {
+  return Boolean(hide) || (Array.isArray(tags) && tags.includes('X-HIDDEN'))
+}
+
+/** The ids of the named schemas that an instruction is aimed at. */
+export function schemaIdsOf(instruction: Instruction): string[] {
+  const target = targetOf(instruction)
+  return (target && 'schemas' in target ? target.schemas : []).map((schema) => {
+    const raw = schema.valueOf() as Schema | string
+    return typeof raw === 'string' ? raw : String(raw.$id ?? raw.$ref)
+  })
+}
+
+/** The routes whose callers notice one change. Without an app there are none. */
+export class Audience {
+  readonly #history: History
+  readonly #change: Change
+  readonly #users = new Map<Direction, Map<string, Route[]>>()
+
+  constructor(history: History, change: Change) {
+    this.#history = history
+    this.#change = change
+  }
+
+  /** The routes that carry a schema in one direction. */
+  usersOf(id: string, direction: Direction): Route[] {
+    return cached(this.#users, direction, () => this.#index(direction)).get(id) ?? []
+  }
+
+  /** The routes that an instruction names. */
+  aimedAt(instruction: Instruction): Route[] {
+    return (this.#history.routes ?? []).filter((route) => route.instructions.has(instruction))
+  }
+
+  /** Whether an instruction names only routes that no document shows. */
+  isInternal(instruction: Instruction): boolean {
+    const routes = endpointOf(instruction) ? this.aimedAt(instruction) : []
+    return routes.length > 0 && !routes.some((route) => this.#isListed(route))
+  }
+
+  endpointsOf(instruction: Instruction): Endpoint[] {
+    const endpoint = endpointOf(instruction)
+    if (endpoint) return endpoint.methods.map((method) => ({ method, path: endpoint.path }))
+    const users = new Set(
+      schemaIdsOf(instruction).flatMap((id) => DIRECTIONS.flatMap((direction) => this.usersOf(id, direction))),
+    )
+    // A change above this one, in the same version, may have moved the route.
+    const stage = this.#history.timeline.stageOf(this.#change.version)
+    return this.#lasting()
+      .filter((route) => (endpointKindOf(instruction) || users.has(route)) && this.#isListed(route))
+      .map((route) => route.addresses.at(stage))
+      .map(({ method, path }) => ({ method, path }))
+  }
+
+  /** The routes that answer on both sides of the change. */
+  #lasting(): Route[] {
+    const { index } = this.#change
+    return (this.#history.routes ?? []).filter(
+      (route) => !route.gone && route.livesAt(index) && route.livesAt(index + 1),
+    )
+  }
+
+  #isListed({ shapes }: Route): boolean {
+    const { index } = this.#change
+    return !isUnlisted(shapes.at(index).notes) || !isUnlisted(shapes.at(index + 1).notes)
+  }
+
+  #index(direction: Direction): Map<string, Route[]> {
+    const { index } = this.#change
+    const users = new Map<string, Route[]>()
+    for (const route of this.#lasting()) {
+      const { request, response } = route.shapes.at(index)
+      const ids = this.#history.shapes.reach(keysOf(direction === 'up' ? request : response), index)
+      for (const id of ids) cached(users, id, () => []).push(route)
+    }
+    return users
+  }
+}
