@@ -1,15 +1,14 @@
-import { SetupError } from '../errors.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { Describer } from '../plugin/describe.js'
 import type { ApiVersionsOptions } from '../plugin/options.js'
 import { toJsonSchema } from '../schema/emit.js'
-import { isRecord, own, without } from '../schema/schema.js'
+import { isRecord, without } from '../schema/schema.js'
 import type { Version } from '../versions/version.js'
 import { mapDocument, type OpenApiDocument } from './document.js'
-import { layOut, type Operation } from './lay-out.js'
+import { layOut } from './lay-out.js'
 import { routesAt, webhooksAt } from './operations.js'
-import type { OpenApiOptions } from './options.js'
 import { withUsedSchemas } from './references.js'
+import { checkSecurity, withoutCredentials } from './security.js'
 import { toSchema31 } from './to-3-1.js'
 import { versionMarker } from './version-parameter.js'
 
@@ -22,24 +21,29 @@ export async function buildDocument(
   value: string,
 ): Promise<OpenApiDocument> {
   const version = api.timeline.names.get(value) as Version
-  const { info, tags, components, ...rest } = without(options.openapi ?? {}, 'openapi')
+  const { openapi = {} } = options
+  const { info, tags = [], components, ...rest } = without(openapi, 'openapi')
   const describer = new Describer(api.migrations(), api.timeline.stageOf(value))
   const { operations, prefix } = routesAt(api, options, version, describer)
   const hooks = webhooksAt(api, options, version, describer)
   const schemas = describer.schemas()
-  checkSecurity([...operations, ...hooks], options.openapi ?? {})
+  checkSecurity([...operations, ...hooks], openapi)
 
-  const common = { security: rest.security, components }
-  const paths = await layOut(operations, schemas, common, versionMarker(api, options, value))
-  const webhooks = hooks.length === 0 ? undefined : await layOut(hooks, schemas, common)
+  const nameVersion = versionMarker(api, options, value)
+  const paths = await layOut(operations, schemas, (written, { takesVersion }) =>
+    withoutCredentials(takesVersion ? nameVersion(written) : written, openapi),
+  )
+  const webhooks = hooks.length === 0 ? undefined : await layOut(hooks, schemas, (written) => written)
   const used = tagsOf(paths, webhooks ?? {})
+  const declared = new Map(tags.filter(({ name }) => used.has(name)).map((tag) => [tag.name, tag]))
   const document = toJsonSchema({
     openapi: '3.1.0',
     info: { title: 'API', ...info, version: value, 'x-deprecated': version.deprecated, 'x-sunset': version.sunset },
     ...rest,
     'x-tagGroups': groupsInUse(rest['x-tagGroups'], used),
     'x-api-version-prefix': prefix,
-    tags: tags?.filter((tag) => used.has(tag.name)),
+    // Viewers differ in where they put a tag that is not listed: ReDoc would open with the webhooks.
+    tags: [...new Set([...declared.keys(), ...used])].map((name) => declared.get(name) ?? { name }),
     paths,
     webhooks,
     components: { ...components, schemas: { ...components?.schemas, ...schemas } },
@@ -47,21 +51,9 @@ export async function buildDocument(
   return withUsedSchemas(mapDocument(document, { schema: toSchema31 }), Object.keys(components?.schemas ?? {}))
 }
 
-function checkSecurity(operations: readonly Operation[], { security, components }: OpenApiOptions): void {
-  const users = operations.map(({ method, path, schema }) => [`${method} ${path}`, schema.security] as const)
-  for (const [user, requirements = []] of [['openapi.security', security] as const, ...users]) {
-    for (const name of (requirements as object[]).flatMap(Object.keys)) {
-      if (own<unknown>(components?.securitySchemes, name) !== undefined) continue
-      throw new SetupError(
-        `${user} uses the security scheme ${JSON.stringify(name)}. Declare it in openapi.components.securitySchemes.`,
-      )
-    }
-  }
-}
-
-function tagsOf(...groups: readonly Paths[]): Set<unknown> {
+function tagsOf(...groups: readonly Paths[]): Set<string> {
   const operations = groups.flatMap((paths) => Object.values(paths)).flatMap((item) => Object.values(item))
-  return new Set(operations.flatMap((operation) => operation.tags ?? []))
+  return new Set(operations.flatMap((operation) => (operation.tags ?? []) as string[]))
 }
 
 /** ReDoc's groups name tags too, and would give away those of other versions. */

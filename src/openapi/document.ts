@@ -56,6 +56,11 @@ export type Mappers = Partial<Record<Kind, (node: Schema) => Schema>>
 
 /** A copy of `document` with the objects of some kinds replaced. Schemas are handed over whole. */
 export function mapDocument(document: OpenApiDocument, mappers: Mappers): OpenApiDocument {
+  return mapPart(document, 'document', mappers) as OpenApiDocument
+}
+
+/** The same for one object of a document. */
+export function mapPart(part: unknown, partKind: Kind, mappers: Mappers): unknown {
   const each = (group: unknown, kind: Kind): unknown => {
     if (Array.isArray(group)) return group.map((node) => visit(node, kind))
     return isRecord(group) ? mapValues(group, (node) => visit(node, kind)) : group
@@ -69,5 +74,5 @@ export function mapDocument(document: OpenApiDocument, mappers: Mappers): OpenAp
     }
     return mappers[kind]?.(copy) ?? copy
   }
-  return visit(document, 'document') as OpenApiDocument
+  return visit(part, partKind)
 }

@@ -2,8 +2,7 @@ import swagger from '@fastify/swagger'
 import Fastify from 'fastify'
 import { isRecord, own, type Schema, without } from '../schema/schema.js'
 import { METHODS, type OpenApiDocument, SCHEMAS } from './document.js'
-import type { OpenApiOptions } from './options.js'
-import { type RouteSchema, RouteSchemaWriter } from './route-schema.js'
+import { NAME_GUARD, type RouteSchema, RouteSchemaWriter } from './route-schema.js'
 import { Stowage } from './stow.js'
 
 export interface Operation {
@@ -28,16 +27,12 @@ type Node = Record<string, unknown>
 export async function layOut(
   operations: readonly Operation[],
   schemas: Record<string, Schema>,
-  { security, components }: OpenApiOptions,
-  nameVersion: (operation: Node) => Node = (operation) => operation,
+  finish: (written: Node, operation: Operation) => Node,
 ): Promise<OpenApiDocument['paths']> {
   const stowage = new Stowage()
   const writer = new RouteSchemaWriter(stowage, (ref) => own(schemas, ref.slice(SCHEMAS.length)))
   const scratch = Fastify({ exposeHeadRoutes: false })
-  await scratch.register(swagger, {
-    openapi: { openapi: '3.1.0', security, components } as object,
-    stripBasePath: false,
-  })
+  await scratch.register(swagger, { openapi: { openapi: '3.1.0' } })
 
   const described = operations.filter(({ method }) => METHODS.includes(method.toLowerCase()))
   for (const [index, { schema, path, isWebhook }] of described.entries()) {
@@ -52,12 +47,10 @@ export async function layOut(
 
   const paths = new Map<string, OpenApiDocument['paths'][string]>()
   for (const [index, operation] of described.entries()) {
-    const written = laidOut[`/${index}`]?.get
-    if (written === undefined) continue
-    const { method, isWebhook, takesVersion } = operation
+    const written = laidOut[`/${index}`]?.get as Node
+    const { method, isWebhook } = operation
     const path = isWebhook ? operation.path : swagger.formatParamUrl(operation.path)
-    const completed = complete(written, operation)
-    paths.set(path, { ...paths.get(path), [method.toLowerCase()]: takesVersion ? nameVersion(completed) : completed })
+    paths.set(path, { ...paths.get(path), [method.toLowerCase()]: finish(complete(written, operation), operation) })
   }
   return Object.fromEntries(paths)
 }
@@ -69,9 +62,10 @@ function complete(written: Node, { schema, links = {} }: Operation): Node {
     if (own(links, status)) response.links = links[status]
   }
   for (const parameter of (written.parameters ?? []) as Node[]) {
+    parameter.name = String(parameter.name).slice(NAME_GUARD.length)
     if (isRecord(parameter.schema) && parameter.schema.deprecated === true) {
       Object.assign(parameter, { deprecated: true, schema: without(parameter.schema, 'deprecated') })
     }
   }
-  return { ...written, ...(isRecord(schema.callbacks) && { callbacks: schema.callbacks }) }
+  return { ...without(written, 'responses'), security: schema.security, responses, callbacks: schema.callbacks }
 }

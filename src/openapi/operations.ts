@@ -1,12 +1,15 @@
+import { isUnlisted } from '../changelog/audience.js'
 import { comparablePath } from '../history/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
 import type { Describer } from '../plugin/describe.js'
 import type { ApiVersionsOptions } from '../plugin/options.js'
+import { isRecord, mapValues } from '../schema/schema.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Version } from '../versions/version.js'
 import type { Operation } from './lay-out.js'
 import type { OpenApiOptions } from './options.js'
 import type { RouteSchema } from './route-schema.js'
+import { withSideSchemas } from './side-schemas.js'
 
 const OPTIONAL_PARAMETER = /(\/:[^/]+)\?\/?$/
 
@@ -34,12 +37,13 @@ export function routesAt(
     [method].flat().map((each): Operation => ({ method: each, path: url, schema: describer.other(schema), links })),
   )
   const operations = [...versioned, ...unversioned]
-    .filter(({ schema }) => !schema.hide)
+    .filter(({ schema }) => !isUnlisted(schema))
+    .map((operation) => ({ ...operation, schema: withSideSchemas(operation.schema, describer) }))
     .flatMap(spellOut)
     .map((operation) => ({ ...operation, path: below(bases, operation.path) || '/' }))
   const lead = routes.find((route) => route.lead !== '')?.lead
   const prefix = lead && below(bases, withVersion(lead, api, version)).replace(/:(\w+)/g, '{$1}')
-  return { operations: withDistinctIds(operations), prefix }
+  return { operations: withLiveLinks(withDistinctIds(operations)), prefix }
 }
 
 /** The webhooks that a version has. A name takes the place of a path. */
@@ -51,10 +55,11 @@ export function webhooksAt(
 ): Operation[] {
   const ageOf = (name = version.value): number => timeline.versions.indexOf(timeline.names.get(name) as Version)
   return Object.entries(webhooks).flatMap(([name, { method = 'POST', since, until, ...schema }]) => {
-    if (ageOf() > ageOf(since) || ageOf() < ageOf(until)) return []
+    if (ageOf() > ageOf(since) || ageOf() < ageOf(until) || isUnlisted(schema)) return []
     const response = { '2xx': { type: 'null', description: 'The subscriber has received it.' } }
     // The API's own security schemes are for calling it, not for being called by it.
-    return { method, path: name, isWebhook: true, schema: describer.other({ response, security: [], ...schema }) }
+    const described = describer.other({ response, security: [], ...schema })
+    return { method, path: name, isWebhook: true, schema: withSideSchemas(described, describer) }
   })
 }
 
@@ -89,6 +94,17 @@ function withDistinctIds(operations: readonly Operation[]): Operation[] {
     taken.add(operationId)
     return { ...operation, schema: { ...operation.schema, operationId } }
   })
+}
+
+/** A link to an operation that this version lacks would lead nowhere. */
+function withLiveLinks(operations: readonly Operation[]): Operation[] {
+  const ids = new Set(operations.map(({ schema }) => schema.operationId))
+  const isLive = ([, link]: [string, unknown]): boolean =>
+    !isRecord(link) || !link.operationId || ids.has(link.operationId)
+  return operations.map(({ links = {}, ...operation }) => ({
+    ...operation,
+    links: mapValues(links, (named) => Object.fromEntries(Object.entries(named as object).filter(isLive))),
+  }))
 }
 
 /** Clients put a server's URL before each path, so the part that it holds already must not repeat. */

@@ -1,4 +1,4 @@
-import { isRecord, mapValues, own, type Schema } from '../schema/schema.js'
+import { isRecord, mapValues, own, type Schema, without } from '../schema/schema.js'
 import { mapChildren, reachable } from '../schema/walk.js'
 import { mapDocument, type OpenApiDocument, SCHEMAS } from './document.js'
 
@@ -42,5 +42,18 @@ export function withUsedSchemas(document: OpenApiDocument, keep: readonly string
     .filter((name) => Object.hasOwn(schemas, name))
     .sort()
   const kept = Object.fromEntries(used.map((name) => [name, schemas[name] as Schema]))
-  return { ...document, components: { ...document.components, schemas: kept } }
+  const pruned = { ...document, components: { ...document.components, schemas: kept } }
+  return mapDocument(pruned, { schema: (schema) => withoutLooseExtensions(schema, kept) })
+}
+
+/** No version's history follows a reference inside an `x-` keyword, and one that leads nowhere stops most tools. */
+function withoutLooseExtensions(schema: Schema, schemas: Record<string, Schema>): Schema {
+  const resolves = (ref: string): boolean =>
+    ref.startsWith(SCHEMAS) ? Object.hasOwn(schemas, ref.slice(SCHEMAS.length)) : URL.canParse(ref)
+  const isLoose = (value: unknown): boolean => {
+    if (isRecord(value) && typeof value.$ref === 'string') return !resolves(value.$ref)
+    return typeof value === 'object' && value !== null && Object.values(value).some(isLoose)
+  }
+  const loose = Object.keys(schema).filter((keyword) => keyword.startsWith('x-') && isLoose(schema[keyword]))
+  return mapChildren(without(schema, ...loose), (child) => withoutLooseExtensions(child, schemas))
 }

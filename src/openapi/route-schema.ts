@@ -1,10 +1,17 @@
 import { STATUS_CODES } from 'node:http'
-import { branchesOf, conjuncts, dereference, type Field, facets, fieldsOf } from '../schema/inspect.js'
+import { branchesOf, conjuncts, defaultOf, dereference, type Field, facets, fieldsOf } from '../schema/inspect.js'
+import { isJsonSchema } from '../schema/library.js'
 import { isRecord, type Lookup, mapValues, type Schema, sameJson, without } from '../schema/schema.js'
 import type { Stowage } from './stow.js'
 
 /** A route's schema as Fastify takes it: its parts, beside `summary`, `tags` and the like. */
 export type RouteSchema = Record<string, unknown>
+
+/**
+ * Precedes each parameter's name. `@fastify/swagger` reads a list of parameters as if it were a schema, and would drop
+ * or rewrite one called `definitions`, `nullable` or `const`.
+ */
+export const NAME_GUARD = '='
 
 /** Puts a route's schema in the form in which `@fastify/swagger` sees all that it lays out, and no more. */
 export class RouteSchemaWriter {
@@ -17,14 +24,16 @@ export class RouteSchemaWriter {
   }
 
   write(schema: RouteSchema, pathParameters: readonly string[]): RouteSchema {
-    const { body, querystring = schema.query, params, headers, cookies, response } = schema
-    const declared = this.#fields(isRecord(params) ? params : {})
+    const { body, querystring, params, headers, cookies, response } = schema
+    const declared = this.#fields(isJsonSchema(params) ? (params as Schema) : {})
     const inPath = pathParameters.map((name): [string, Field] => [
       name,
       declared.get(name) ?? { schema: { type: 'string' }, required: true },
     ])
     const parameters = (part: unknown): Schema | undefined =>
-      isRecord(part) ? this.#parameters(this.#fields(part), dereference(part, this.#lookup)) : undefined
+      isJsonSchema(part)
+        ? this.#parameters(this.#fields(part as Schema), dereference(part as Schema, this.#lookup))
+        : undefined
     return {
       ...schema,
       body: isRecord(body) ? this.#content(body) : undefined,
@@ -34,6 +43,7 @@ export class RouteSchemaWriter {
       cookies: parameters(cookies),
       response: isRecord(response) ? mapValues(response, (each, status) => this.#response(each, status)) : undefined,
       callbacks: undefined,
+      security: undefined,
     }
   }
 
@@ -56,11 +66,18 @@ export class RouteSchemaWriter {
 
   #parameters(fields: Map<string, Field>, { style, explode, allowReserved }: Schema): Schema {
     const entries = [...fields]
-    const properties = entries.map(([name, { schema }]) => [name, this.#media(schema, 'description', 'x-consume')])
+    const properties = entries.map(([name, { schema }]) => [
+      NAME_GUARD + name,
+      this.#media(schema, 'description', 'x-consume'),
+    ])
+    // Fastify fills in a default before it looks for what is required.
+    const required = entries.filter(
+      ([, field]) => field.required && defaultOf(field.schema, this.#lookup) === undefined,
+    )
     return {
       type: 'object',
       properties: Object.fromEntries(properties),
-      required: entries.filter(([, field]) => field.required).map(([name]) => name),
+      required: required.map(([name]) => NAME_GUARD + name),
       style,
       explode,
       allowReserved,

@@ -20,6 +20,7 @@ export class Stowage {
     const { [TICKET]: ticket, ...rest } = mapValues(node, (value) => this.restore(value))
     if (typeof ticket !== 'number') return rest
     const value = this.#values[ticket]
-    return isRecord(value) ? { ...value, ...rest } : value
+    const added = Object.entries(rest).filter(([, each]) => each !== undefined)
+    return isRecord(value) ? { ...value, ...Object.fromEntries(added) } : value
   }
 }

@@ -40,7 +40,9 @@ export function versionMarker(
     if (accept) return withMediaType(operation, acceptFor(accept, version))
     if (ours.length === 0) return operation
     const { responses, ...rest } = operation
-    const theirs = ((operation.parameters ?? []) as Node[]).filter((each) => !ours.some((own) => isSame(own, each)))
+    const theirs = ((operation.parameters ?? []) as Node[]).filter(
+      (each) => !ours.some((own) => isSameParameter(own, each)),
+    )
     return { ...rest, parameters: [...theirs, ...ours], responses }
   }
 }
@@ -63,7 +65,7 @@ function isInPath(source: unknown): boolean {
   return isRecord(source) && source.kind === 'path'
 }
 
-function isSame(a: Node, b: Node): boolean {
+export function isSameParameter(a: Node, b: Node): boolean {
   const nameOf = ({ name, in: place }: Node): unknown => (place === 'header' ? String(name).toLowerCase() : name)
   return a.in === b.in && nameOf(a) === nameOf(b)
 }

@@ -81,6 +81,14 @@ describe('OpenAPI 3.1 and 3.0', () => {
     expect(value(await documentOf(app, V1, '&openapi=3.0'))).toEqual({ allOf: [{ $ref }], description: 'The owner.' })
   })
 
+  it('keep an extension unless it points at a schema that the document lacks', async () => {
+    const pointer = (name) => [{ $ref: `#/components/schemas/${name}` }]
+    const app = await appFor({ type: 'array', items: User, 'x-kept': pointer('User'), 'x-loose': pointer('Unused') })
+    const text = JSON.stringify(await documentOf(app, V1))
+    expect(text).toContain('x-kept')
+    expect(text).not.toContain('x-loose')
+  })
+
   it('default to the release in the options, and drop from 3.0 what it has no place for', async () => {
     const info = { title: 'Shop', summary: 'Sells.', license: { name: 'MIT', identifier: 'MIT' } }
     const app = await appFor({ ...string, examples: ['a'], $comment: 'c' }, { openapi: { openapi: '3.0.3', info } })

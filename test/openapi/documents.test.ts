@@ -39,8 +39,12 @@ describe("a version's document", () => {
       { users: Type.Array(User, { default: [{ id: 0, username: 'root' }] }) },
       { examples: [{ users: [{ id: 2, username: 'bob' }] }] },
     )
-    const routes = async (app) => shopRoutes(app.put('/admins', { schema: { body } }, ok))
+    const titled = Type.Array(User, { 'x-examples': { one: { summary: 'One', value: [{ id: 3, username: 'cy' }] } } })
+    const routes = async (app) => shopRoutes(app.put('/admins', { schema: { body, response: { 200: titled } } }, ok))
     const { paths, components } = await documentOf(await shop({ routes }), V1)
+    expect(json(paths['/admins'].put.responses[200]).examples).toEqual({
+      one: { summary: 'One', value: [{ id: 3, login: 'cy' }] },
+    })
     expect(components.schemas.User.examples).toEqual([{ id: 1, login: 'ada' }])
     expect(json(paths['/admins'].put.requestBody)).toMatchObject({
       example: { users: [{ id: 2, login: 'bob' }] },
@@ -214,14 +218,14 @@ describe('webhooks', () => {
   }
 
   it("are shown in each version's shape, in the versions that have them", async () => {
-    const app = await shop({ webhooks, openapi: { tags: [{ name: 'Events' }] } })
+    const app = await shop({ webhooks, openapi: { tags: [{ name: 'Events', description: 'Ours.' }] } })
     const older = await documentOf(app, V1)
     expect(Object.keys(older.webhooks)).toEqual(['user.pinged', 'user.deleted'])
     expect(older.webhooks['user.pinged'].post.summary).toBe('Someone was pinged')
     expect(json(older.webhooks['user.deleted'].put.requestBody).schema).toEqual(ref('User'))
     expect(older.components.schemas.Ping.properties.user).toEqual(ref('User'))
     expect(older.components.schemas.Invoice).toBeUndefined()
-    expect(older.tags).toEqual([{ name: 'Events' }])
+    expect(older.tags).toEqual([{ name: 'Events', description: 'Ours.' }, { name: 'Users' }])
     expect(Object.keys((await documentOf(app, V2)).webhooks)).toEqual(['user.pinged', 'invoice.sent'])
     expect(Object.keys((await documentOf(app, V1, '&openapi=3.0'))['x-webhooks'])).toHaveLength(2)
   })

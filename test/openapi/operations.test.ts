@@ -1,12 +1,13 @@
 import { Type } from '@sinclair/typebox'
+import { endpoint, schema } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
-import { documentOf, shop, User, V1 } from './shop.js'
+import { change, documentOf, shop, User, V1, V2 } from './shop.js'
 
 const ok = async () => ({})
 const user = { $ref: '#/components/schemas/User' }
 
-async function pathsOf(routes) {
-  const app = await shop({ changes: [], from: () => V1, routes: async (app) => void routes(app) })
+async function pathsOf(routes, options = {}) {
+  const app = await shop({ changes: [], from: () => V1, routes: async (app) => void routes(app), ...options })
   await documentOf(app, V1, '&openapi=3.0')
   return (await documentOf(app, V1)).paths
 }
@@ -88,8 +89,97 @@ describe('an operation', () => {
   it('leaves examples and defaults alone when they hold words of JSON Schema', async () => {
     const value = { const: 1, $ref: 2, definitions: {}, properties: null, nullable: true, schema: { type: ['null'] } }
     const body = Type.Object({ rule: Type.Any({ default: value }) }, { examples: [{ rule: value }] })
-    const { content } = (await pathsOf((app) => app.post('/a', { schema: { body } }, ok)))['/a'].post.requestBody
-    expect(content['application/json'].example).toEqual({ rule: value })
-    expect(content['application/json'].schema.properties.rule.default).toEqual(value)
+    const app = await shop({ changes: [], routes: async (app) => app.post('/a', { schema: { body } }, ok) })
+    // The validator of documents would take the `$ref` in the example for a reference.
+    for (const openapi of ['3.1', '3.0']) {
+      const { content } = (await app.apiVersions.openapi(V1, { openapi })).paths['/a'].post.requestBody
+      expect(content['application/json'].example).toEqual({ rule: value })
+      expect(content['application/json'].schema.properties.rule.default).toEqual(value)
+    }
+  })
+
+  it('keeps parameters that are named like words of JSON Schema', async () => {
+    const names = ['definitions', 'const', 'nullable', 'properties', 'patternProperties', 'contentEncoding', '$schema']
+    const querystring = Type.Object(Object.fromEntries(names.map((name) => [name, Type.String()])))
+    const paths = await pathsOf((app) => app.get('/a', { schema: { querystring } }, ok))
+    expect(paths['/a'].get.parameters).toEqual(
+      names.map((name) => ({ in: 'query', name, required: true, schema: { type: 'string' } })),
+    )
+  })
+
+  it('does not require a parameter that has a default', async () => {
+    const querystring = Type.Object({ limit: Type.Integer({ default: 10 }) })
+    const paths = await pathsOf((app) => app.get('/a', { schema: { querystring } }, ok))
+    expect(paths['/a'].get.parameters).toMatchObject([{ name: 'limit', required: false, schema: { default: 10 } }])
+  })
+
+  it('keeps the required fields of a parameter that is sent as JSON', async () => {
+    const filter = Type.Object({ by: Type.String() }, { 'x-consume': 'application/json' })
+    const server = { ajv: { customOptions: { strict: false } } }
+    const paths = await pathsOf((app) => app.get('/a', { schema: { querystring: Type.Object({ filter }) } }, ok), {
+      server,
+    })
+    expect(paths['/a'].get.parameters[0].content).toEqual({
+      'application/json': { schema: { type: 'object', properties: { by: { type: 'string' } }, required: ['by'] } },
+    })
+  })
+
+  it('does not ask twice for what its security scheme asks for', async () => {
+    const headers = Type.Object({ 'x-key': Type.String() })
+    const securitySchemes = { key: { type: 'apiKey', in: 'header', name: 'X-Key' } }
+    const paths = await pathsOf(
+      (app) => app.get('/closed', { schema: { headers } }, ok).get('/open', { schema: { headers, security: [] } }, ok),
+      { openapi: { components: { securitySchemes }, security: [{ key: [] }] } },
+    )
+    expect(paths['/closed'].get.parameters).toBeUndefined()
+    expect(paths['/open'].get).toMatchObject({ security: [], parameters: [{ name: 'x-key' }] })
+  })
+
+  it("accepts anything where its schema is in another validator's language", async () => {
+    class Foreign {
+      self = this
+    }
+    const foreign = {
+      schema: { body: new Foreign(), querystring: new Foreign(), response: { 200: new Foreign() } },
+      validatorCompiler: () => () => true,
+      serializerCompiler: () => JSON.stringify,
+    }
+    const content = { 'application/json': { schema: {} } }
+    expect((await pathsOf((app) => app.post('/a', foreign, ok)))['/a'].post).toEqual({
+      requestBody: { required: true, content },
+      responses: { 200: { description: 'OK', content } },
+    })
+  })
+
+  it("has its callbacks, cookies, response headers and links in the document's version", async () => {
+    const Session = Type.Object({ sid: Type.String() }, { $id: 'Session' })
+    const Plan = Type.Union([Type.Literal('free'), Type.Literal('pro')], { $id: 'Plan' })
+    const post = { requestBody: { content: { 'application/json': { schema: User } } } }
+    const options = {
+      schema: {
+        cookies: Type.Ref('Session'),
+        callbacks: { joined: { '{$request.body#/url}': { post } } },
+        response: { 200: { type: 'object', headers: { 'x-plan': Type.Ref('Plan') } } },
+      },
+      links: { 200: { bill: { operationId: 'bill' } } },
+    }
+    const app = await shop({
+      changes: [
+        change(
+          schema(User).field('username').had({ name: 'login' }),
+          schema(Session).field('sid').had({ name: 'session' }),
+          schema(Plan).member('pro').didntExist(),
+          endpoint('GET', '/bill').didntExist(),
+        ),
+      ],
+      routes: async (app) => app.post('/a', options, ok).get('/bill', { schema: { operationId: 'bill' } }, ok),
+    })
+    const older = await documentOf(app, V1, '&openapi=3.0')
+    const { parameters, callbacks, responses } = older.paths['/a'].post
+    expect(parameters[0]).toMatchObject({ in: 'cookie', name: 'session' })
+    expect(callbacks.joined['{$request.body#/url}'].post.requestBody.content['application/json'].schema).toEqual(user)
+    expect(responses[200].headers['x-plan'].schema.$ref).toBe('#/components/schemas/Plan')
+    expect(JSON.stringify(older)).not.toMatch(/username|"pro"|bill/)
+    expect((await documentOf(app, V2)).paths['/a'].post.responses[200].links).toEqual(options.links[200])
   })
 })
