@@ -1,7 +1,8 @@
 import type { Changelog, ChangelogChange, ChangelogVersion } from '../changelog/changelog.js'
+import { code } from '../history/editor.js'
 import type { Entry } from '../versions/entry.js'
 import { inertMarkdown } from './markdown.js'
-import { isBreaking, retirementOf, safeLink, showValue, spansOf, titleOf } from './wording.js'
+import { retirementOf, safeLink, showValue, spansOf, titleOf, withBraces } from './wording.js'
 
 /** The changelog as a Markdown file, in which names and HTML from the bundle stay text. */
 export function changelogMarkdown(changelog: Changelog, { title = 'Changelog' }: { title?: string } = {}): string {
@@ -20,8 +21,8 @@ function versionBlocks(version: ChangelogVersion): string[] {
 }
 
 function changeBlocks(change: ChangelogChange): string[] {
-  const marks = [isBreaking(change) && '**Breaking**', change.sideEffects && '**Side effects**']
-  const endpoints = change.endpoints.map(({ method, path }) => code(`${method} ${path}`))
+  const marks = [change.breaking && '**Breaking**', change.sideEffects && '**Side effects**']
+  const endpoints = change.endpoints.map(({ method, path }) => code(withBraces(`${method} ${path}`)))
   return [
     `### ${text(titleOf(change.name))}`,
     marks.filter(Boolean).join(' · '),
@@ -40,21 +41,11 @@ function entryLine({ message, breaking, before, after }: Entry): string {
 }
 
 function text(value: string): string {
-  return oneLine(value)
+  return value
+    .replace(/[\r\n]+/g, ' ')
     .replace(/[\\`*[\]~]|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&')
     .replaceAll('&', '&amp;')
     .replaceAll('<', '&lt;')
-}
-
-function code(value: string): string {
-  const longest = Math.max(0, ...(value.match(/`+/g) ?? []).map((run) => run.length))
-  const fence = '`'.repeat(longest + 1)
-  const space = longest > 0 ? ' ' : ''
-  return `${fence}${space}${oneLine(value)}${space}${fence}`
-}
-
-function oneLine(value: string): string {
-  return value.replace(/[\r\n]+/g, ' ')
 }
 
 function percentEncode(sign: string): string {

@@ -17,10 +17,10 @@ export function registerPortal(app: FastifyInstance, api: VersionedApi, options:
   const { onRequest, preHandler } = options.docs || {}
   const portal = once(async () => new (await import('./portal.js')).Portal(api, options, paths))
 
+  const served = new Set<string>()
   const serve = (place: Place, url: string): void => {
-    if (app.hasRoute({ method: 'GET', url: app.prefix + url })) {
-      throw new SetupError(`GET ${app.prefix}${url} is taken. Move that page with the option \`docs\`, or turn it off.`)
-    }
+    if (app.hasRoute({ method: 'GET', url: app.prefix + url })) throw clash(app.prefix + url)
+    served.add(app.prefix + url)
     app.get(
       url,
       {
@@ -40,4 +40,15 @@ export function registerPortal(app: FastifyInstance, api: VersionedApi, options:
     // Below a version, `/` is the API's own.
     if (aboveVersions && PER_VERSION.includes(place) && path !== '/') serve(place, `/:${parameter}${path}`)
   }
+  if (served.size === 0) return
+  // Fastify would say only that the route is declared already, and not by whom.
+  app.addHook('onRoute', ({ method, url, constraints }) => {
+    if (served.has(url) && !constraints && [method].flat().includes('GET')) throw clash(url)
+  })
+}
+
+function clash(url: string): Error {
+  return new SetupError(
+    `GET ${url} is both a page of fastify-api-versions and another route. Move the page with the option \`docs\`, or turn it off.`,
+  )
 }

@@ -86,6 +86,8 @@ function optionProblems({ docs, publish, openapi }: PortalOptions): string[] {
   if (openapi?.openapi !== undefined && releaseOf(openapi.openapi) === undefined) {
     problems.push(`openapi.openapi is ${JSON.stringify(openapi.openapi)}. Use "3.1" or "3.0".`)
   }
+  if (openapi && 'webhooks' in openapi) problems.push('openapi.webhooks is not read. Use the option `webhooks`.')
+  if (openapi && 'paths' in openapi) problems.push('openapi.paths is not read. Paths come from the routes.')
   if (!docs) return problems
   for (const name of PATH_OPTIONS) {
     const path: unknown = docs[name]

@@ -38,6 +38,8 @@ export class Portal {
   readonly #store: DocumentStore
   readonly #changelog: () => Changelog
   readonly #documents = new Map<string, Resource>()
+  /** Only the last answer of each place is kept, since a client chooses the address. */
+  readonly #shown = new Map<Place, { key: string; resource: Resource }>()
 
   constructor(api: VersionedApi, options: ApiVersionsOptions, paths: Paths) {
     this.#api = api
@@ -64,8 +66,14 @@ export class Portal {
     const visit = new Visit(this.#api, this.#store, request)
     const site = (): Site => this.#site(new Links(this.#paths, request.originalUrl, route))
     try {
-      if (place !== 'openapi' && place !== 'openapiYaml')
-        return send(request, reply, this.#show(place, visit, site()), guarded)
+      if (place !== 'openapi' && place !== 'openapiYaml') {
+        const current = site()
+        const key = JSON.stringify([request.originalUrl, request.url, current.versions.map(({ status }) => status)])
+        const last = this.#shown.get(place)
+        const shown = last?.key === key ? last : { key, resource: this.#show(place, visit, current) }
+        this.#shown.set(place, shown)
+        return send(request, reply, shown.resource, guarded)
+      }
       const vary = [reply.getHeader('vary') ?? [], this.#api.vary].flat()
       if (vary.length > 0) reply.header('vary', vary.join(', '))
       return send(request, reply, await this.#document(place, visit), guarded)

@@ -1,6 +1,6 @@
+import { comparablePath } from '../history/paths.js'
 import { stringifyJson } from '../schema/json.js'
 import { instantOf } from '../versions/dates.js'
-import type { Entry } from '../versions/entry.js'
 import type { VersionStatus } from '../versions/version.js'
 
 const DAY = new Intl.DateTimeFormat('en-US', { dateStyle: 'long', timeZone: 'UTC' })
@@ -42,20 +42,27 @@ export function retirementOf(version: { status: VersionStatus; deprecated?: stri
     .join(' ')
 }
 
-export function isBreaking(change: { entries: readonly Entry[] }): boolean {
-  return change.entries.some((entry) => entry.breaking)
+/** `GET /users/:id` as the reference spells it, `GET /users/{id}`. Any other text stays as it is. */
+export function withBraces(text: string): string {
+  if (!/^[A-Z]+ \//.test(text)) return text
+  return text
+    .replace(/\/.*/s, comparablePath)
+    .replace(/::|:(\w+)\??/g, (_, name?: string) => (name ? `{${name}}` : ':'))
 }
 
 /** One side of an entry's before and after. */
 export function showValue(value: unknown): string {
-  return typeof value === 'string' && value !== '' ? value : stringifyJson(value)
+  return typeof value === 'string' && value !== '' ? withBraces(value) : stringifyJson(value)
 }
 
 /** A message cut at its code spans. Nothing else in it is Markdown, since it quotes names of any kind. */
 export function spansOf(message: string): { code: boolean; text: string }[] {
   return message
     .split(/(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)/s)
-    .map((text, index) => ({ code: index % 3 === 2, text: index % 3 === 2 ? text.replace(/^ (.*) $/s, '$1') : text }))
+    .map((text, index) => ({
+      code: index % 3 === 2,
+      text: index % 3 === 2 ? withBraces(text.replace(/^ (.*) $/s, '$1')) : text,
+    }))
     .filter(({ text }, index) => index % 3 !== 1 && text !== '')
 }
 

@@ -82,17 +82,21 @@ describe('the example app', () => {
     expect(await page.locator('.release h2').allInnerTexts()).toEqual(['2024-11-20', '2025-06-01', 'Switch over'])
   })
 
-  it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`])(
+  it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`, '/redoc'])(
     'fits %s on a phone, light and dark',
     async (url) => {
-      const page = await watchedPage(browser, origin, PHONE)
-      await page.goto(url)
-      await page.locator('.change, .opblock').first().waitFor()
-      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360)
-      const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor')
-      expect(await background()).toBe('rgb(255, 255, 255)')
-      await page.emulateMedia({ colorScheme: 'dark' })
-      expect(await background()).toBe('rgb(15, 18, 25)')
+      for (const [colorScheme, paper, ink] of [
+        ['light', 'rgb(255, 255, 255)', 'rgb(26, 31, 54)'],
+        ['dark', 'rgb(15, 18, 25)', 'rgb(230, 233, 242)'],
+      ]) {
+        const page = await watchedPage(browser, origin, { ...PHONE, colorScheme })
+        await page.goto(url)
+        const heading = page.locator('h1, .info .title').first()
+        expect(await heading.evaluate((node) => getComputedStyle(node).color)).toBe(ink)
+        await page.locator('.change, .opblock, [data-section-id]').first().waitFor()
+        expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(paper)
+        expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360)
+      }
     },
   )
 

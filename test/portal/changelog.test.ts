@@ -1,8 +1,16 @@
 import { Type } from '@sinclair/typebox'
-import { endpoint, hidden, schema, Version, VersionChange, VersionChangeWithSideEffects } from 'fastify-api-versions'
+import {
+  endpoint,
+  everyEndpoint,
+  hidden,
+  schema,
+  Version,
+  VersionChange,
+  VersionChangeWithSideEffects,
+} from 'fastify-api-versions'
 import MarkdownIt from 'markdown-it'
 import { describe, expect, it } from 'vitest'
-import { AddInvoices, change, Invoice, RenameLogin, shop, User, V1, V2 } from '../openapi/shop.js'
+import { AddInvoices, change, Invoice, RenameLogin, shop, shopRoutes, User, V1, V2 } from '../openapi/shop.js'
 
 const V3 = '2026-01-01'
 
@@ -40,6 +48,27 @@ describe('the changelog', () => {
     expect(receipts).toContain('Send receipts by API key')
     expect(receipts).toContain('>Side effects<')
     expect(receipts).toContain('<li>by mail</li>')
+  })
+
+  it('folds a long list of entries, with those that break in view', async () => {
+    const names = [...'abcdefghijkl']
+    const Wide = Type.Object(Object.fromEntries(names.map((name) => [name, Type.String()])), { $id: 'Wide' })
+    const added = names.slice(1).map((name) => schema(Wide).field(name).didntExist())
+    const app = await shop({
+      changes: [
+        change(
+          ...added,
+          schema(Wide)
+            .field('a')
+            .had({ schema: Type.String({ maxLength: 1 }) }),
+        ),
+      ],
+      routes: async (app) => app.get('/wide', { schema: { response: { 200: Wide } } }, async () => ({})),
+    })
+    const [shown, folded] = (await get(app, '/changelog')).split('<summary>4 more differences</summary>')
+    expect(shown).toContain('<code>a</code> of <code>Wide</code>')
+    expect(shown).not.toContain('<del>string</del>')
+    expect(folded.match(/class="verb added"/g)).toHaveLength(4)
   })
 
   it('gives changes of the same name permalinks of their own', async () => {
@@ -104,6 +133,47 @@ describe('the changelog', () => {
     }
   })
 
+  it.each([{ hide: true }, { tags: ['X-HIDDEN'] }])('says nothing of a route with %j', async (notes) => {
+    const routes = async (app) =>
+      shopRoutes(app.get('/staff', { schema: { ...notes, response: { 200: User } } }, async () => ({})))
+    class AddStaff extends VersionChange {
+      description = 'For staff.'
+      instructions = [endpoint('GET', '/staff').had({ path: '/staff-only' })]
+    }
+    const changes = [AddStaff, RenameLogin]
+    expect(await get(await shop({ changes, routes }), '/changelog.json')).not.toMatch(/staff/i)
+    expect(await get(await shop({ changes, routes }), `/openapi.json?version=${V1}`)).not.toMatch(/staff/i)
+    expect(await get(await shop({ changes, routes, publish: { hiddenChanges: true } }), '/changelog')).toContain(
+      'staff',
+    )
+  })
+
+  it('marks a change that is made of converters as breaking, and lists whom it reaches', async () => {
+    const changes = [change(everyEndpoint().convertResponse(() => {})), change(schema(Invoice).down(() => {}))]
+    const app = await shop({ changes })
+    const listed = (await app.inject('/changelog.json')).json().versions[0].changes
+    expect(listed.map(({ breaking, endpoints }) => [breaking, ...endpoints.map(({ path }) => path)])).toEqual([
+      [true, '/users', '/team', '/invoices'],
+      [true, '/invoices'],
+    ])
+    expect(await get(app, `/changelog?since=${V1}`)).toContain('<dt>Breaking changes</dt><dd>2</dd>')
+  })
+
+  it("spells paths as that version's reference does", async () => {
+    const app = await shop({
+      changes: [
+        change(endpoint('GET', '/users/:id').had({ path: '/user/:id' })),
+        change(schema(User).field('id').had({ name: 'no' })),
+      ],
+      routes: async (app) => app.get('/users/:id(^\\d+$)', { schema: { response: { 200: User } } }, async () => ({})),
+    })
+    for (const url of ['/changelog', '/changelog.md', '/changelog.atom']) {
+      expect(await get(app, url)).toContain('GET /user/{id}')
+      expect(await get(app, url)).not.toMatch(/\/:id|\\d/)
+    }
+    expect(card(await get(app, '/changelog'), `${V2}-change-2`)).toContain('GET</b> /users/{id}</li>')
+  })
+
   it("lists an unpublished preview's changes under the release that first has them", async () => {
     const app = await shop({
       list: [
@@ -148,7 +218,7 @@ describe('the upgrade guide', () => {
     const app = await shop({ list })
     const response = await app.inject('/changelog?since=banana')
     expect([response.statusCode, response.headers['content-type']]).toEqual([400, 'text/html; charset=utf-8'])
-    expect(response.body).toContain('&quot;banana&quot; is not a date')
+    expect(response.body).toContain('&quot;banana&quot; is not a date. Choose one of these.')
     for (const version of [V1, V2, V3]) expect(response.body).toContain(`href="./changelog?since=${version}"`)
     expect((await app.inject('/changelog.json?since=banana')).json().code).toBe('API_VERSION_INVALID')
   })
@@ -159,7 +229,7 @@ describe('markup', () => {
   const field = `\`${markup}*a*`
   const Note = Type.Object({ text: Type.String() }, { $id: 'Note' })
   class Marked extends VersionChange {
-    description = `${markup} and \`<b>\`\n\n<script>alert(1)</script>\n\n[go](javascript:alert(1))`
+    description = `${markup} and \`<u>\`\n\n<script>alert(1)</script>\n\n[go](javascript:alert(1))`
     instructions = [schema(Note).field('text').had({ name: field })]
   }
   const marked = () =>
@@ -172,7 +242,7 @@ describe('markup', () => {
       openapi: { info: { title: markup } },
       docs: { uiConfig: { filter: markup } },
     })
-  const live = /<img src=x|<script>|<b>|href="javascript:/
+  const live = /<img src=x|<script>|<u>|href="javascript:/
 
   it('in a description, a field name, the title or the address is text on every page', async () => {
     const app = await marked()
@@ -190,7 +260,7 @@ describe('markup', () => {
   it('is text for whatever renders the Markdown changelog', async () => {
     const rendered = new MarkdownIt({ html: true }).render(await get(await marked(), '/changelog.md'))
     expect(rendered).not.toMatch(live)
-    expect(rendered).toContain('<code>&lt;b&gt;</code>')
+    expect(rendered).toContain('<code>&lt;u&gt;</code>')
     expect(rendered).toContain('<code>`&quot;&gt;&lt;img src=x onerror=alert(1)&gt;*a*</code>')
   })
 })

@@ -165,14 +165,23 @@ describe('the portal', () => {
     expect(await statuses(await shop(), urls)).toEqual(all(urls, 404))
   })
 
+  it('says how to make room for a route of the app at the address of a page', async () => {
+    const own = async (app) => void app.get('/versions', async () => 'own')
+    const advice = /GET \/versions is both a page .* the option `docs`/
+    await expect(shop({ changes: [], routes: own })).rejects.toThrow(advice)
+    await expect(shop({ before: own })).rejects.toThrow(advice)
+    const app = await shop({ changes: [], routes: own, docs: { versions: false }, defaultVersion: 'latest' })
+    expect((await app.inject('/versions')).body).toBe('own')
+  })
+
   it('reports every mistake in its options at start-up', async () => {
     const start = shop({
       docs: { ui: 'docs', prehandler() {} },
       publish: { preview: true },
-      openapi: { openapi: '2.0' },
+      openapi: { openapi: '2.0', webhooks: {} },
     })
     await expect(start).rejects.toThrow(
-      /Did you mean "preHandler".*Did you mean "previews".*"2.0".*docs\.ui is "docs"/s,
+      /Did you mean "preHandler".*Did you mean "previews".*"2.0".*openapi\.webhooks is not read.*docs\.ui is "docs"/s,
     )
     await expect(shop({ docs: { openapi: false, ui: '/docs' } })).rejects.toThrow('that docs.openapi turns off')
     await expect(shop({ docs: { ui: '/changelog' } })).rejects.toThrow('/changelog')

@@ -5,12 +5,12 @@ export const BASE_STYLES = `
   --sans: Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', sans-serif;
   --mono: ui-monospace, 'SF Mono', 'JetBrains Mono', Menlo, Consolas, monospace;
   --page: #fff; --card: #fff; --wash: #f6f7fa; --line: #e3e6ee; --text: #1a1f36; --quiet: #5b6478;
-  --accent: #4f46e5; --on-accent: #fff;
+  --accent: #4f46e5; --on-accent: #fff; --listing: #1d2333;
   --green: #0b6e45; --red: #b4233c; --amber: #8a5000; --blue: #1a5bc4; --violet: #7130c9;
   --shadow: 0 1px 2px rgb(26 31 54 / 5%), 0 4px 12px rgb(26 31 54 / 3%);
 }
 @media screen and (prefers-color-scheme: dark) {
-  :root:not([data-page=redoc]) {
+  :root {
     color-scheme: dark;
     --page: #0f1219; --card: #161a24; --wash: #1c212d; --line: #2a3040; --text: #e6e9f2; --quiet: #9ba4b8;
     --accent: #a5a8ff; --on-accent: #14163a;
@@ -26,19 +26,16 @@ body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.6 va
 :where(.bar, .columns, .banner, .refusal) a:hover, .notice a, .prose a { text-decoration: underline; text-underline-offset: 3px; }
 :where(.bar, .columns, .banner, .refusal) :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 :where(.columns, .refusal) { overflow-wrap: anywhere; }
-:where(.columns, .refusal) h1 { margin: 0; font-size: clamp(28px, 5vw, 40px); line-height: 1.15; letter-spacing: -.025em; }
+:where(.columns, .refusal) h1 { margin: 0; font-size: clamp(28px, 4vw, 36px); line-height: 1.15; letter-spacing: -.025em; }
 :where(.columns, .refusal) ul { margin: 0; padding: 0; list-style: none; }
 :where(.columns, .refusal) code { padding: .12em .38em; border-radius: 5px; background: var(--wash); box-shadow: inset 0 0 0 1px var(--line); font: .86em var(--mono); }
-.lede { max-width: 40em; margin: 12px 0 0; color: var(--quiet); font-size: 17px; }
+.lede { max-width: 42em; text-wrap: pretty; margin: 12px 0 0; color: var(--quiet); font-size: 17px; }
 .quiet { color: var(--quiet); }
-.skip:not(:focus) { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
+.unseen, .skip:not(:focus) { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 .skip:focus { position: fixed; top: 8px; left: 8px; z-index: 200; padding: 8px 14px; background: var(--card); color: var(--accent); }
 
 .bar { position: sticky; top: 0; z-index: 100; border-bottom: 1px solid var(--line); background: var(--page); }
 .bar-inner { display: flex; flex-wrap: wrap; align-items: center; gap: 0 32px; max-width: 1160px; margin: auto; padding: 0 32px; }
-[data-page=redoc] .bar-inner, [data-page=redoc] .notice b { font-weight: 600; }
-.notice.deprecated { --tone: #e89b0c; }
-.banner { max-width: none; padding-inline: 16px; }
 .brand { display: flex; align-items: center; gap: 10px; min-height: 56px; font-weight: 650; letter-spacing: -.01em; overflow-wrap: anywhere; }
 .tabs { display: flex; gap: 24px; align-self: stretch; margin-right: auto; }
 .tabs a { display: flex; align-items: center; min-height: 44px; margin-bottom: -1px; border-block: 2px solid transparent; color: var(--quiet); font-size: 14px; font-weight: 500; }
@@ -66,34 +63,17 @@ body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.6 va
 .notice b { font-weight: 600; }
 .notice.deprecated { --tone: #e89b0c; }
 .banner { max-width: 1160px; margin: auto; padding: 0 32px; }
-[data-page=redoc] .banner .notice { margin-bottom: 16px; }
 
 .refusal { max-width: 640px; margin: auto; padding: 64px 20px; }
 .refusal ul { margin-top: 28px; border: 1px solid var(--line); border-radius: 12px; background: var(--card); }
 .refusal li { display: flex; align-items: center; justify-content: space-between; gap: 12px; padding: 12px 18px; font-weight: 500; }
 .refusal li + li { border-top: 1px solid var(--line); }
 
-html.dark-mode, html.dark-mode #viewer .swagger-ui { background: var(--page); }
-#viewer .swagger-ui .wrapper { max-width: 1160px; padding: 0 32px; }
-#viewer .swagger-ui .wrapper .wrapper { padding: 0; }
-#viewer .swagger-ui { line-height: 1.3; }
-#viewer .swagger-ui :is(.info :is(.title, p, li, a), .opblock-tag, .opblock-summary-description, .opblock-summary-method, .btn, h4, h5, th, select, label, .tab, .parameter__name, .renderedMarkdown, .response-col_status) { font-family: var(--sans); }
-#viewer .swagger-ui .opblock :is(.renderedMarkdown, .parameter__name) { font-size: 14px; }
-#viewer .swagger-ui .parameters-col_name { min-width: min(170px, 30vw); }
-#viewer .swagger-ui .opblock-summary-path { font-family: var(--mono); font-size: 14px; }
-#viewer .swagger-ui .info { margin: 36px 0 8px; }
-#viewer .swagger-ui .info .title { color: var(--text); letter-spacing: -.025em; }
-#viewer .swagger-ui .info .title small { letter-spacing: 0; }
-#viewer .swagger-ui .info a { color: var(--accent); }
-#viewer .swagger-ui .scheme-container { margin: 0; padding: 8px 0; background: none; box-shadow: none; }
-#viewer .swagger-ui .opblock-tag { color: var(--text); font-size: 20px; letter-spacing: -.015em; }
-#viewer .swagger-ui .opblock { margin-bottom: 10px; border-radius: 8px; box-shadow: none; }
-
 @media (max-width: 760px) {
   html { scroll-padding-top: 16px; }
   .bar { position: static; }
   .bar-inner { gap: 0 16px; padding: 0 16px; }
-  .banner, #viewer .swagger-ui .wrapper { padding: 0 16px; }
+  .banner { padding: 0 16px; }
   .brand { margin-right: auto; }
   .tabs { order: 1; width: 100%; }
   .picker label { position: absolute; clip-path: inset(50%); }

@@ -8,7 +8,7 @@ export const CHANGELOG_STYLES = `
 .contents li a::before { content: ''; flex: none; width: 7px; height: 7px; border-radius: 50%; background: var(--tone); }
 .contents small { flex: none; margin-left: auto; color: var(--quiet); font-size: 12px; }
 
-.intro h1 span { white-space: nowrap; }
+.intro h1 span { display: inline-block; }
 .back { display: inline-block; margin-bottom: 12px; font-size: 14px; font-weight: 500; }
 .upgrade { margin-top: 24px; }
 .totals { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; margin: 24px 0 0; }
@@ -55,13 +55,12 @@ a.permalink:hover { color: var(--accent); text-decoration: none; }
 .prose :is(th, td) { padding: 5px 12px; border: 1px solid var(--line); text-align: left; }
 
 .entries { margin-top: 14px; border: 1px solid var(--line); border-radius: 8px; font-size: 14px; }
-.entries li { position: relative; display: flex; flex-wrap: wrap; align-items: baseline; gap: 6px 16px; padding: 9px 12px 9px 88px; }
+.entries li { display: flex; align-items: baseline; gap: 12px; padding: 9px 12px; }
 .entries li + li { border-top: 1px solid var(--line); }
-.verb { position: absolute; top: 10px; left: 12px; color: var(--tone); font-size: 12px; font-weight: 600; line-height: 21px; }
-.message { flex: auto; }
-.sides { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 12px; color: var(--quiet); font-size: 12px; }
-.sides > span { display: flex; align-items: baseline; gap: 6px; white-space: nowrap; }
-.sides :is(del, ins) { padding: 2px 7px; border-radius: 5px; background: color-mix(in srgb, var(--tone) 10%, transparent); color: var(--tone); font: 12.5px/1.5 var(--mono); text-decoration: none; white-space: normal; }
+.verb { flex: none; width: 64px; color: var(--tone); font-size: 12px; font-weight: 600; }
+.detail { display: flex; flex: 1; flex-wrap: wrap; align-items: baseline; justify-content: space-between; gap: 6px 16px; min-width: 0; }
+.sides { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 7px; min-width: 0; color: var(--quiet); font-size: 12px; }
+.sides :is(del, ins) { padding: 2px 7px; border-radius: 5px; background: color-mix(in srgb, var(--tone) 10%, transparent); color: var(--tone); font: 12.5px/1.5 var(--mono); text-decoration: none; }
 .sides del { --tone: var(--red); }
 .sides ins { --tone: var(--green); }
 
@@ -95,7 +94,9 @@ a.permalink:hover { color: var(--accent); text-decoration: none; }
   .related a { padding: 2px 0; }
   .change { padding: 14px 16px 16px; }
   .change footer { flex-direction: column; gap: 2px; }
-  .entries li { flex-direction: column; gap: 4px; padding: 9px 12px; }
-  .verb { position: static; }
+  .entries { border-width: 1px 0; border-radius: 0; }
+  .entries li { flex-wrap: wrap; gap: 4px 8px; padding: 10px 0; }
+  .verb { width: auto; }
+  .detail { flex-basis: 100%; order: 1; }
 }
 `

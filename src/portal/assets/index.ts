@@ -7,6 +7,7 @@ import { type Resource, resource } from '../resource.js'
 import { BASE_STYLES } from './base-styles.js'
 import { CHANGELOG_STYLES } from './changelog-styles.js'
 import { ICON, PICKER, START_REDOC, START_SWAGGER_UI } from './scripts.js'
+import { VIEWER_STYLES } from './viewer-styles.js'
 
 const TYPES: Readonly<Record<string, string>> = {
   css: 'text/css',
@@ -23,7 +24,7 @@ type Source = readonly [read: () => string | Promise<string>, neededBy?: Place]
 
 /** No name from a request ever reaches the file system: it can only pick from this table. */
 const SOURCES: Readonly<Record<string, Source>> = {
-  'portal.css': [() => BASE_STYLES + CHANGELOG_STYLES],
+  'portal.css': [() => BASE_STYLES + CHANGELOG_STYLES + VIEWER_STYLES],
   'icon.svg': [() => ICON],
   'picker.js': [() => PICKER],
   'start-swagger-ui.js': [() => START_SWAGGER_UI, 'ui'],

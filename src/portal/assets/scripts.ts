@@ -57,6 +57,8 @@ export const START_REDOC = `{
   const style = getComputedStyle(document.documentElement)
   const token = (name) => style.getPropertyValue(name).trim()
   const bar = document.querySelector('.bar')
+  // ReDoc reads its colours once.
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => location.reload())
 
   Redoc.init(new URL(viewer.dataset.document, location.href).href, {
     // Search runs in a worker made from a blob, which a strict content security policy refuses.
@@ -65,16 +67,43 @@ export const START_REDOC = `{
     expandResponses: '200,201',
     scrollYOffset: () => (getComputedStyle(bar).position === 'sticky' ? bar.offsetHeight : 0),
     theme: {
-      colors: { primary: { main: token('--accent') }, text: { primary: token('--text') } },
+      colors: {
+        primary: { main: token('--accent') },
+        success: { main: token('--green') },
+        error: { main: token('--red') },
+        text: { primary: token('--text'), secondary: token('--quiet') },
+        border: { dark: token('--line') },
+        gray: { 50: token('--wash'), 100: token('--wash') },
+      },
+      schema: {
+        nestedBackground: token('--wash'),
+        linesColor: token('--line'),
+        typeNameColor: token('--quiet'),
+        typeTitleColor: token('--quiet'),
+        requireLabelColor: token('--red'),
+      },
       typography: {
         fontSize: '15px',
         fontFamily: token('--sans'),
         headings: { fontFamily: token('--sans'), fontWeight: '650' },
-        code: { fontFamily: token('--mono') },
+        code: { fontFamily: token('--mono'), color: token('--text'), backgroundColor: token('--wash') },
       },
       spacing: { sectionVertical: 24 },
-      sidebar: { backgroundColor: token('--wash') },
-      rightPanel: { backgroundColor: '#1d2333' },
+      sidebar: {
+        backgroundColor: token('--page'),
+        textColor: token('--text'),
+        activeTextColor: token('--accent'),
+        level1Items: { activeBackgroundColor: token('--wash') },
+        groupItems: { activeBackgroundColor: token('--wash') },
+      },
+      rightPanel: {
+        backgroundColor: token('--listing'),
+        servers: {
+          overlay: { backgroundColor: token('--wash'), textColor: token('--text') },
+          url: { backgroundColor: token('--card') },
+        },
+      },
+      fab: { backgroundColor: token('--wash'), color: token('--accent') },
     },
   }, viewer)
 }

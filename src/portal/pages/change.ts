@@ -1,10 +1,9 @@
+import type { Endpoint } from '../../changelog/audience.js'
 import type { ChangelogChange, ChangelogVersion } from '../../changelog/changelog.js'
 import type { Entry } from '../../versions/entry.js'
 import { type Content, type Html, html } from '../html.js'
 import { renderMarkdown } from '../markdown.js'
-import { capitalize, count, isBreaking, showValue, spansOf, titleOf } from '../wording.js'
-
-type Endpoint = { method: string; path: string }
+import { capitalize, count, showValue, spansOf, titleOf, withBraces } from '../wording.js'
 
 /** A longer list is folded, so that one sweeping change does not bury the next. */
 const UNFOLDED = 8
@@ -24,7 +23,9 @@ export function changeCards({ value, changes }: ChangelogVersion): Html[] {
 }
 
 function changeCard(change: ChangelogChange, id: string): Html {
-  const { entries, endpoints } = change
+  const { endpoints } = change
+  // What breaks comes first, so that it is not what gets folded away.
+  const entries = change.entries.toSorted((a, b) => Number(b.breaking) - Number(a.breaking))
   // When every entry breaks, the change's own mark says it all.
   const mixed = entries.some((entry) => !entry.breaking)
   const row = (entry: Entry): Html => entryRow(entry, mixed && entry.breaking)
@@ -41,7 +42,7 @@ function changeCard(change: ChangelogChange, id: string): Html {
 
 export function marks(change: ChangelogChange): Content {
   return [
-    isBreaking(change) && BREAKING,
+    change.breaking && BREAKING,
     change.sideEffects &&
       html`<span class="badge side-effects" title="The API behaves differently, in a way that no schema shows">Side effects</span>`,
   ]
@@ -49,7 +50,7 @@ export function marks(change: ChangelogChange): Content {
 
 export function endpointList(endpoints: readonly Endpoint[]): Content {
   const item = ({ method, path }: Endpoint): Html =>
-    html`<li><b class="method" data-method="${method}">${method}</b> ${path}</li>`
+    html`<li><b class="method" data-method="${method}">${method}</b>${withBraces(`${method} ${path}`).slice(method.length)}</li>`
   return folded(endpoints, 'endpoint', (some) => html`<ul class="endpoints">${some.map(item)}</ul>`)
 }
 
@@ -64,8 +65,8 @@ function entryRow(entry: Entry, marked: boolean): Html {
   const verb = entry.kind.split('.').at(-1) as string
   return html`<li>
     <span class="verb ${verb}">${capitalize(verb)}</span>
-    <span class="message">${message(entry)} ${marked && BREAKING}</span>
-    ${beforeAndAfter(entry)}
+    <div class="detail"><span class="message">${message(entry)}</span> ${beforeAndAfter(entry)}</div>
+    ${marked && BREAKING}
   </li>`
 }
 
@@ -74,10 +75,12 @@ export function message(entry: Entry): Content {
 }
 
 function beforeAndAfter({ kind, before, after }: Entry): Content {
-  if (before === undefined && after === undefined) return undefined
-  const typed = kind === 'field.added' || kind === 'field.removed'
-  return html`<span class="sides">
-    ${before !== undefined && html`<span>${typed ? 'Type' : 'Before'} <del>${showValue(before)}</del></span>`}
-    ${after !== undefined && html`<span>${typed ? 'Type' : 'After'} <ins>${showValue(after)}</ins></span>`}
-  </span>`
+  const was = before !== undefined && html`<del>${showValue(before)}</del>`
+  const now = after !== undefined && html`<ins>${showValue(after)}</ins>`
+  if (was && now) {
+    return html`<span class="sides"><span class="unseen">Before:</span> ${was}
+      <span aria-hidden="true">→</span> <span class="unseen">After:</span> ${now}</span>`
+  }
+  const label = /^field\.(?:added|removed)$/.test(kind) ? 'Type' : was ? 'Was' : 'New'
+  return (was || now) && html`<span class="sides"><span>${label}</span> ${was || now}</span>`
 }

@@ -8,10 +8,12 @@ export function refusalPage(site: Site, place: Place, { message, code }: { messa
     const href = site.links.to(place, { [place === 'changelog' ? 'since' : 'version']: version.value })
     return html`<li><a href="${href}">${version.value}</a> ${statusBadge(version)}</li>`
   })
+  // The list below takes the place of the one that ends the message.
+  const cause = message.replace(/\. [^."]* one of: [^"]*$/, '. Choose one of these.')
   const body = html`<main id="content" class="refusal">
     <p class="quiet"><code>${code}</code></p>
     <h1>No such version</h1>
-    <p class="lede">${message}</p>
+    <p class="lede">${cause}</p>
     <ul>${items}</ul>
   </main>`
   return layout(site, { place, title: 'No such version', body })

@@ -3,7 +3,6 @@ import { acceptFor } from '../../openapi/version-parameter.js'
 import type { VersionSource } from '../../plugin/sources.js'
 import { type Html, html } from '../html.js'
 import { upgradePath } from '../published.js'
-import { isBreaking } from '../wording.js'
 import { layout, retirementNotice, type Site } from './layout.js'
 import { contents, release, upgradeForm } from './timeline.js'
 
@@ -17,7 +16,7 @@ export function upgradeGuidePage(site: Site, since: ChangelogVersion, sources: r
       ? html`<h1>${title}</h1>
           <p class="lede">No release is newer than ${since.value}, so there is nothing to change.</p>`
       : html`<h1>Upgrade from <span>${since.value}</span> to <span>${latest}</span></h1>
-          <p class="lede">Everything that differs for you, oldest first. Take one version at a time, or all at once.</p>
+          <p class="lede">What changes for you, oldest first. Go one version at a time, or all at once.</p>
           ${totals(steps)}`
   const body = html`<div class="columns">
     <main id="content">
@@ -42,7 +41,7 @@ function totals(steps: readonly ChangelogVersion[]): Html {
   const endpoints = changes.flatMap((change) => change.endpoints).map(({ method, path }) => `${method} ${path}`)
   const figures = {
     'Versions ahead': steps.length,
-    'Breaking changes': changes.filter(isBreaking).length,
+    'Breaking changes': changes.filter((change) => change.breaking).length,
     'With side effects': changes.filter((change) => change.sideEffects).length,
     'Endpoints affected': new Set(endpoints).size,
   }
