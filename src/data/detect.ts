@@ -4,7 +4,7 @@ import { sameJson } from '../schema/schema.js'
 import { HEAD } from '../versions/timeline.js'
 import { listFaults } from './describe.js'
 import { DataError } from './errors.js'
-import { type Fit, StoredSchema } from './stored-schema.js'
+import { StoredSchema } from './stored-schema.js'
 
 export interface DetectOptions {
   /** Refuses a value that fits several versions, unless they would all migrate it alike. */
@@ -12,7 +12,9 @@ export interface DetectOptions {
 }
 
 /** A value's fit to a run of versions in which its schema is the same. `version` is the newest of them. */
-interface Candidate extends Fit {
+interface Candidate {
+  /** With that version's defaults filled in. */
+  value: unknown
   version: string
   era: readonly string[]
 }
@@ -38,21 +40,22 @@ export function detectVersion(
 
 /** Finds the version of plain data. With `uniqueAt`, all that fit must give the same result in that version. */
 export function detect(stored: StoredSchema, value: unknown, uniqueAt: string | undefined): Candidate {
-  const tried: Candidate[] = []
+  const eras = cached(erasOf, stored, () => [...stored.eras(), [HEAD]])
   const fitting: Candidate[] = []
-  for (const era of [...cached(erasOf, stored, () => stored.eras()), [HEAD]]) {
+  for (const era of eras) {
     const version = era[0] as string
     if (fitting.length > 0 && (uniqueAt === undefined || version === HEAD)) break
-    const candidate = { ...stored.fitter(version)(value), version, era }
-    ;(candidate.faults.length === 0 ? fitting : tried).push(candidate)
+    const fitted = stored.fitter(version).fit(value)
+    if (fitted) fitting.push({ value: fitted.value, version, era })
   }
   const [newest] = fitting
-  if (newest === undefined) throw noFit(stored, tried)
+  if (newest === undefined) throw noFit(stored, eras, value)
   if (uniqueAt !== undefined && fitting.length > 1) refuseAmbiguity(stored, fitting, uniqueAt)
   return newest
 }
 
-function noFit(stored: StoredSchema, tried: readonly Candidate[]): DataError {
+function noFit(stored: StoredSchema, eras: readonly string[][], value: unknown): DataError {
+  const tried = eras.map(([version = HEAD]) => ({ version, faults: stored.fitter(version).faults(value) }))
   const { version, faults } = tried.reduce((best, each) => (each.faults.length < best.faults.length ? each : best))
   return new DataError(
     'API_DATA_NO_FIT',

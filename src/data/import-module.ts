@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { TransformOptions, TransformResult } from 'jiti'
+import { decodeText } from './decode.js'
 
 export type ModuleExports = Record<string, unknown>
 
@@ -29,7 +32,15 @@ export async function compileModule(path: string): Promise<ModuleExports> {
   // The module and its caller must share one copy of this library, whatever a tsconfig.json maps.
   const virtualModules = {}
   for (const name of ENTRY_POINTS) Object.defineProperty(virtualModules, name, { get: () => require(name) })
-  return createJiti(path, { tsconfigPaths: true, virtualModules }).import(path)
+  const compiler = createJiti(path)
+  const transform = (file: TransformOptions): TransformResult => ({ code: compiler.transform(decoded(file)) })
+  return createJiti(path, { tsconfigPaths: true, virtualModules, transform }).import(path)
+}
+
+/** jiti reads every file as UTF-8, which garbles the byte-order mark of UTF-16. TypeScript itself takes both. */
+function decoded(file: TransformOptions): TransformOptions {
+  if (file.filename === undefined || !file.source.startsWith('\ufffd\ufffd')) return file
+  return { ...file, source: decodeText(readFileSync(file.filename)) }
 }
 
 /** A path, given as one or as a `file:` URL. */

@@ -12,13 +12,14 @@ import { DEEPEST, defaultLimits } from './limits.js'
 import { lostPaths } from './lost-paths.js'
 import { isPlainJson, toStorable } from './storable.js'
 
-/** Plain data with its defaults filled in, and every reason found for which it is not of some version. */
-export interface Fit {
-  value: unknown
-  faults: readonly string[]
+/** Tests plain data against one version. A migration would drop a field of another version, so that does not fit. */
+export interface Fitter {
+  /** The value with its defaults filled in, if it fits. */
+  fit(value: unknown): { value: unknown } | undefined
+  /** Why it does not. Detection fails many times for each record, and mostly needs no reasons. */
+  faults(value: unknown): string[]
 }
 
-const NO_FAULTS: readonly string[] = []
 const known = new WeakMap<Documents, WeakMap<Schema, StoredSchema>>()
 
 /** One schema of a bundle, as stored data uses the engine. Versions are exact values, or `head`. */
@@ -26,7 +27,7 @@ export class StoredSchema {
   readonly node: Schema
   readonly timeline: Timeline
   readonly #documents: Documents
-  readonly #fitters = new Map<string, (value: unknown) => Fit>()
+  readonly #fitters = new Map<string, Fitter>()
   readonly #movers = new Map<string, (value: unknown) => unknown>()
 
   static of(versions: VersionBundle, schema: object | string): StoredSchema {
@@ -70,23 +71,26 @@ export class StoredSchema {
     return [...eras.values()]
   }
 
-  /** Tests plain data against a version. A migration would drop a field of another version, so that is a fault too. */
-  fitter(version: string): (value: unknown) => Fit {
+  fitter(version: string): Fitter {
     return cached(this.#fitters, version, () => {
       const { migrations } = this.#documents
       const stage = this.timeline.stageOf(version)
       const steps = [...migrations.start(this.node, stage), ...migrations.defaults(this.node, stage)]
-      const tidy = migrations.compiler(stage, stage).compile(steps)
+      const tidy = migrations.compiler(stage, stage).compile(steps) ?? ((value) => value)
       const validate = this.#documents.validator(this.node, stage)
       const context = { version }
-      return (input) => {
-        const value = tidy ? tidy(input, context) : input
-        const foreign = lostPaths(input, value)
-        const misfit = validate(value)
-        if (!foreign && !misfit) return { value, faults: NO_FAULTS }
-        const faults = (foreign ?? []).map((path) => `${describePath(path)} is a field of other versions only`)
-        if (misfit) faults.push(describeMisfit(misfit))
-        return { value, faults }
+      return {
+        fit(input) {
+          const value = tidy(input, context)
+          return lostPaths(input, value) || validate(value) ? undefined : { value }
+        },
+        faults(input) {
+          const value = tidy(input, context)
+          const foreign = lostPaths(input, value) ?? []
+          const misfit = validate(value)
+          const faults = foreign.map((path) => `${describePath(path)} is a field of other versions only`)
+          return misfit ? [...faults, describeMisfit(misfit)] : faults
+        },
       }
     })
   }
@@ -123,14 +127,14 @@ export class StoredSchema {
 
   /** Like `mover`, for plain data that is only said to be of `from`. */
   migrator(from: string, to: string): (value: unknown) => unknown {
-    const check = this.fitter(from)
+    const fitter = this.fitter(from)
     const move = this.mover(from, to)
     return (input) => {
-      const { value, faults } = check(input)
-      if (faults.length === 0) return move(value)
+      const fitted = fitter.fit(input)
+      if (fitted) return move(fitted.value)
       throw new DataError(
         'API_DATA_INVALID',
-        `The value does not fit ${this.nameAt(from)} at ${from}: ${listFaults(faults)}.`,
+        `The value does not fit ${this.nameAt(from)} at ${from}: ${listFaults(fitter.faults(input))}.`,
       )
     }
   }

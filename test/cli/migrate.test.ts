@@ -170,6 +170,12 @@ describe('api-versions migrate', () => {
     expect([app.read('stdin.rejects.jsonl'), app.read('stdin.rejects-2.jsonl')]).toEqual(['earlier', '{}\n'])
   })
 
+  it('takes no offence at a reader that leaves early', async () => {
+    const piped = `{ "$0" migrate - ${USERS} --out -; echo "status $?" >&2; } | head -n 1`
+    const { stdout, stderr } = await execute('sh', ['-c', piped, binary], { cwd: store().root, input: many(20_000) })
+    expect([stdout, stderr]).toEqual(['{"id":0,"username":"x"}\n', expect.stringMatching(/\nstatus 0\n$/)])
+  })
+
   it.each([
     [`in.jsonl ${USERS}`, /--out FILE/],
     [`none.jsonl ${USERS} --dry-run`, /Cannot read none.jsonl: it does not exist/],
@@ -235,11 +241,12 @@ describe('the files of a migration', () => {
   })
 
   it.each([
-    ['the output', many(2000), /Cannot write out.jsonl: EFBIG/],
-    ['the rejects', OLD + many(2000, { id: 'bad' }), /Cannot write out.rejects.jsonl: EFBIG/],
-  ])('stay as they were when there is no room for %s', async (_, input, message) => {
+    ['the output', many(2000), 'out.jsonl', /Cannot write out.jsonl: EFBIG/],
+    ['the rejects', OLD + many(2000, { id: 'bad' }), 'out.jsonl', /Cannot write out.rejects.jsonl: EFBIG/],
+    ['the copy of a stream', many(2000), '-', /Cannot write the copy of standard output in \/.*: EFBIG/],
+  ])('stay as they were when there is no room for %s', async (_, input, out, message) => {
     const app = store({ 'in.jsonl': input, 'out.jsonl': 'earlier' })
-    const limited = `ulimit -f 16 && exec "$0" migrate in.jsonl ${USERS} --out out.jsonl`
+    const limited = `ulimit -f 16 && exec "$0" migrate in.jsonl ${USERS} --out ${out}`
     expectRefusal(await execute('sh', ['-c', limited, binary], { cwd: app.root }), message)
     expect([app.read('out.jsonl'), app.added()]).toEqual(['earlier', []])
   })

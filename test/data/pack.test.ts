@@ -1,7 +1,17 @@
 import { Type } from '@sinclair/typebox'
 import { describe, expect, it } from 'vitest'
 import { schema, Version, VersionBundle } from '../../src/core.js'
-import { decodeCbor, encodeCbor, isPacked, pack, parse, stringify, unpack, unpackAll } from '../../src/data/index.js'
+import {
+  decodeCbor,
+  detectVersion,
+  encodeCbor,
+  isPacked,
+  pack,
+  parse,
+  stringify,
+  unpack,
+  unpackAll,
+} from '../../src/data/index.js'
 import { Customer, change, Order, refusal, shop, thrownBy, V1, V2, V3 } from './shop.js'
 
 const ada = { id: 1, username: 'ada', plan: 'pro' }
@@ -94,6 +104,14 @@ describe('unpack', () => {
   it('fills in a field that was added with a default and no instruction', () => {
     const document = { $type: 'Order', $version: V1, data: { buyers: [{ id: 1, login: 'ada' }] } }
     expect(unpack(shop(), document)).toEqual({ buyers: [{ ...ada, plan: 'free' }] })
+  })
+
+  it('opens, detects and writes a version that is retired for clients', () => {
+    const rename = change(schema(Customer).field('username').had({ name: 'login' }))
+    const retired = new Version('2001-01-01', { sunset: '2002-01-01' })
+    const versions = new VersionBundle({ versions: [new Version(V2, { changes: [rename] }), retired] })
+    expect(detectVersion(versions, Customer, old.data)).toBe('2001-01-01')
+    expect(unpack(versions, pack(versions, Customer, ada, { version: '2001-01-01' }))).toEqual(ada)
   })
 
   it('reads an alias, and versions that are not dates', () => {

@@ -48,8 +48,8 @@ export class AtomicFile {
       if (draft.target !== undefined) await rename(draft.path, draft.target)
       else if (this.#path !== STANDARD_STREAM)
         await pipeline(createReadStream(draft.path), createWriteStream(this.#path))
-      else await pipeline(createReadStream(draft.path), process.stdout, { end: false })
-    })
+      else await pipeline(createReadStream(draft.path), process.stdout, { end: false }).catch(unlessReaderLeft)
+    }, this.#name)
   }
 
   /** Removes whatever is unpublished. Synchronous, so that it can run as the process exits. */
@@ -74,12 +74,22 @@ export class AtomicFile {
     return this.#draft
   }
 
-  async #attempt(step: () => Promise<void>): Promise<void> {
+  get #name(): string {
+    return this.#path === STANDARD_STREAM ? 'standard output' : this.#path
+  }
+
+  async #attempt(step: () => Promise<void>, place?: string): Promise<void> {
     try {
       await step()
     } catch (cause) {
-      const name = this.#path === STANDARD_STREAM ? 'standard output' : this.#path
+      const isCopy = this.#draft !== undefined && this.#draft.target === undefined
+      const name = place ?? (isCopy ? `the copy of ${this.#name} in ${tmpdir()}` : this.#name)
       throw new DataError('API_DATA_WRITE_FAILED', `Cannot write ${name}: ${messageOf(cause)}.`, { cause })
     }
   }
+}
+
+/** A reader such as `head` may leave early, which is no fault. */
+function unlessReaderLeft(error: NodeJS.ErrnoException): void {
+  if (error.code !== 'EPIPE') throw error
 }
