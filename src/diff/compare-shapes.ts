@@ -1,18 +1,19 @@
+import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Readers } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
-import { changed, type Finding, PairSet, type Place, sealed } from './finding.js'
+import { changed, type Finding, PairSet, type Place, type Substitution, sealed } from './finding.js'
 import { identical } from './identical.js'
 import { REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
-import { constrains, coversType, describe, hasDetail, type Shape } from './shape.js'
+import { constrains, describe, hasDetail, type Shape } from './shape.js'
 import type { ShapeReader } from './shape-reader.js'
 
 export interface Context extends Readers {
   report(finding: Finding): void
   /** Whether two names are one schema. If so it is compared once, on its own, and not at each place that uses it. */
   link(older: string, newer: string): boolean
-  /** Told when a place now holds a named schema that it did not hold, which is compared right there. */
-  substituted(place: Place, newer: string): void
+  /** Told when a named schema comes to a place or leaves it, and so is compared right there. */
+  substituted(substitution: Substitution): void
   /** The pairs being compared. Meeting one again is a cycle, which holds nothing new. */
   active: PairSet
 }
@@ -50,8 +51,10 @@ function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerU
   const oneUnion = Boolean(older.branches) !== Boolean(newer.branches)
   const asUnions = oneUnion && !hasDetail(older.branches ? older : newer)
   let place = outer
-  if (newerUse.target !== undefined && (newer.branches || !asUnions)) {
-    context.substituted(outer, newerUse.target)
+  const left = older.branches || !asUnions ? olderUse.target : undefined
+  const came = newer.branches || !asUnions ? newerUse.target : undefined
+  if (left ?? came) context.substituted({ place: outer, older: left, newer: came })
+  if (came !== undefined) {
     // Editing a named schema through one of its uses would change the others too.
     place = { ...sealed(outer), followed: outer.followed ?? new PairSet() }
   }
@@ -101,15 +104,12 @@ function compareBranches(context: Context, place: Place, older: Shape[], newer: 
     const breaks = older.some((other) => !constrains(other)) ? 0 : RESPONSE
     context.report(changed(place, `can now also be ${name}`, breaks, { after: name }))
   }
-  // A field path enters every branch that has the field, so it is precise only if a single branch can have fields.
-  const holders = newer.filter((branch) => {
-    const { types } = context.newer.expand(branch)
-    return coversType(types, 'object') || coversType(types, 'array')
-  })
-  const within = holders.length > 1 ? sealed(place) : { ...place, exact: false, listed: false }
+  const within = { ...place, exact: false, listed: false }
+  const observed = new BranchFindings(context, within, newer)
   for (const [before, after] of pairs) {
-    if (!isLinked(context, before, after)) compareUnlinked(context, within, before, after)
+    if (!isLinked(context, before, after)) compareUnlinked(observed.contextFor(after), within, before, after)
   }
+  observed.report()
 }
 
 function describeBranch(branch: Shape): string {

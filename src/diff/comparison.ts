@@ -1,7 +1,7 @@
 import type { Entry } from '../versions/entry.js'
 import { overlap } from './branches.js'
 import { type Context, compareShapes } from './compare-shapes.js'
-import { broken, type Finding, PairSet, type Place, placeOf, type Subject } from './finding.js'
+import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
 import type { Shape } from './shape.js'
@@ -15,7 +15,7 @@ export class Comparison implements Context {
   readonly newer: ShapeReader
   readonly active = new PairSet()
   readonly findings: Finding[] = []
-  readonly substitutions: { place: Place; newer: string }[] = []
+  readonly substitutions: Substitution[] = []
   /** The newer name of each older schema that was renamed. */
   readonly renamed = new Map<string, string>()
   readonly #usage: Usage
@@ -36,8 +36,8 @@ export class Comparison implements Context {
     this.findings.push(finding)
   }
 
-  substituted(place: Place, newer: string): void {
-    this.substitutions.push({ place, newer })
+  substituted(substitution: Substitution): void {
+    this.substitutions.push(substitution)
   }
 
   link(older: string, newer: string): boolean {

@@ -44,6 +44,13 @@ export interface Place {
   followed?: PairSet
 }
 
+/** A place where one side holds a named schema that the other does not. */
+export interface Substitution {
+  place: Place
+  older?: string
+  newer?: string
+}
+
 export class PairSet {
   readonly #seconds = new Map<unknown, Set<unknown>>()
 

@@ -29,7 +29,10 @@ export function intersect(first: Shape, second: Shape): Shape {
   }
 }
 
-function intersectSchemas(first: Map<string, unknown>, second: Map<string, unknown>): Map<string, unknown> {
+function intersectSchemas(
+  first: ReadonlyMap<string, unknown>,
+  second: ReadonlyMap<string, unknown>,
+): Map<string, unknown> {
   const merged = new Map(first)
   for (const [key, schema] of second) {
     const other = merged.get(key)

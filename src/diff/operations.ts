@@ -39,6 +39,7 @@ export interface Operation {
   responses: Map<string, Response>
 }
 
+const VERSION_MARK = 'x-api-version'
 const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'trace', 'query']
 
 /** Every operation of a document, in an order that the document's own does not affect. */
@@ -122,9 +123,9 @@ function readResponse(source: Source, response: JsonObject): Response {
 }
 
 function readContent(holder: JsonObject): Content {
-  return new Map(
-    Object.entries(asObject(holder.content)).map(([type, media]) => [type.toLowerCase(), asObject(media).schema]),
-  )
+  // A media type that names the version is spelled otherwise in each, and repeats the schema of another.
+  const types = Object.entries(asObject(holder.content)).filter(([, media]) => asObject(media)[VERSION_MARK] !== true)
+  return new Map(types.map(([type, media]) => [type.toLowerCase(), asObject(media).schema]))
 }
 
 function toParameters(declared: JsonObject[], location: string): Parameters {
@@ -142,7 +143,7 @@ function toParameters(declared: JsonObject[], location: string): Parameters {
 
 function schemaOf(parameter: JsonObject): unknown {
   // The parameter that names the version has another value in each, which is no difference between their contracts.
-  if (parameter['x-api-version'] === true) return {}
+  if (parameter[VERSION_MARK] === true) return {}
   const schema = parameter.schema ?? [...readContent(parameter).values()][0] ?? {}
   if (!isRecord(schema)) return schema
   const { description, deprecated } = parameter

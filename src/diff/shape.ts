@@ -1,6 +1,6 @@
 import { isRecord } from '../schema/schema.js'
 import { asArray, asObject, type JsonObject } from './json.js'
-import { readKeywords, USE_KEYWORDS } from './keywords.js'
+import { isKeyword, readKeywords, USE_KEYWORDS } from './keywords.js'
 
 /**
  * What one schema allows, whichever way it was spelled: `nullable`, a `null` type and a `null` branch read alike, as do
@@ -14,15 +14,15 @@ export interface Shape {
   /** Sorted and without `null`. Unset allows any type, and empty allows none. */
   types?: string[]
   members?: unknown[]
-  keywords: Map<string, unknown>
-  fields: Map<string, unknown>
-  required: Set<string>
+  keywords: ReadonlyMap<string, unknown>
+  fields: ReadonlyMap<string, unknown>
+  required: ReadonlySet<string>
   /** Other inner schemas, by keyword: `items`, `prefixItems/0`, `patternProperties/^x-`. */
-  children: Map<string, unknown>
+  children: ReadonlyMap<string, unknown>
   branches?: unknown[]
   exclusive?: boolean
   /** Named schemas whose fields an `allOf` brought in. */
-  bases: string[]
+  bases: readonly string[]
 }
 
 export const CHILD_KEYWORDS = [
@@ -40,15 +40,20 @@ export const CHILD_KEYWORDS = [
 ]
 export const EXTRA_FIELDS = new Set(['additionalProperties', 'unevaluatedProperties'])
 export const CHILD_MAP_KEYWORDS = ['patternProperties', 'dependentSchemas']
+const HOLDS_CHILDREN = new Set([...CHILD_KEYWORDS, ...CHILD_MAP_KEYWORDS, 'prefixItems'])
+
+// A large document has a hundred thousand shapes, and most of their collections are empty.
+const NO_ENTRIES: ReadonlyMap<string, unknown> = new Map()
+const NO_NAMES: ReadonlySet<string> = new Set()
 
 export function emptyShape(raw: unknown): Shape {
   return {
     raw,
     nullable: false,
-    keywords: new Map(),
-    fields: new Map(),
-    required: new Set(),
-    children: new Map(),
+    keywords: NO_ENTRIES,
+    fields: NO_ENTRIES,
+    required: NO_NAMES,
+    children: NO_ENTRIES,
     bases: [],
   }
 }
@@ -56,20 +61,23 @@ export function emptyShape(raw: unknown): Shape {
 /** Reads everything but `$ref`, `allOf`, `anyOf` and `oneOf`. */
 export function ownShape(schema: JsonObject): Shape {
   const shape = emptyShape(schema)
-  shape.keywords = readKeywords(schema)
-  const declared = schema.type === undefined ? undefined : [schema.type].flat().map(String)
+  const keys = Object.keys(schema)
+  if (keys.some(isKeyword)) shape.keywords = readKeywords(schema)
+  const { type } = schema
+  const declared = Array.isArray(type) ? type.map(String) : type === undefined ? undefined : [String(type)]
   const listed = schema.const !== undefined ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined
   shape.members = listed?.filter((member) => member !== null)
-  shape.types = (declared ?? (listed && [...new Set(listed.map(typeOf))]))?.filter((type) => type !== 'null').sort()
-  if (shape.types?.includes('number')) shape.types = shape.types.filter((type) => type !== 'integer')
+  shape.types = (declared ?? (listed && [...new Set(listed.map(typeOf))]))?.filter((name) => name !== 'null').sort()
+  if (shape.types?.includes('number')) shape.types = shape.types.filter((name) => name !== 'integer')
   shape.nullable = schema.nullable === true || (declared?.includes('null') ?? listed?.includes(null) ?? false)
   if (isRecord(schema.properties)) shape.fields = new Map(Object.entries(schema.properties))
   if (Array.isArray(schema.required)) shape.required = new Set(schema.required.map(String))
-  readChildren(schema, shape.children)
+  if (keys.some((key) => HOLDS_CHILDREN.has(key))) shape.children = readChildren(schema)
   return shape
 }
 
-function readChildren(schema: JsonObject, children: Map<string, unknown>): void {
+function readChildren(schema: JsonObject): Map<string, unknown> {
+  const children = new Map<string, unknown>()
   for (const keyword of CHILD_KEYWORDS) {
     if (isRecord(schema[keyword]) || typeof schema[keyword] === 'boolean') children.set(keyword, schema[keyword])
   }
@@ -83,6 +91,7 @@ function readChildren(schema: JsonObject, children: Map<string, unknown>): void 
   // Before draft 2020-12, what follows a tuple was called additionalItems.
   if (Array.isArray(schema.items) && children.has('additionalItems')) children.set('items', schema.additionalItems)
   children.delete('additionalItems')
+  return children
 }
 
 function typeOf(value: unknown): string {

@@ -27,7 +27,7 @@ export function placeholder(role) {
 }
 
 export function changeOf(description, instructions) {
-  return class extends VersionChange {
+  return class Drafted extends VersionChange {
     description = description
     instructions = instructions
   }

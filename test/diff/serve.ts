@@ -1,5 +1,5 @@
 import Fastify from 'fastify'
-import { draft } from '../../src/diff/index.js'
+import { diff, draft } from '../../src/diff/index.js'
 import { apiVersions, Version, VersionBundle } from '../../src/index.js'
 import { changeOf, placeholder, toInstruction } from './live.js'
 
@@ -72,7 +72,7 @@ export function routeSchema(document, operation) {
  */
 export function historyOf(
   documents,
-  { answer = placeholder, revise = (_version, instructions) => instructions, format = 'string' } = {},
+  { answer = placeholder, revise = (instructions) => instructions, format = 'string' } = {},
 ) {
   const head = documents[0].document
   const schemas = { ...head.components.schemas }
@@ -106,22 +106,35 @@ export function historyOf(
       if (drafted.entries.some(isRemoved))
         routes.push({ operation, schema: keep(routeSchema(older, operation)), older: true })
     }
-    const instructions = drafted.instructions.map((one) =>
-      toInstruction(one, (role) => answer(role, one, { version, older })),
-    )
-    const changes =
-      instructions.length > 0 ? [changeOf(`What ${version} changed.`, revise(version, instructions, drafted))] : []
+    const instructions = revise(drafted.instructions.map((one) => toInstruction(one, answer)))
+    const changes = instructions.length > 0 ? [changeOf(`What ${version} changed.`, instructions)] : []
     return new Version(version, { changes })
   })
   return { bundle: new VersionBundle({ versions, schemas, format }), routes, drafts, head }
 }
 
-/** An app with the routes of a history. It is not ready yet, so that a test can add to it. */
-export async function serve({ bundle, routes, head }, { handler = () => () => ({}), server, plugin } = {}) {
-  const app = Fastify({ exposeHeadRoutes: false, ajv: { customOptions: { strict: false, logger: false } }, ...server })
+/**
+ * An app with the routes of a history. It is not ready yet, so that a test can add to it. With `compile: false` it is
+ * good for its documents alone, and skips the minutes that Fastify's compilers take over a large API.
+ */
+export async function serve({ bundle, routes, head }, { handler = () => () => ({}), compile = true } = {}) {
+  // With `removeAdditional`, each closed branch of a `oneOf` would strip the fields of the branches after it.
+  const customOptions = { strict: false, logger: false, removeAdditional: false }
+  const app = Fastify({ exposeHeadRoutes: false, ajv: { customOptions } })
+  // Stripe declares an empty form as the body of each GET.
+  if (routes.some(({ operation }) => operation.method === 'GET' && operation.requestBody)) {
+    app.addHttpMethod('GET', { hasBody: true, overrideExisting: true })
+  }
+  if (!compile) app.setValidatorCompiler(() => () => true).setSerializerCompiler(() => JSON.stringify)
   const { info, security, components } = head
   const openapi = { info, security, components: { securitySchemes: components.securitySchemes } }
-  await app.register(apiVersions, { versions: bundle, openapi, ...plugin })
+  const webhooks = Object.entries(head['x-webhooks'] ?? {}).map(([name, { post }]) => [
+    name,
+    routeSchema(head, { security: [], ...post, parameters: (post.parameters ?? []).map((one) => resolve(head, one)) }),
+  ])
+  // GitHub has a /versions of its own.
+  const docs = { versions: '/api-versions' }
+  await app.register(apiVersions, { versions: bundle, openapi, webhooks: Object.fromEntries(webhooks), docs })
   for (const { operation, schema, older } of routes) {
     app.route({
       method: operation.method,
@@ -132,4 +145,11 @@ export async function serve({ bundle, routes, head }, { handler = () => () => ({
     })
   }
   return app
+}
+
+/** How an app's document of one version differs from another document. */
+export async function differences(app, version, published) {
+  const { entries } = diff(published, await app.apiVersions.openapi(version))
+  // An app's document always has the version parameter, and never a schema that nothing uses.
+  return entries.filter(({ kind, field }) => field !== 'x-api-version' && !/^schema\.(added|removed)/.test(kind))
 }

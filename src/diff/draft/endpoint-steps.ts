@@ -49,7 +49,7 @@ function contentSchema(embedder: Embedder, content: Content): object | undefined
 
 /** As @fastify/swagger reads it: a `null` type is an empty body, and `headers` stands beside the schema's keywords. */
 function responseSchema(embedder: Embedder, { content, description, headers }: Response): object {
-  const schema = contentSchema(embedder, content) ?? { type: 'null', ...(description !== undefined && { description }) }
+  const schema = contentSchema(embedder, content) ?? { type: 'null', ...(description && { description }) }
   if (Object.keys(headers.properties).length === 0) return schema
   const extra = { headers: embedder.body(headers).properties }
   return '$id' in schema ? { allOf: [schema], ...extra } : { ...schema, ...extra }

@@ -29,6 +29,8 @@ export function proposeRenames({ comparison }: Drafting, sites: Site[]): [remove
     choosePairs(
       fieldRemoved.flatMap((removed) =>
         fieldAdded
+          // In a union there is a finding for each branch, and a rename is one only if it holds in all of them.
+          .filter((added) => added.site.findings.length === removed.site.findings.length)
           .filter((added) => comparison.same(removed.field.shape, added.field.shape))
           .map((added): [Candidate, Candidate] => [removed, added]),
       ),

@@ -58,16 +58,20 @@ function needsNoConverter(edit: Edit | undefined): boolean {
 }
 
 export function convertersFor(site: Site, findings: Finding[]): { up?: Question; down?: Question } {
-  const ask = (direction: number, receivers: string): Question | undefined => {
+  const ask = (direction: number, receivers: string, overtaken?: string): Question | undefined => {
+    const start = `What do ${receivers} get for ${siteLabel(site)}?`
+    const warning = overtaken
+      ? ` The instructions on ${overtaken} reach it first. If they drop what it needs, move this one to a change of its own, listed ${direction === REQUEST ? 'after' : 'before'} this change.`
+      : ''
     const causes = findings.filter((finding) => broken(finding) & direction && !needsNoConverter(finding.edit))
     const [cause] = causes
-    if (!cause) return undefined
+    if (!cause) return overtaken ? new Question(start + warning) : undefined
     const what =
       cause.place.exact && cause.place.field.length === site.anchor.field.length ? 'It' : cause.place.label || 'It'
     const more = causes.length > 1 ? `, and ${causes.length - 1} more` : ''
-    return new Question(`What do ${receivers} get for ${siteLabel(site)}? ${what} ${cause.text}${more}.`)
+    return new Question(`${start} ${what} ${cause.text}${more}.${warning}`)
   }
-  return { up: ask(REQUEST, 'handlers'), down: ask(RESPONSE, 'older clients') }
+  return { up: ask(REQUEST, 'handlers', site.overtaken.up), down: ask(RESPONSE, 'older clients', site.overtaken.down) }
 }
 
 function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
@@ -91,7 +95,7 @@ function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
     site,
     findings.filter((finding) => finding !== optional),
   )
-  const names = unset.flatMap(({ edit }) => (edit?.type === 'keyword' ? [edit.name] : []))
+  const names = new Set(unset.flatMap(({ edit }) => (edit?.type === 'keyword' ? [edit.name] : [])))
 
   const steps: Step[] = []
   const onField = field.length > 0 ? options({ up, down, fill }) : []
@@ -102,7 +106,7 @@ function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
   }
   if (Object.keys(changes).length > 0)
     steps.push({ calls: [...start, call('had', changes, ...onField)], findings: set })
-  if (names.length > 0) steps.push({ calls: [...start, call('didntHave', ...names)], findings: unset })
+  if (names.size > 0) steps.push({ calls: [...start, call('didntHave', ...names)], findings: unset })
   if (field.length === 0 && up) steps.push({ calls: [...start, call('up', up)], findings })
   if (field.length === 0 && down) steps.push({ calls: [...start, call('down', down)], findings })
   return steps
@@ -110,8 +114,10 @@ function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
 
 function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
   const memberOf = ({ before, after }: Finding): unknown => before ?? after
-  const removed = findings.filter(({ kind }) => kind === 'member.removed')
-  const added = findings.filter(({ kind }) => kind === 'member.added')
+  // Several branches of a union may have lost or gained the same member.
+  const distinct = [...new Map(findings.map((finding) => [finding.text, finding])).values()]
+  const removed = distinct.filter(({ kind }) => kind === 'member.removed')
+  const added = distinct.filter(({ kind }) => kind === 'member.added')
   const renames = choosePairs(
     removed.flatMap((before) => added.map((after): [Finding, Finding] => [before, after])),
     (before, after) => resemblance(String(memberOf(before)), String(memberOf(after))),

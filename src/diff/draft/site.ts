@@ -1,5 +1,6 @@
 import type { Comparison } from '../comparison.js'
 import type { Anchor, Finding, Place, Subject } from '../finding.js'
+import { REQUEST, RESPONSE } from '../keywords.js'
 import { type Call, call, type DraftOptions } from './drafted.js'
 import type { Embedder } from './embed.js'
 
@@ -15,6 +16,8 @@ export interface Site {
   findings: Finding[]
   /** Whether its older schema is written out whole, since some difference inside has no instruction of its own. */
   replaced: boolean
+  /** Named schemas that only one side holds here, and whose own instructions reach the value before this site's do. */
+  overtaken: { up?: string; down?: string }
 }
 
 /** The same for every field that lies directly in one object. */
@@ -25,6 +28,7 @@ export function siteKey({ schema, endpoint, part, status }: Subject, field: stri
 export function groupIntoSites(comparison: Comparison, findings: Finding[]): Site[] {
   // A schema that took another's place may equal it now, and stop doing so once its own instructions apply.
   const edited = new Set(findings.map(({ place }) => place.subject.schema))
+  edited.delete(undefined)
   const substituted = comparison.substitutions.filter(({ newer }) => edited.has(newer)).map(({ place }) => place)
   const replaced = new Map<string, Place>()
   for (const place of [...findings.filter(({ edit }) => !edit).map(({ place }) => place), ...substituted]) {
@@ -32,24 +36,36 @@ export function groupIntoSites(comparison: Comparison, findings: Finding[]): Sit
   }
 
   const sites = new Map<string, Site>()
-  const siteOf = (place: Place): Site => {
-    const { subject, anchor } = place
+  const keyOf = ({ subject, anchor }: Place): string => {
     const keys = [...anchor.field.keys(), anchor.field.length].map((end) =>
       siteKey(subject, anchor.field.slice(0, end)),
     )
-    const key = keys.find((outer) => replaced.has(outer)) ?? siteKey(subject, anchor.field)
+    return keys.find((outer) => replaced.has(outer)) ?? siteKey(subject, anchor.field)
+  }
+  const siteOf = (place: Place): Site => {
+    const key = keyOf(place)
     const site = sites.get(key) ?? {
-      subject,
+      subject: place.subject,
       anchor: (replaced.get(key) ?? place).anchor,
       findings: [],
       replaced: replaced.has(key),
+      overtaken: {},
     }
     sites.set(key, site)
     return site
   }
   for (const finding of findings) siteOf(finding.place).findings.push(finding)
   for (const place of substituted) if (!place.subject.endpoint?.older?.outgoing) siteOf(place)
-  return [...sites.values()]
+  for (const { place, older, newer } of comparison.substitutions) {
+    const site = sites.get(keyOf(place))
+    if (!site?.replaced) continue
+    const directions = place.directions & place.subject.directions
+    const left = older && (comparison.renamed.get(older) ?? older)
+    if (directions & REQUEST && edited.has(left)) site.overtaken.up ??= left
+    if (directions & RESPONSE && edited.has(newer)) site.overtaken.down ??= newer
+  }
+  // An older schema that is written out is checked against the named schemas as the instructions above leave them.
+  return [...sites.values()].sort((a, b) => Number(a.replaced) - Number(b.replaced))
 }
 
 const BUILDERS = { body: 'body', querystring: 'query', params: 'params', headers: 'headers', cookies: 'cookies' }

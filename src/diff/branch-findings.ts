@@ -1,0 +1,82 @@
+import { cached } from '../cached.js'
+import type { Context } from './compare-shapes.js'
+import { type Finding, type Place, type Substitution, sealed } from './finding.js'
+import { canonical } from './json.js'
+import { coversType, type Shape } from './shape.js'
+
+/**
+ * Holds back what is found in the branches of a union. A field path enters every branch that has the field, so it
+ * can undo a difference only if all of those differ alike. For any other, the union is replaced whole.
+ */
+export class BranchFindings {
+  readonly #context: Context
+  readonly #place: Place
+  /** The newer branches that can have fields. */
+  readonly #holders: Shape[]
+  readonly #findings = new Map<Shape, Finding[]>()
+  readonly #substitutions: Substitution[] = []
+
+  constructor(context: Context, place: Place, branches: Shape[]) {
+    this.#context = context
+    this.#place = place
+    this.#holders = branches.filter((branch) => {
+      const { types } = context.newer.expand(branch)
+      return coversType(types, 'object') || coversType(types, 'array')
+    })
+  }
+
+  contextFor(branch: Shape): Context {
+    const context = this.#context
+    if (this.#holders.length < 2) return context
+    return {
+      older: context.older,
+      newer: context.newer,
+      active: context.active,
+      link: (older, newer) => context.link(older, newer),
+      report: (finding) => cached(this.#findings, branch, () => []).push(finding),
+      substituted: (substitution) => this.#substitutions.push(substitution),
+    }
+  }
+
+  report(): void {
+    const findings = [...this.#findings.values()].flat()
+    const names = new Set(findings.map((finding) => this.#fieldOf(finding)))
+    const precise = this.#substitutions.length === 0 && [...names].every((name) => this.#differAlike(name))
+    const widened = (place: Place): Place => ({ ...sealed(place), anchor: this.#place.anchor })
+    for (const finding of findings) {
+      this.#context.report(precise ? finding : { ...finding, place: widened(finding.place), edit: undefined })
+    }
+    for (const one of this.#substitutions) this.#context.substituted({ ...one, place: widened(one.place) })
+  }
+
+  /** The field of the branch that a finding lies in. */
+  #fieldOf({ place }: Finding): string | undefined {
+    return place.field[this.#place.field.length]
+  }
+
+  #differAlike(name: string | undefined): boolean {
+    if (name === undefined) return false
+    const signatures = this.#holders.flatMap((branch) => {
+      const findings = this.#findings.get(branch)?.filter((finding) => this.#fieldOf(finding) === name) ?? []
+      const { fields, children, branches } = this.#context.newer.expand(branch)
+      const lacks =
+        !fields.has(name) && !branches && [...children.values()].every((child) => typeof child === 'boolean')
+      // A field that comes back is added to every branch; other instructions pass by a branch that lacks it.
+      return lacks && findings.length === 0 && !this.#comesBack(name) ? [] : [canonical(findings.map(signatureOf))]
+    })
+    return new Set(signatures).size === 1
+  }
+
+  #comesBack(name: string): boolean {
+    const isRemoval = (finding: Finding): boolean =>
+      finding.kind === 'field.removed' &&
+      this.#fieldOf(finding) === name &&
+      finding.place.field.length === this.#place.field.length + 1
+    return [...this.#findings.values()].flat().some(isRemoval)
+  }
+}
+
+function signatureOf({ place, text, edit }: Finding): unknown {
+  const required = edit && 'field' in edit && edit.field.required
+  return [place.label, text, required, place.anchor.field, place.anchor.older?.raw]
+}
