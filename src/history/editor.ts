@@ -73,7 +73,10 @@ export function quote(value: unknown): string {
   return JSON.stringify(value)
 }
 
-/** A name or value inside a changelog line. */
+/** A name or value inside a changelog line, as a Markdown code span that nothing in it can end. */
 export function code(value: unknown): string {
-  return `\`${typeof value === 'string' ? value : JSON.stringify(value)}\``
+  const text = (typeof value === 'string' ? value : String(JSON.stringify(value))).replace(/[\r\n]+/g, ' ')
+  const longest = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length))
+  const [fence, space] = ['`'.repeat(longest + 1), longest > 0 ? ' ' : '']
+  return `${fence}${space}${text}${space}${fence}`
 }

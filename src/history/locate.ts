@@ -4,7 +4,6 @@ import {
   type Field,
   facets,
   fieldNames,
-  fieldsOf,
   itemsOf,
   othersOf,
   unionKeyword,
@@ -14,7 +13,7 @@ import { reachable } from '../schema/walk.js'
 import { didYouMean } from '../suggest.js'
 import type { Path } from '../versions/instruction.js'
 import { type Edit, type Editor, Mistake, quote } from './editor.js'
-import { updateField } from './object-fields.js'
+import { openField, updateField } from './object-fields.js'
 import { withTrail } from './samples.js'
 import { at, choose, type Direction, entries, items, type Step } from './steps.js'
 
@@ -29,25 +28,34 @@ export function editField(
   visit: (holder: Schema, field: Field, name: string) => Edit,
 ): Edit {
   const name = path.at(-1) as string
-  const edit = editAt(root, path.slice(0, -1), editor, (holder) => {
-    const field = fieldsOf(holder, editor.lookup).get(name)
-    if (field) editor.found(field)
-    return field && visit(holder, field, name)
+  const edit = editAt(root, path.slice(0, -1), editor, (node) => {
+    const found = openField(node, name, editor)
+    if (found) editor.found(found.field)
+    return found && visit(found.holder, found.field, name)
   })
   if (!edit) throw unknownField(root, path, editor.lookup)
   return edit
 }
 
-/** Applies `visit` to whatever lies at `path`, stepping through arrays, records and union branches on the way. */
-export function editAt(root: Schema, path: Path, editor: Editor, visit: Visit): Edit | undefined {
+/**
+ * Applies `visit` to whatever lies at `path`, stepping through arrays, records and union branches on the way.
+ * `inside` names the schemas that are being searched already, and which a cycle leads back to.
+ */
+export function editAt(
+  root: Schema,
+  path: Path,
+  editor: Editor,
+  visit: Visit,
+  inside: readonly string[] = editor.id === undefined ? [] : [editor.id],
+): Edit | undefined {
   const [name, ...rest] = path
   const direct: Visit =
     name === undefined
       ? visit
-      : (holder) => {
-          const field = fieldsOf(holder, editor.lookup).get(name)
-          const inner = field && editAt(field.schema, rest, editor, visit)
-          return inner && inField(holder, name, traced(field.schema, inner, editor), editor)
+      : (node) => {
+          const found = openField(node, name, editor)
+          const inner = found && editAt(found.field.schema, rest, editor, visit, [])
+          return inner && inField(found.holder, name, traced(found.field.schema, inner, editor), editor)
         }
   const search = (node: Schema, above: readonly string[]): Edit | undefined => {
     if (node.$ref !== undefined && above.includes(node.$ref)) return undefined
@@ -58,7 +66,7 @@ export function editAt(root: Schema, path: Path, editor: Editor, visit: Visit): 
     }
     return direct(node) ?? inContainer(node, editor, below)
   }
-  return search(root, [])
+  return search(root, inside)
 }
 
 /** An edit whose node remembers how its samples get there. */

@@ -1,4 +1,4 @@
-import { conjuncts, outcomesOf } from '../schema/inspect.js'
+import { conjuncts, type Field, fieldsOf, outcomesOf } from '../schema/inspect.js'
 import { isRecord, own, type Schema, without } from '../schema/schema.js'
 import type { Editor } from './editor.js'
 
@@ -33,6 +33,16 @@ export function updateField(holder: Schema, name: string, update: FieldUpdate | 
   if (node.allOf) node.allOf = node.allOf.map((member) => updateField(member, name, update, editor))
   const result = newName === name ? node : withRulesRenamed(node, name, newName, editor)
   return listed.length === 0 ? without(result, 'required') : result
+}
+
+/**
+ * An object's field, with the object ready to be edited. Read through a reference, the field would still be the
+ * original's, and a copy of a named schema inside it would then stand in two places and get its steps twice.
+ */
+export function openField(holder: Schema, name: string, editor: Editor): { holder: Schema; field: Field } | undefined {
+  if (!fieldsOf(holder, editor.lookup).has(name)) return undefined
+  const opened = holder.$ref === undefined && !holder.allOf ? holder : updateField(holder, name, {}, editor)
+  return { holder: opened, field: fieldsOf(opened, editor.lookup).get(name) as Field }
 }
 
 function renamed(names: readonly string[], from: string, to: string | undefined): string[] {

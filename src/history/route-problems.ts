@@ -1,11 +1,13 @@
+import { cached } from '../cached.js'
 import { didYouMean } from '../suggest.js'
 import type { EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
 import { comparablePath } from './paths.js'
 import type { Need } from './records.js'
-import type { Route } from './route.js'
+import { keysOf, type Route } from './route.js'
 
 /** Says why the app has a route that the history cannot see, if it does. */
 export type Explain = (method: string, path: string) => string | undefined
@@ -37,7 +39,31 @@ export function routeProblems(history: History, explain: Explain): string[] {
         `${method} ${path} is marked onlyInOlderVersions, and no version restores it. Add endpoint('${method}', '${path}').existed() to a change, or remove the route.`,
     )
   const unmet = history.needs.filter((need) => isUnmet(need, history)).map((need) => need.problem)
-  return [...unmatched, ...neverRestored, ...unmet]
+  return [...unmatched, ...neverRestored, ...unmet, ...nameClashes(history)]
+}
+
+/** An old name may be one that head has given to another schema, as long as no version shows both. */
+function nameClashes({ shapes, timeline, routes = [] }: History): string[] {
+  const renamed = shapes.renamed()
+  const clashes = new Map<string, string>()
+  for (const { value } of renamed.length === 0 ? [] : timeline.versions) {
+    const stage = timeline.stageOf(value)
+    const parts = routes.filter((route) => route.livesAt(stage)).map((route) => route.shapes.at(stage))
+    const keys = parts.flatMap(({ request, response }) => [...keysOf(request), ...keysOf(response)])
+    const holders = new Map<string, string>()
+    for (const id of shapes.reach(keys, stage)) {
+      const name = shapes.nameAt(id, stage)
+      const other = cached(holders, name, () => id)
+      if (other === id || ![id, other].some((each) => renamed.includes(each))) continue
+      const pair = [id, other].sort().join(' and ')
+      cached(
+        clashes,
+        pair,
+        () => `${pair} are both called ${quote(name)} in version ${value}. Rename one of them there.`,
+      )
+    }
+  }
+  return [...clashes.values()]
 }
 
 function noRoute(

@@ -7,7 +7,7 @@ import type { Converter } from '../versions/instruction.js'
 import { type Edit, type Editor, Mistake, quote } from './editor.js'
 import type { History } from './history.js'
 import { declared } from './locate.js'
-import { editOwned, ownersOf, rekeyed, withOwners } from './owners.js'
+import { editOwned, enteredBy, ownersOf, rekeyed, withOwners } from './owners.js'
 import { type ChangeRecord, type Crossing, emptyCrossing } from './records.js'
 import { withTrail, writtenAt } from './samples.js'
 import { DIRECTIONS, type Direction, identityOf, type Step } from './steps.js'
@@ -53,6 +53,12 @@ export class SchemaEditing {
       try {
         if (original) work.found?.({ schema: dereference(node, editor.lookup), required: false })
         const edit = work.edit(node, editor)
+        // Its older shape would have to hold an edited copy of itself, which holds another, without end.
+        if (id !== undefined && hosts.has(host) && enteredBy(node, edit.node).has(id)) {
+          throw new Mistake(
+            'has a path that leads back into itself. Aim at the schema that has the field, or use a converter.',
+          )
+        }
         this.#recordSteps(owner, work.phase ?? 'moves', edit, editor)
         if (original)
           Object.assign(result, { before: node, after: edit.node, moves: edit.down.length + edit.up.length > 0 })

@@ -52,6 +52,11 @@ export class Shapes {
     cached(this.#names, id, () => new Staged(defaultName(id))).set(stage, name)
   }
 
+  /** The ids that some version calls by another name. */
+  renamed(): string[] {
+    return [...this.#names.keys()]
+  }
+
   /** `keys`, and the ids that they lead to: at one stage, or at any. */
   reach(keys: Iterable<string>, stage?: number): Set<string> {
     return reachable(keys, (key) => {

@@ -7,13 +7,6 @@ import { Projector } from './project.js'
 import { serial } from './serial.js'
 import { type Validate, Validators } from './validator.js'
 
-export interface PrepareOptions {
-  /** Keeps the fields that no version declares also going down, where a response would lose them. */
-  keepUndeclared?: boolean
-  /** The input is plain JSON that nobody else holds, so the result may share parts with it. */
-  parsed?: boolean
-}
-
 /** Migrates values that are no part of a request: webhooks, jobs, stored documents. */
 export class Documents {
   readonly migrations: Migrations
@@ -36,17 +29,11 @@ export class Documents {
   }
 
   /** The function that takes a value between two versions, each an exact value or `head`, and validates the result. */
-  prepare(node: Schema, from: string, to: string, options: PrepareOptions = {}): (value: unknown) => unknown {
-    const key = [serial(node), from, to, options.keepUndeclared, options.parsed].join()
-    return cached(this.#prepared, key, () => this.#prepare(node, from, to, options))
+  prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
+    return cached(this.#prepared, `${serial(node)} ${from} ${to}`, () => this.#prepare(node, from, to))
   }
 
-  #prepare(
-    node: Schema,
-    from: string,
-    to: string,
-    { keepUndeclared, parsed }: PrepareOptions,
-  ): (value: unknown) => unknown {
+  #prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
     const { migrations } = this
     const { timeline } = migrations.history
     const [start, end] = [timeline.stageOf(from), timeline.stageOf(to)]
@@ -58,14 +45,12 @@ export class Documents {
         ...migrations.between(node, start, end),
         ...migrations.defaults(node, end),
       ])
-    const filter = down && !keepUndeclared
-    const project = parsed && !filter ? undefined : this.projection(node, end, filter)
+    const project = this.projection(node, end, down)
     const validate = this.validator(node, end)
     const context = { version: down ? to : from }
     return (value) => {
       try {
-        const moved = move ? move(value, context) : value
-        const result = project ? project(moved) : moved
+        const result = project(move ? move(value, context) : value)
         const misfit = validate(result)
         if (!misfit) return result
         const { history } = migrations

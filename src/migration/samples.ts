@@ -71,7 +71,7 @@ function stepsFor(node: Schema, since: number, stage: number, migrations: Migrat
 }
 
 function mapSample(keyword: SampleKeyword, sample: unknown, map: (value: unknown) => unknown): unknown {
-  if (keyword !== 'examples') return map(sample)
+  if (!keyword.endsWith('examples')) return map(sample)
   if (!isRecord(sample)) return Array.isArray(sample) ? sample.map(map) : sample
   return mapValues(sample, (named) =>
     isRecord(named) && 'value' in named ? { ...named, value: map(named.value) } : named,

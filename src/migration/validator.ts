@@ -49,6 +49,7 @@ function createAjv(ownProperties: boolean): Ajv {
   const { Ajv } = require('ajv') as typeof import('ajv')
   const ajv = new Ajv({
     strict: false,
+    strictNumbers: true,
     validateSchema: false,
     meta: false,
     logger: false,
@@ -73,7 +74,7 @@ function hasInheritedName(schema: Schema): boolean {
 }
 
 function withNumbers(value: unknown): unknown {
-  if (typeof value === 'bigint') return Number(value)
+  if (typeof value === 'bigint') return Math.max(-Number.MAX_VALUE, Math.min(Number(value), Number.MAX_VALUE))
   if (Array.isArray(value)) return value.map(withNumbers)
   return isRecord(value) ? mapValues(value, withNumbers) : value
 }

@@ -162,15 +162,7 @@ export class Mounter {
       )
       for (const { method, path } of new Map(older.map((each) => [`${each.method} ${each.path}`, each])).values()) {
         if (door.automatic && method !== 'GET') continue
-        const declared = without(
-          original.options,
-          ...HOOKS,
-          'path',
-          'websocket',
-          'wsHandler',
-          'validatorCompiler',
-          'serializerCompiler',
-        )
+        const declared = without(original.options, ...HOOKS, 'path', 'validatorCompiler', 'serializerCompiler')
         const schema = { ...declared.schema, hide: true }
         const options = {
           ...declared,

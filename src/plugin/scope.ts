@@ -135,7 +135,7 @@ export class VersionedScope implements VersionedApi {
   }
 
   changelog(options: Pick<ChangelogOptions, 'hidden'> = {}): Changelog {
-    return changelogOf(this.migrations().history, { ...options, now: this.now() }, (route) => !route.input.schema?.hide)
+    return changelogOf(this.migrations().history, { ...options, now: this.now() })
   }
 
   #build(): Migrations {

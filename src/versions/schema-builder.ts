@@ -91,7 +91,9 @@ export interface FieldsBuilder<Holder = Fields> {
 }
 
 export interface SchemaBuilder<Value = Fields> {
-  field<const Name extends FieldPath<Value>>(name: Name): FieldBuilder<Value, FieldValue<Value, Name>>
+  field<Name extends FieldName<Value>>(name: Name): FieldBuilder<Value, FieldValue<Value, Name>>
+  /** A path steps through objects, arrays, records and the union branches that have the field. */
+  field(path: FieldPath<Value>): FieldBuilder<Fields, unknown>
   fields(...names: FieldPath<Value>[]): FieldsBuilder<Value>
   member(member: Member): MemberBuilder
   /** The schema itself had another name, shape or keyword. */
@@ -124,7 +126,7 @@ export function schemaBuilder<Value>(target: Target): SchemaBuilder<Value> {
   const validator = (check: unknown, existed: boolean): Instruction =>
     instruction('schema.validator', { target, check: check as Converter, existed })
   return {
-    field: (name) => fieldBuilder(target, pathOf(name)),
+    field: (name: string | readonly string[]) => fieldBuilder(target, pathOf(name)),
     fields: (...names) => ({
       were: (fields, converters) =>
         instruction('fields.were', { ...(converters as Conversion), target, paths: names.map(pathOf), fields }),

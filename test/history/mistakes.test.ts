@@ -82,7 +82,7 @@ describe('start-up names the change, the target and the fix', () => {
       [schema(Address).field('city').had({ name: 'town' }), order.field(['to', 'town']).wasAt('town')],
       'Make them two changes',
     ],
-    ['a schema name that is taken', [order.had({ name: 'Address' })], 'Address'],
+    ['a schema name that is taken', [order.had({ name: 'Address' })], 'Address and Order are both called "Address"'],
     [
       'a mistyped path',
       [endpoint('POST', '/order').didntExist()],
@@ -184,6 +184,12 @@ describe('start-up names the change, the target and the fix', () => {
       expect.stringContaining('registered before the plugin'),
     ])
   })
+})
+
+it('refuses a path that leads back into its own schema', async () => {
+  const Tree = Type.Recursive((This) => Obj({ name: Str(), parent: Opt(This) }), { $id: 'Tree' })
+  const problems = await problemsOf([[schema(Tree).field(['parent', 'name']).had({ name: 'label' })]])
+  expect(problems).toEqual([expect.stringContaining('Tree has a path that leads back into itself')])
 })
 
 it('reports every mistake at once', async () => {

@@ -93,6 +93,21 @@ describe('a change reaches its schema', () => {
     expect(versions.migrate('User', { username: 'ada' }, { to: V1 })).toEqual({ login: 'ada' })
   })
 
+  it('once, in a union that lists itself', () => {
+    const Nest = Type.Recursive((This) => Type.Union([Type.Object({ n: Type.Integer() }), Type.Array(This)]), {
+      $id: 'Nest',
+    })
+    const versions = bundle([
+      [
+        schema(Nest)
+          .field('n')
+          .had({ name: 'm' }, { down: (n) => n + 1, up: (m) => m - 1 }),
+      ],
+    ])
+    expect(versions.migrate(Nest, [{ n: 1 }, [[{ n: 2 }]]], { to: V1 })).toEqual([{ m: 2 }, [[{ m: 3 }]]])
+    expect(versions.migrate(Nest, [{ m: 2 }, [[{ m: 3 }]]], { from: V1 })).toEqual([{ n: 1 }, [[{ n: 2 }]]])
+  })
+
   it('at every level of its own recursion', async () => {
     const Node = Type.Recursive((This) => Obj({ label: Str(), children: Type.Array(This) }), { $id: 'Node' })
     const versions = [

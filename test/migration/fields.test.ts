@@ -111,9 +111,7 @@ describe('added and removed fields', () => {
   it('give each request its own copy of a filled object', () => {
     const Thing = thing({ tags: Type.Array(Str()) })
     const fill = []
-    const versions = bundle(
-      [[schema(Thing).field('tags').didntExist({ fill }), schema(Thing).field('x').existedAs(Opt(Int()))]].concat([[]]),
-    )
+    const versions = bundle([[schema(Thing).field('tags').didntExist({ fill })]])
     versions.migrate(Thing, {}, { from: V1 }).tags.push('mine')
     expect(fill).toEqual([])
   })
@@ -287,6 +285,19 @@ describe('moved fields', () => {
       { city: 'A', home: { zip: '1' }, work: { town: 'B', zip: '2' } },
       { home: { city: 'A', postcode: '1' }, work: { city: 'B', postcode: '2' } },
     )
+  })
+
+  it('happen once in a copy of a copy of a named schema', () => {
+    const Inner = Obj({ a: Int(), b: Int() }, { $id: 'Inner' })
+    const Middle = Obj({ inner: Inner }, { $id: 'Middle' })
+    const Outer = Obj({ middle: Middle }, { $id: 'Outer' })
+    const versions = bundle([
+      [schema(Middle).field(['inner', 'a']).had({ name: 'x' })],
+      [schema(Outer).field(['middle', 'inner']).had({ name: 'core' })],
+      [schema(Inner).field('b').wasAt(['box', 'b'])],
+    ])
+    const old = versions.migrate(Outer, { middle: { inner: { a: 1, b: 2 } } }, { to: V1 })
+    expect(old).toEqual({ middle: { core: { x: 1, box: { b: 2 } } } })
   })
 
   it('step through lists and records', () =>

@@ -5,7 +5,7 @@ import { Compile } from 'typebox/compile'
 import { describe, expect, it } from 'vitest'
 import { at, build, echoApp, renameLogin, User, V1, V2 } from '../support/app.js'
 
-const { Object: Obj, String: Str, Optional: Opt, Integer: Int } = Type
+const { Object: Obj, Optional: Opt, Integer: Int } = Type
 const both = { body: User, response: { 200: User } }
 const post = (app, payload, version = V1, url = '/') =>
   app.inject({ method: 'POST', url, headers: at(version), payload })
@@ -159,8 +159,7 @@ describe('compilers of the app', () => {
         .field('n')
         .had({ nullable: true }, { up: (n) => n ?? 0 }),
       schema(Thing).field('state').member('c').existed({ as: 'a' }),
-      schema(Thing).field(['user', 'login']).had({ maxLength: 3 }),
-    ].slice(0, 3),
+    ],
     [schema(Thing).field(['user', 'login']).wasAt(['who', 'login'])],
   ]
   const typebox1 = ({ schema }) => {

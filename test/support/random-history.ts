@@ -2,16 +2,7 @@ import fc from 'fast-check'
 import { schema } from 'fastify-api-versions/core'
 import { bundle, V1 } from './app.js'
 
-const ODD_NAMES = [
-  '__proto__x',
-  'a"b',
-  "it's",
-  'back\\slash',
-  'line\nbreak',
-  'toString',
-  '`${x}`'.replace('x', 'y'),
-  'a.b',
-]
+const ODD_NAMES = ['__proto__x', 'a"b', "it's", 'back\\slash', 'line\nbreak', 'toString', `\`\${x}\``, 'a.b']
 
 /** Random named schemas, instructions that fit them, and values. `g` is fast-check's `gen`. */
 export function randomHistory(g, { lossless }) {
@@ -72,7 +63,7 @@ export function randomHistory(g, { lossless }) {
   function holders(node, root, path = []) {
     const target = resolve(node, root)
     if (path.length > 2) return []
-    if (target.type === 'array' && !Array.isArray(target.items)) return holders(target.items, root, path)
+    if (target.items && !Array.isArray(target.items)) return holders(target.items, root, path)
     if (!target.properties) return []
     return [
       [path, target],
@@ -124,6 +115,13 @@ export function randomHistory(g, { lossless }) {
   for (let count = 1 + int(7); count > 0; count--) {
     const id = pick(ids)
     lists.push([instructionFor(id, bundle(lists, { schemas }).schemaAt(id, V1))].flat())
+    try {
+      bundle(lists, { schemas }).schemaAt(id, V1)
+    } catch (error) {
+      // A random path can run round a cycle, which start-up refuses.
+      if (!error.message.includes('leads back into itself')) throw error
+      lists.pop()
+    }
   }
 
   function value(node, root, depth = 0) {

@@ -3,7 +3,7 @@ import type { Schema } from '../../schema/schema.js'
 import type { Path, SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Editor, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editField, unknownField } from '../locate.js'
-import { addField, remember, updateField } from '../object-fields.js'
+import { addField, openField, remember, updateField } from '../object-fields.js'
 import { at, drop, type Step } from '../steps.js'
 
 export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
@@ -64,10 +64,11 @@ function inObject<Result extends { node: Schema }>(
 }
 
 /** Removes the field at `path`. It counts as required when every value has it. */
-function take(holder: Schema, path: Path, editor: Editor): { node: Schema; field: Field } | undefined {
+function take(object: Schema, path: Path, editor: Editor): { node: Schema; field: Field } | undefined {
   const [name, ...rest] = path as [string, ...string[]]
-  const field = fieldsOf(holder, editor.lookup).get(name)
-  if (!field) return undefined
+  const found = openField(object, name, editor)
+  if (!found) return undefined
+  const { holder, field } = found
   if (rest.length === 0) {
     remember(holder, [name], editor)
     return { node: updateField(holder, name, 'remove', editor), field }
@@ -82,9 +83,9 @@ function take(holder: Schema, path: Path, editor: Editor): { node: Schema; field
 }
 
 /** Adds a field at `path`. `undo` drops the parents that had to be made for it. */
-function place(holder: Schema, path: Path, field: Field, editor: Editor): { node: Schema; undo: Step[] } {
+function place(object: Schema, path: Path, field: Field, editor: Editor): { node: Schema; undo: Step[] } {
   const [name, ...rest] = path as [string, ...string[]]
-  const present = fieldsOf(holder, editor.lookup).get(name)
+  const { holder = object, field: present } = openField(object, name, editor) ?? {}
   if (!present) {
     const schema = rest.length === 0 ? field.schema : place(editor.read({ type: 'object' }), rest, field, editor).node
     remember(holder, [name], editor)
