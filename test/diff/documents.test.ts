@@ -249,3 +249,12 @@ describe('reports', () => {
     expect(html).toContain('<code class="language-ts">\'```\'\n&lt;i&gt;\n</code>')
   })
 })
+
+it('passes over a media type that only names the version', () => {
+  const at = (version) => {
+    const { content } = json(string)
+    const marked = { [`application/vnd.acme.${version}+json`]: { schema: string, 'x-api-version': true } }
+    return document({ '/a': { get: { responses: { 200: { content: { ...marked, ...content } } } } } })
+  }
+  expect(diff(at('2024-01-01'), at('2025-01-01')).entries).toEqual([])
+})

@@ -34,19 +34,18 @@ const inHead = ({ method, path }) => operationsOf(head).find((one) => one.method
 const schemaOf = (document, holder) => resolve(document, holder)?.content?.['application/json'].schema
 
 // Each request says what the handler is to answer, since Adyen's own logic is not public.
-let received
-let answer
+const exchange = {}
 const app = await adyenApp({
   history,
   handler: () => (request, reply) => {
-    received = request.body
-    return reply.code(answer.status).send(answer.body)
+    exchange.received = request.body
+    return reply.code(exchange.status).send(exchange.answer)
   },
 })
 afterAll(() => app.close())
 
-function call(version, { method, path, parameters }, body, reply = { status: 204 }) {
-  ;[received, answer] = [undefined, reply]
+function call(version, { method, path, parameters }, body, { status = 204, answer } = {}) {
+  Object.assign(exchange, { status, answer, received: undefined })
   const required = parameters.filter((parameter) => parameter.in === 'query' && parameter.required)
   const query = Object.fromEntries(required.map(({ name }) => [name, 'x']))
   return app.inject({ method, url: path.replace(/\{.*?\}/g, 'x'), query, headers: { 'x-api-version': version }, body })
@@ -83,6 +82,7 @@ describe.each(ADYEN)('%s', (version) => {
     const problems = []
     for (const { operation, name, value } of requests) {
       const response = await call(version, operation, value)
+      const { received } = exchange
       const wrong =
         response.statusCode === 204
           ? [...validateInHead(schemaOf(head, inHead(operation).requestBody), received), ...lost(value, received)]
@@ -102,7 +102,7 @@ describe.each(ADYEN)('%s', (version) => {
     const problems = []
     const dropped = new Set()
     for (const { operation, status, name, value } of responses) {
-      const response = await call(version, operation, someBody(operation), { status, body: value })
+      const response = await call(version, operation, someBody(operation), { status, answer: value })
       const schema = schemaOf(published, operation.responses[status])
       const wrong = response.statusCode === status ? validate(schema, response.json()) : [response.body]
       for (const path of lost(value, response.json()))

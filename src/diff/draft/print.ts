@@ -93,7 +93,7 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
     remainder.join('\n'),
     [
       `export class ${name} extends VersionChange {`,
-      `  description = ${quote(description ?? describe(draft))}`,
+      `  description =${printText(description ?? describe(draft))}`,
       `  instructions = [${lines.map((line) => `\n${line}`).join('')}${lines.length > 0 ? '\n  ' : ''}]`,
       '}',
     ].join('\n'),
@@ -134,6 +134,13 @@ function todoFunction(name: string, language: 'ts' | 'js'): string {
   ].join('\n')
 }
 
+/** A long description is written as a sum of lines. */
+function printText(text: string): string {
+  if (`  description = ${quote(text)}`.length <= WIDTH) return ` ${quote(text)}`
+  const lines = text.match(/.{1,100}(?: |$)|[^ ]+ ?/gs) ?? []
+  return lines.map((line) => `\n    ${quote(line)}`).join(' +')
+}
+
 /** A first description, good enough for a changelog until someone writes a better one. */
 function describe({ instructions }: Draft): string {
   const sentences = instructions.flatMap(({ summary, entries }) =>
@@ -141,6 +148,8 @@ function describe({ instructions }: Draft): string {
   )
   const breaking = sentences.filter((sentence) => sentence.breaking)
   const messages = [...new Set((breaking.length > 0 ? breaking : sentences).map(({ message }) => message))]
-  const more = messages.length > 3 ? [`And ${messages.length - 3} more.`] : []
-  return [...messages.slice(0, 3), ...more].join(' ') || 'Nothing changed in the schemas.'
+  // The changelog reads it as Markdown, and lists each instruction below it.
+  const shown = messages.slice(0, 3).map((message) => message.replace(/"([^"`\\]*)"/g, '`$1`'))
+  const more = messages.length > 3 ? ['The other changes are listed below.'] : []
+  return [...shown, ...more].join(' ') || 'Nothing changed in the schemas.'
 }
