@@ -1,4 +1,6 @@
 export * from './core.js'
+export type { DocumentOptions, OpenApiDocument, OpenApiOptions, PublishOptions, Webhook } from './openapi/index.js'
 export type { ApiVersionsOptions, RouteVersionOptions, VersionedRequestEvent } from './plugin/options.js'
 export { apiVersions, apiVersions as default } from './plugin/plugin.js'
 export { fromAccept, fromHeader, fromPath, fromQuery, type VersionSource } from './plugin/sources.js'
+export type { DocsOptions } from './portal/index.js'

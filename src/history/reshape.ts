@@ -19,7 +19,8 @@ import { at, choose, type Direction, drop, entries, items, type Step } from './s
  * lacks. Unless `converted`, what the other side requires and this one cannot give is reported.
  */
 export function reshape(from: Schema, to: Schema, direction: Direction, converted: boolean, editor: Editor): Step[] {
-  const { lookup } = editor
+  // Inner values move first, so named schemas are already in the shape that the data is heading for.
+  const lookup = direction === 'up' ? editor.newerLookup : editor.lookup
   const known = new Map<unknown, Map<unknown, Step[]>>()
 
   function compare(a: Schema | undefined, b: Schema | undefined): Step[] {

@@ -132,26 +132,21 @@ function writeCall({ run, change, objectsOnly, observes }: StepOf<'call'>, code:
   code.line(`if (${applies}) ${observes ? call : `v = ${call}`};`)
 }
 
+/** An item that its steps remove closes the gap, unless it has a place in a tuple. */
 function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code, apply }: Tools): void {
   const length = Math.max(...steps.map((step) => step.tuple.length))
   const list = code.variable('Array.isArray(v) ? v : jsonValue(v)')
-  code.line(`if (Array.isArray(${list})) { v = new Array(${list}.length);`)
-  code.line(`for (let i = 0; i < ${list}.length; i++) { const item = ${list}[i]; v[i] = item === undefined ? item`)
+  const rest = steps.flatMap((step) => step.rest)
+  code.line(`if (Array.isArray(${list})) { v = new Array(${list}.length); let count = 0;`)
+  code.line(`for (let i = 0; i < ${list}.length; i++) { const item = ${list}[i];`)
+  code.line('const moved = item === undefined ? item')
   for (let index = 0; index < length; index++) {
-    code.line(
-      `: i === ${index} ? ${apply(
-        steps.flatMap((step) => step.tuple[index] ?? step.rest),
-        'item',
-      )}`,
-    )
+    const own = steps.flatMap((step) => step.tuple[index] ?? step.rest)
+    code.line(`: i === ${index} ? ${apply(own, 'item')}`)
   }
-  code.line(
-    `: ${apply(
-      steps.flatMap((step) => step.rest),
-      'item',
-      itemFilter(filter),
-    )}; } }`,
-  )
+  code.line(`: ${apply(rest, 'item', itemFilter(filter))};`)
+  code.line(`if (moved !== undefined || item === undefined || i < ${length}) v[count++] = moved; }`)
+  code.line('if (count < v.length) v.length = count; }')
 }
 
 function writeEntries(steps: StepOf<'entries'>[], filter: Filter | undefined, { code, apply }: Tools): void {
@@ -159,29 +154,18 @@ function writeEntries(steps: StepOf<'entries'>[], filter: Filter | undefined, { 
   const names = code.bind(new Set(named))
   const source = code.variable('asObject(v)')
   const inner = entryFilter(filter)
+  const rest = steps.flatMap((step) => step.rest)
   code.line(`if (${source} !== undefined) { v = {};`)
-  code.line(
-    `for (const key of new Set([...Object.keys(${source}), ...${names}])) { const item = readField(${source}, key);`,
-  )
-  code.line('if (item === undefined) continue;')
+  code.line(`for (const key of new Set([...Object.keys(${source}), ...${names}])) {`)
+  code.line(`const item = readField(${source}, key); if (item === undefined) continue;`)
   const matched = code.variable(`${names}.has(key) ? -1 : patternOf(${code.bind(patterns)}, key)`)
-  code.line(`put(v, key, ${matched} === -1 ? item`)
+  code.line(`const moved = ${matched} === -1 ? item`)
   for (const index of patterns.keys()) {
-    code.line(
-      `: ${matched} === ${index} ? ${apply(
-        steps.flatMap((step) => step.matched[index] ?? []),
-        'item',
-        inner,
-      )}`,
-    )
+    const own = steps.flatMap((step) => step.matched[index] ?? [])
+    code.line(`: ${matched} === ${index} ? ${apply(own, 'item', inner)}`)
   }
-  code.line(
-    `: ${apply(
-      steps.flatMap((step) => step.rest),
-      'item',
-      inner,
-    )}); } }`,
-  )
+  code.line(`: ${apply(rest, 'item', inner)};`)
+  code.line('if (moved !== undefined) put(v, key, moved); } }')
 }
 
 function writeChoice(steps: StepOf<'choose'>[], filter: Filter | undefined, { code, apply }: Tools): void {

@@ -5,6 +5,7 @@ import type { Migrations } from '../migration/migrations.js'
 import type { RouteMigration } from '../migration/route-migration.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Timeline } from '../versions/timeline.js'
+import type { ApiVersionsOptions } from './options.js'
 import type { VersionSource } from './sources.js'
 
 /** One handler and method, through all versions. */
@@ -21,6 +22,7 @@ export interface VersionedRoute {
 /** One registration of the plugin, as documents, pages and the command line see it. It is complete after start-up. */
 export interface VersionedApi {
   readonly app: FastifyInstance
+  readonly options: ApiVersionsOptions
   readonly versions: VersionBundle
   readonly timeline: Timeline
   /** Without the sources that are functions. */

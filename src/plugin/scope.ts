@@ -42,7 +42,7 @@ export class VersionedScope implements VersionedApi {
   readonly migrations: () => Migrations = once(() => this.#build())
   readonly admission: Admission
   readonly stamp: Stamp
-  readonly #options: ApiVersionsOptions
+  readonly options: ApiVersionsOptions
   readonly #negotiation: Negotiation
   readonly #router: VersionRouter
   readonly #mounter: Mounter
@@ -64,7 +64,7 @@ export class VersionedScope implements VersionedApi {
     this.echo = negotiation.echo
     this.vary = negotiation.vary
     this.now = negotiation.now
-    this.#options = options
+    this.options = options
     this.#negotiation = negotiation
     this.#router = router
     this.stamp = createStamp(negotiation)
@@ -145,7 +145,7 @@ export class VersionedScope implements VersionedApi {
     for (const schema of new Set([...scopes].flatMap((scope) => Object.values(scope.getSchemas())))) {
       if (isJsonSchema(schema)) library.add(schema)
     }
-    for (const webhook of Object.values(this.#options.webhooks ?? {}))
+    for (const webhook of Object.values(this.options.webhooks ?? {}))
       readRouteShape(webhook as object as Fields, new Shapes(library))
     const history = new History(
       this.timeline,
@@ -157,7 +157,7 @@ export class VersionedScope implements VersionedApi {
   }
 
   #isExcluded(url: string, route?: RouteOptions): boolean {
-    return [this.#options.exclude ?? []].flat().some((rule) => {
+    return [this.options.exclude ?? []].flat().some((rule) => {
       if (typeof rule === 'function') return route !== undefined && rule(route)
       return isUnder(url, rule) || isUnder(url, this.app.prefix + rule)
     })

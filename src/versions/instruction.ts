@@ -50,6 +50,14 @@ export interface Filling {
   always?: boolean
 }
 
+/** What the side that lacks an enum member gets in its place. */
+export interface StandIn {
+  /** Another member. */
+  as?: Member
+  /** Nothing: the value is left out of its list, record or object. */
+  omit?: boolean
+}
+
 interface OnSchema {
   target: Target
 }
@@ -80,8 +88,8 @@ export interface SchemaInstructions {
   'field.didntHave': OnField & { keywords: readonly string[] }
   'field.wasAt': OnField & { olderPath: Path }
   'fields.were': OnSchema & Conversion & { paths: readonly Path[]; fields: Record<string, object> }
-  'member.didntExist': OnMember & { as?: Member }
-  'member.existed': OnMember & { as?: Member }
+  'member.didntExist': OnMember & StandIn
+  'member.existed': OnMember & StandIn
   'member.had': OnMember & { name: Member }
   'schema.had': OnSchema & { changes: Fields }
   'schema.didntHave': OnSchema & { keywords: readonly string[] }

@@ -7,6 +7,7 @@ import {
   instruction,
   type Member,
   type Path,
+  type StandIn,
   type Target,
 } from './instruction.js'
 
@@ -58,9 +59,9 @@ export interface FieldChanges extends SchemaChanges {
 
 export interface MemberBuilder {
   /** The enum lacked this member. Responses say `as` instead. */
-  didntExist(options?: { as?: Member }): Instruction
+  didntExist(options?: StandIn): Instruction
   /** The enum had this member. Requests say `as` instead. */
-  existed(options?: { as?: Member }): Instruction
+  existed(options?: StandIn): Instruction
   /** The member was spelled otherwise. */
   had(changes: { name: Member }): Instruction
 }

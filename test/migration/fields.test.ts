@@ -108,6 +108,13 @@ describe('added and removed fields', () => {
     return expectRoundTrip([instructions], Thing, { title: 'Hi' }, { name: 'Hi', slug: 'hi', tags: [] })
   })
 
+  it('land on the objects in a record of lists, not on the record', () => {
+    const Thing = thing({ digests: Type.Record(Str(), Type.Array(Obj({ id: Int() }))) })
+    const versions = bundle([[schema(Thing).field(['digests', 'bundle']).existedAs(Str(), { fill: '' })]])
+    const old = versions.migrate(Thing, { digests: { a: [{ id: 1 }] } }, { to: V1 })
+    expect(old).toEqual({ digests: { a: [{ id: 1, bundle: '' }] } })
+  })
+
   it('give each request its own copy of a filled object', () => {
     const Thing = thing({ tags: Type.Array(Str()) })
     const fill = []
@@ -209,6 +216,16 @@ describe('changed fields', () => {
     expect(await answer([[field('list').had({ schema: old })]], Thing, { list: [{ a: 1, admin: 3, b: 9 }] })).toEqual({
       list: [{ a: 1 }],
     })
+  })
+
+  it('keep, going up, what a swapped schema shares with the named one that head has', () => {
+    const Point = Obj({ x: Int(), y: Opt(Int()) }, { $id: 'Point' })
+    const Thing = thing({ at: Point })
+    const inline = Obj({ x: Int(), y: Opt(Int()), z: Opt(Int()) })
+    const versions = bundle([
+      [schema(Point).field('y').didntExist(), schema(Thing).field('at').had({ schema: inline })],
+    ])
+    expect(versions.migrate(Thing, { at: { x: 1, y: 2, z: 3 } }, { from: V1 })).toEqual({ at: { x: 1, y: 2 } })
   })
 
   it('migrate the default of an object along with its schema', async () => {
@@ -354,6 +371,19 @@ describe.each([
     const versions = () => [[field('state').member('paused').didntExist({ as: 'open' })]]
     expect((await (await echoApp(versions(), Thing)).post({ state: 'paused' })).statusCode).toBe(400)
     expect(await answer(versions(), Thing, { state: 'paused' })).toEqual({ state: 'open' })
+  })
+
+  it('can be left out of a list, a record and an object', async () => {
+    const Method = { $id: 'Method', enum: ['card', 'bank', 'pix'] }
+    const Thing = thing({ all: Type.Array(Method), byLand: Type.Record(Str(), Method), last: Opt(Method) })
+    const method = schema(Method)
+    const versions = [[method.member('pix').didntExist({ omit: true }), method.member('cash').existed({ omit: true })]]
+    const holding = (odd) => ({ all: [odd, 'card', odd, 'bank'], byLand: { br: odd, de: 'bank' }, last: odd })
+    const rest = { all: ['card', 'bank'], byLand: { de: 'bank' } }
+    expect(await answer(versions, Thing, holding('pix'))).toStrictEqual(rest)
+    const { post, seen } = await echoApp(versions, Thing)
+    await post(holding('cash'))
+    expect(seen).toStrictEqual([rest])
   })
 
   it('that were removed are replaced in requests', async () => {

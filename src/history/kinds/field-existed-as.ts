@@ -56,9 +56,13 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
 /** An object that takes a field itself, rather than a union or a record of objects that do. */
 function isPlainObject(schema: Schema, lookup: Lookup): boolean {
   if (fieldsOf(schema, lookup).size > 0) return true
-  const hasFields = (value: Schema): boolean => fieldsOf(value, lookup).size > 0 || branchesOf(value).length > 0
+  const mayHoldObjects = (value: Schema): boolean =>
+    fieldsOf(value, lookup).size > 0 ||
+    conjuncts(value, lookup).some(
+      (node) => branchesOf(node).length > 0 || [node.type].flat().some((type) => type === 'object' || type === 'array'),
+    )
   const wraps = (node: Schema): boolean =>
     branchesOf(node).length > 0 ||
-    [othersOf(node) ?? {}, ...Object.values(node.patternProperties ?? {})].some(hasFields)
+    [othersOf(node) ?? {}, ...Object.values(node.patternProperties ?? {})].some(mayHoldObjects)
   return typesOf(schema, lookup).includes('object') && !conjuncts(schema, lookup).some(wraps)
 }

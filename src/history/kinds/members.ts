@@ -1,21 +1,20 @@
 import { branchesOf, jsonTypeOf, membersOf, unionKeyword } from '../../schema/inspect.js'
 import { IDENTITY, type Schema, without } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
-import type { Member, Path, SchemaInstructions } from '../../versions/instruction.js'
+import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
 import type { Step } from '../steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
-  edit: ({ path, member, as }, root, editor) =>
+  edit: ({ path, member, ...standIn }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
       if (!members.includes(member)) return undefined
       const others = members.filter((each) => each !== member)
       if (others.length === 0)
         throw new Mistake(`has no member but ${quote(member)}. Remove the field or its branch instead.`)
       const older = withMembers(node, (each) => (each === member ? [] : [each]), editor)
-      checkStandIn(as, others)
-      return { node: older, down: replace(member, as), up: [] }
+      return { node: older, down: standInFor(member, standIn, others), up: [] }
     }),
 
   describe: ({ path, member }, subject) => [
@@ -24,13 +23,12 @@ export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist'
 }
 
 export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
-  edit: ({ path, member, as }, root, editor) =>
+  edit: ({ path, member, ...standIn }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
       if (members.includes(member)) throw alreadyHas(member)
-      checkStandIn(as, members)
       const last = members.findLast((each) => each !== null)
       const older = withMembers(node, (each) => (each === last ? [each, member] : [each]), editor)
-      return { node: older, down: [], up: replace(member, as) }
+      return { node: older, down: [], up: standInFor(member, standIn, members) }
     }),
 
   describe: ({ path, member }, subject) => [
@@ -118,11 +116,13 @@ function typed(node: Schema, members: unknown[]): Schema {
 }
 
 function replace(from: Member, to: Member | undefined): Step[] {
-  return to === undefined ? [] : [{ op: 'replace', from, to }]
+  return [{ op: 'replace', from, to }]
 }
 
-function checkStandIn(as: Member | undefined, members: unknown[]): void {
-  if (as === undefined || as === null || members.includes(as)) return
+function standInFor(member: Member, { as, omit }: StandIn, members: unknown[]): Step[] {
+  if (as === undefined) return omit ? replace(member, undefined) : []
+  if (omit) throw new Mistake(`has both \`as\` and \`omit\` for the member ${quote(member)}. Keep one.`)
+  if (as === null || members.includes(as)) return replace(member, as)
   throw new Mistake(`has no member ${quote(as)} to say instead.${didYouMean(String(as), members.map(String))}`)
 }
 
