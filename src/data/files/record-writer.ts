@@ -29,8 +29,11 @@ export class RecordWriter {
   async flush(): Promise<void> {
     const parts = this.#parts.splice(0)
     if (parts.length === 0) return
+    const isFirst = this.#writing === undefined
     await this.#writing
     this.#writing = this.#file?.write(Buffer.concat(parts))
+    // The first write creates the file, which could not be discarded if the process ended meanwhile.
+    if (isFirst) await this.#writing
     // A failure is thrown by the next call, and must not count as unhandled until then.
     this.#writing?.catch(() => {})
   }
