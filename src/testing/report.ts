@@ -1,3 +1,5 @@
+import { sameJson } from '../schema/schema.js'
+
 /** One kind of message of one route. The method and path are head's. */
 export interface VerifySubject {
   method: string
@@ -69,7 +71,9 @@ export function describeFailure(failure: VerifyFailure): string[] {
       : `${change} (${changeVersion}) breaks ${subjectOf(failure)}`,
     `  ${reason}`,
     `  versions: ${affected}`,
-    ...Object.entries(payload ?? {}).map(([part, value]) => `  ${part}: ${JSON.stringify(value, abbreviate)}`),
+    ...Object.entries(payload ?? {})
+      .filter(([part, value]) => part === 'body' || !sameJson(value, {}))
+      .map(([part, value]) => `  ${part}: ${JSON.stringify(value, abbreviate)}`),
   ]
 }
 

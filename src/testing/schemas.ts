@@ -32,7 +32,8 @@ export function schemaChecker(seed: number, samples: number): (schema: Schema) =
   const [plain, filling, stripping] = [{}, { useDefaults: true }, { useDefaults: true, removeAdditional: true }].map(
     (options) => once(() => createAjv(options)),
   ) as [() => Ajv, () => Ajv, () => Ajv]
-  return (schema) => {
+  const byIdentity = new WeakMap<Schema, Checked>()
+  const byText = (schema: Schema): Checked => {
     const text = JSON.stringify(schema)
     return cached(known, text, (): Checked => {
       const generated = new Map<string, unknown[]>()
@@ -57,6 +58,7 @@ export function schemaChecker(seed: number, samples: number): (schema: Schema) =
       }
     })
   }
+  return (schema) => cached(byIdentity, schema, () => byText(schema))
 }
 
 function createAjv(options: object): Ajv {

@@ -1,6 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { cached } from '../cached.js'
-import type { Route } from '../history/route.js'
 import type { RouteMigration } from '../migration/route-migration.js'
 import { apisOf, type VersionedApi } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
@@ -48,7 +47,9 @@ export async function verifyApis(
   for (const [name, value] of Object.entries({ seed, samples })) {
     if (!Number.isSafeInteger(value) || value < 0) throw new TypeError(`${name} must be a whole number, not ${value}.`)
   }
-  const routes = selectRoutes(apis, skip)
+  const problem = skipProblem(apis, skip)
+  if (problem) throw new TypeError(problem)
+  const routes = routesOf(apis).filter((migration) => !skip.includes(labelOf(migration)))
   const versions = apis.reduce((sum, { timeline }) => sum + timeline.versions.length, 0)
   const report: VerifyReport = { seed, routes: routes.length, versions, payloads: 0, failures: [], unchecked: [] }
   const check = schemaChecker(seed, samples)
@@ -56,7 +57,7 @@ export async function verifyApis(
   for (const [index, migration] of routes.entries()) {
     const { timeline } = migration.migrations.history
     const { method, path } = migration.route.input
-    onRoute?.(`${method} ${path}`, index, routes.length)
+    onRoute?.(labelOf(migration), index, routes.length)
     const failures = new Map<string, VerifyFailure>()
     const unchecked = new Map<string, VerifyReport['unchecked'][number]>()
     for (const alike of versionsAlike(migration)) {
@@ -91,15 +92,20 @@ export async function verifyApis(
   return report
 }
 
-function selectRoutes(apis: readonly VersionedApi[], skip: readonly string[]): RouteMigration[] {
-  const labelOf = ({ input }: Route): string => `${input.method} ${input.path}`
-  const all = apis.flatMap((api) => api.routes().map(({ migration }) => migration)).filter(({ route }) => !route.gone)
-  const labels = all.map(({ route }) => labelOf(route))
+/** Names a route to skip that the app does not have. */
+export function skipProblem(apis: readonly VersionedApi[], skip: readonly string[] = []): string | undefined {
+  const labels = routesOf(apis).map(labelOf)
   const unknown = skip.find((label) => !labels.includes(label))
-  if (unknown !== undefined) {
-    throw new TypeError(`There is no route ${JSON.stringify(unknown)} to skip.${didYouMean(unknown, labels)}`)
-  }
-  return all.filter(({ route }) => !skip.includes(labelOf(route)))
+  if (unknown === undefined) return undefined
+  return `There is no route ${JSON.stringify(unknown)} to skip.${didYouMean(unknown, labels)}`
+}
+
+function routesOf(apis: readonly VersionedApi[]): RouteMigration[] {
+  return apis.flatMap((api) => api.routes().map(({ migration }) => migration)).filter(({ route }) => !route.gone)
+}
+
+function labelOf({ route: { input } }: RouteMigration): string {
+  return `${input.method} ${input.path}`
 }
 
 /** The versions in which a route answers and differs from head, grouped by the changes that lie between. */

@@ -94,6 +94,24 @@ describe('generated payloads', () => {
     expect(generate(schema).length).toBeGreaterThan(0)
   })
 
+  it('grow with the number of fields, and not with the number of bounds as well', () => {
+    const fields = Array.from({ length: 50 }, (_, index) => [`f${index}`, { ...text, maxLength: 10 * (index + 1) }])
+    const payloads = generate(object(Object.fromEntries(fields), []))
+    expect(payloads.length).toBeLessThan(50 * 12)
+    for (const [name, { maxLength }] of fields) {
+      expect(payloads.some((payload) => payload[name]?.length === maxLength)).toBe(true)
+    }
+  })
+
+  it('stay small under a oneOf whose tags are optional', () => {
+    const method = {
+      oneOf: ['card', 'bank'].map((type) => object({ type: { enum: [type] }, holder: { ...text } }, [])),
+    }
+    const payloads = generate(object({ method, note: text, count: { type: 'integer' } }, ['method']))
+    expect(payloads[0]).toEqual({ method: { type: 'card' } })
+    expect(payloads).toContainEqual({ method: { type: 'bank', holder: '' } })
+  })
+
   it('end in a cycle whose first branch never does', () => {
     const node = { $ref: '#/definitions/Node' }
     const Node = object({
@@ -116,5 +134,7 @@ describe('generated payloads', () => {
     const payload = { note: 'x'.repeat(99), items: [{ n: 1, tag: 'a' }, { n: -4, tag: 'b' }, { n: 7 }] }
     const small = await shrink(payload, async (value) => value.items?.some((item) => item.n < 0) ?? false)
     expect(small).toEqual({ items: [{ n: -4 }] })
+    expect(await shrink('x'.repeat(5000), async (value) => value.length > 70)).toHaveLength(71)
+    expect(await shrink(548.7700416706502, async (value) => !Number.isInteger(value))).toBe(0.8)
   })
 })

@@ -3,7 +3,11 @@ import { branchesOf, jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord, type Lookup, own, put, type Schema, sameJson, without } from '../../schema/schema.js'
 
 /** A schema of one type, or one list of members, with no reference, intersection, union or condition of its own. */
-export type Alternative = Schema & { type?: string }
+export type Alternative = Schema & {
+  type?: string
+  /** A branch of a `oneOf`, whose values must not fit another branch too. */
+  exclusive?: boolean
+}
 
 /** Intersected unions multiply. */
 const MAX_ALTERNATIVES = 512
@@ -26,7 +30,7 @@ export function alternativesReader(lookup: Lookup): (schema: Schema) => Alternat
       .map((choice) => choice.flatMap((each) => expand(each, [...trail, schema])))
       .reduce(
         (merged, choice) => merged.flatMap((a) => choice.map((b) => intersect(a, b))).slice(0, MAX_ALTERNATIVES),
-        [withMembers(without(schema, ...COMPOSITION))],
+        [withMembers({ ...without(schema, ...COMPOSITION), ...(schema.oneOf && { exclusive: true }) })],
       )
   }
   return (schema) => cached(known, schema, () => expand(schema, []).flatMap(byType))

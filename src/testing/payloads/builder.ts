@@ -49,7 +49,8 @@ export class Builder {
     if (type !== 'object' && type !== 'array' && wanted === 'random') return randomScalar(alternative, this.random)
     if (this.#depth + this.#height(alternative) > MAX_HEIGHT) return undefined
     if (this.#depth === 0) this.#budget = OPTIONAL_BUDGET
-    const size = this.#allowed(wanted)
+    // A scalar has one plain value, whatever the size.
+    const size = type === 'object' || type === 'array' ? this.#allowed(wanted) : 'least'
     if (size === 'least' && this.#least.has(alternative)) return this.#least.get(alternative)
     this.#depth++
     let value: unknown
@@ -135,7 +136,9 @@ export class Builder {
     for (const [name, field] of this.fields(schema)) {
       const required = schema.required?.includes(name) ?? false
       const wanted = size === 'most' || (size === 'random' && this.random() < 0.5)
-      if (!required && lacking-- <= 0 && !(wanted && this.#budget-- > 0)) continue
+      // A field with few members is likely the tag that tells this branch from the others.
+      const isTag = schema.exclusive === true && this.alternatives(field).every((each) => each.enum)
+      if (!required && !isTag && lacking-- <= 0 && !(wanted && this.#budget-- > 0)) continue
       const value = this.value(field, size)
       if (value !== undefined) put(object, name, value)
       else if (required) return undefined

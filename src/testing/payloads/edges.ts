@@ -2,7 +2,7 @@ import { itemsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
 import type { Alternative } from './alternatives.js'
 import type { Builder, Size } from './builder.js'
-import { examplesOf, type Limits, scalarEdges } from './scalars.js'
+import { examplesOf, extremes, type Limits, scalarEdges, within } from './scalars.js'
 
 /** A part of a payload, and how to build the payload around one of its values. */
 interface Place {
@@ -60,8 +60,8 @@ function objectEdges(schema: Alternative, base: Record<string, unknown>, builder
 function arrayEdges(schema: Alternative, base: unknown[], builder: Builder, limits: Limits): Edges {
   if (schema.enum) return { values: schema.enum, inner: [] }
   const { tuple, rest } = itemsOf(schema)
-  const allowed = (count: number): boolean => count >= base.length && count <= Number(schema.maxItems ?? count)
-  const counts = [...new Set([0, 1, 2, ...limits.counts])].filter(allowed)
+  const allowed = (count: number): boolean => within(count, base.length, schema.maxItems)
+  const counts = [...new Set([0, 1, 2, ...extremes(limits.counts.filter(allowed))])].filter(allowed)
   return {
     values: [base, ...counts.map((count) => builder.array(schema, count, 'least')), ...examplesOf(schema)],
     inner: [...tuple, ...(rest ? [rest] : [])].flatMap((item, index) => {

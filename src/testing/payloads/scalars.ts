@@ -13,6 +13,7 @@ export interface Limits {
 }
 
 const MAX_LENGTH = 100_000
+const RANDOM_LENGTH = 200
 const MAX_COUNT = 1000
 const TEXTS = ['', 'a', 'Two Words', ' ', '0', 'é 漢 😀']
 const NUMBERS = [0, 1, -1, 0.5, 101, 2 ** 31, Number.MAX_SAFE_INTEGER]
@@ -56,7 +57,10 @@ export function examplesOf(schema: Schema): unknown[] {
 /** The plainest value of a scalar: an example if there is one, since a converter may need text that means something. */
 export function plainScalar(schema: Alternative, random: Random): unknown {
   if (schema.enum) return schema.enum[0]
-  const plain = [...examplesOf(schema), ...(schema.format === undefined ? ['a', 1, false] : [1])]
+  const plain = [
+    ...examplesOf(schema),
+    ...(schema.format === undefined ? ['a'.repeat(Math.max(1, Number(schema.minLength ?? 1))), 1, false] : [1]),
+  ]
   return plain.find((value) => fits(schema, value)) ?? randomScalar(schema, random)
 }
 
@@ -65,7 +69,10 @@ export function randomScalar(schema: Alternative, random: Random): unknown {
   if (schema.type === 'null') return null
   const format = String(schema.format)
   if (schema.type === 'string' && Object.hasOwn(FORMATS, format)) return FORMATS[format]
-  const keywords = Object.entries(schema).filter(([keyword]) => SCALAR_KEYWORDS.test(keyword))
+  // Long texts are slow to make, and the edges hold one already.
+  const maxLength = Math.min(Number(schema.maxLength), Number(schema.minLength ?? 0) + RANDOM_LENGTH)
+  const bounded = schema.maxLength === undefined ? schema : { ...schema, maxLength }
+  const keywords = Object.entries(bounded).filter(([keyword]) => SCALAR_KEYWORDS.test(keyword))
   const candidates = [0, 1, 2].map(() => Math.floor(random() * 2 ** 31))
   for (const seed of candidates) {
     const value = fake(Object.fromEntries(keywords), seed)
@@ -88,13 +95,12 @@ export function scalarEdges(schema: Alternative, limits: Limits, random: Random)
   if (schema.enum) return schema.enum
   if (schema.type === 'null') return [null]
   const plain = plainScalar(schema, random)
-  const edges: unknown[] = [plain, ...examplesOf(schema), true, false, ...NUMBERS, ...limits.numbers]
+  const edges: unknown[] = [plain, ...examplesOf(schema), true, false, ...NUMBERS]
+  edges.push(...extremes(limits.numbers.filter((number) => fits(schema, number))))
   if (typeof schema.multipleOf === 'number') {
     const step = schema.multipleOf
-    edges.push(
-      step,
-      ...limits.numbers.flatMap((near) => [Math.floor(near / step) * step, Math.ceil(near / step) * step]),
-    )
+    const multiples = limits.numbers.flatMap((near) => [Math.floor(near / step) * step, Math.ceil(near / step) * step])
+    edges.push(step, ...extremes(multiples.filter((number) => fits(schema, number))))
   }
   if (typeof plain === 'string') {
     // Padding either end keeps most formats and patterns true: an address grows at its start, a URL at its end.
@@ -102,9 +108,21 @@ export function scalarEdges(schema: Alternative, limits: Limits, random: Random)
       length <= plain.length
         ? [plain.slice(0, length)]
         : [plain.padEnd(length, plain.at(-1) ?? 'a'), plain.padStart(length, plain[0] ?? 'a')]
-    edges.push(...(schema.format === undefined ? TEXTS : []), ...limits.lengths.flatMap(resized))
+    const allowed = limits.lengths.filter((length) => within(length, schema.minLength, schema.maxLength))
+    // A format or a pattern may end the range sooner, at a length that only trying can find.
+    const lengths = (schema.format ?? schema.pattern) === undefined ? extremes(allowed) : allowed
+    edges.push(...(schema.format === undefined ? TEXTS : []), ...lengths.flatMap(resized))
   }
   return [...new Set(edges)].filter((value) => fits(schema, value))
+}
+
+/** Whatever bound some number of a range breaks, one of its ends breaks too. */
+export function extremes(numbers: readonly number[]): number[] {
+  return numbers.length === 0 ? [] : [Math.min(...numbers), Math.max(...numbers)]
+}
+
+export function within(size: number, least: unknown, most: unknown): boolean {
+  return size >= Number(least ?? 0) && size <= Number(most ?? size)
 }
 
 /** A quick test of one scalar, which spares building and validating a whole payload around it. */
@@ -113,8 +131,9 @@ function fits(schema: Alternative, value: unknown): boolean {
   if (schema.type === 'integer' ? !Number.isInteger(value) : jsonTypeOf(value) !== schema.type) return false
   const bound = (keyword: string): number => Number(schema[keyword] ?? Number.NaN)
   if (typeof value === 'string') {
-    const { length } = [...value]
-    return !(length < bound('minLength') || length > bound('maxLength')) && matches(schema.pattern, value)
+    // JSON Schema counts a surrogate pair as one character.
+    const length = value.length - (value.match(/[\ud800-\udbff]/g)?.length ?? 0)
+    return within(length, schema.minLength, schema.maxLength) && matches(schema.pattern, value)
   }
   if (typeof value !== 'number') return true
   const outside =

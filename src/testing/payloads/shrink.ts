@@ -22,18 +22,24 @@ export async function shrink<Value>(value: Value, stillFails: (value: Value) => 
 /** Values that are each one step smaller, the biggest steps first. */
 function* smaller(value: unknown): Generator<unknown> {
   if (Array.isArray(value)) {
-    if (value.length > 3) yield value.slice(0, Math.ceil(value.length / 2))
+    for (const length of shorter(value.length)) yield value.slice(0, length)
     for (const index of value.keys()) yield value.toSpliced(index, 1)
     for (const [index, item] of value.entries()) for (const each of smaller(item)) yield value.with(index, each)
   } else if (isRecord(value)) {
     for (const name of Object.keys(value)) yield without(value, name)
     for (const [name, field] of Object.entries(value))
       for (const each of smaller(field)) yield { ...value, [name]: each }
-  } else if (typeof value === 'string' && value.length > 16) {
+  } else if (typeof value === 'string' && value.length > 1) {
     yield 'a'
-    yield value.slice(0, Math.ceil(value.length / 2))
-  } else if (typeof value === 'number' && Math.abs(value) > 1) {
-    yield 1
-    yield Math.trunc(value / 10)
+    for (const length of shorter(value.length)) yield value.slice(0, length)
+  } else if (typeof value === 'number') {
+    const rounded = [1, 2, 3, 4].map((digits) => Number(value.toPrecision(digits)))
+    const candidates = [1, Math.trunc(value / 10), ...rounded, Number((value % 1).toFixed(4)), Number(value.toFixed(4))]
+    yield* candidates.filter((each) => String(each).length < String(value).length)
   }
+}
+
+/** Half of a length, three quarters and so on, which reaches a bound in a few steps. */
+function* shorter(length: number): Generator<number> {
+  for (let cut = length >> 1; cut > 0; cut >>= 1) yield length - cut
 }
