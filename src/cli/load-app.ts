@@ -26,6 +26,9 @@ export interface LoadedApp {
   mistakes?: Mistakes
 }
 
+const NO_ARGUMENTS =
+  'The function is called with no arguments. For a plugin, write a module with: export default () => Fastify().register(plugin)'
+
 /** Builds and starts the app without listening, runs `work`, and closes it. */
 export async function withApp<Result>(
   options: { app?: string; despiteMistakes?: boolean },
@@ -58,14 +61,19 @@ function closingTime(): Promise<void> {
 async function buildApp(file: string): Promise<FastifyInstance> {
   const loaded = await loadModule(file)
   // TypeScript that was compiled to CommonJS keeps its default export one level further down.
-  const exported = isRecord(loaded.default) && 'default' in loaded.default ? loaded.default.default : loaded.default
+  const inner = isRecord(loaded.default) && 'default' in loaded.default ? loaded.default.default : loaded.default
+  // The loader lets a module stand in for its default export, so awaiting the module can give the instance itself.
+  const exported = inner ?? loaded
   if (typeof exported !== 'function' && !isApp(exported)) {
     throw new UsageError(`${file} needs a default export: a function that builds the app without listening.`)
   }
   // An instance is a thenable, so it travels in a list.
   const [app] = await runUserCode(`Cannot build the app of ${file}`, async () => [
     typeof exported === 'function' ? await exported() : exported,
-  ])
+  ]).catch((error: UsageError) => {
+    const lacksArgument = typeof exported === 'function' && exported.length > 0 && error.cause instanceof TypeError
+    throw lacksArgument ? new UsageError(`${error.message}\n${NO_ARGUMENTS}`, { cause: error.cause }) : error
+  })
   if (isApp(app)) return app
   throw new UsageError(`The default export of ${file} must return the Fastify instance.`)
 }

@@ -1,14 +1,14 @@
 import { statSync } from 'node:fs'
 import { DocumentError } from '../diff/index.js'
-import { mapDocument, type OpenApiDocument } from '../openapi/document.js'
+import type { OpenApiDocument } from '../openapi/document.js'
 import type { VersionedApi } from '../plugin/api.js'
-import { isRecord, type Schema, without } from '../schema/schema.js'
 import { resolveVersion, selectScope, withApp } from './load-app.js'
 import type { AppOptions } from './options.js'
 import { aboutFile, readDocument } from './read-document.js'
 import { readSettings } from './settings.js'
 import { startProgress } from './terminal.js'
 import { UsageError } from './usage-error.js'
+import { withoutVersion } from './without-version.js'
 
 const FILE_LIKE = /^-$|[\\/]|\.(json|ya?ml)$/i
 /** Year first, with slashes: a date, not a path. */
@@ -30,9 +30,7 @@ export async function compareOperands<Result>(
     const load = async (name: string): Promise<unknown> => {
       progress.update(`Reading ${name}`)
       const document =
-        api && !isFile(name)
-          ? await api.app.apiVersions.openapi(resolveVersion(api.versions, name))
-          : await readDocument(name)
+        api && !isFile(name) ? await api.app.apiVersions.openapi(versionNamed(api, name)) : await readDocument(name)
       return withoutVersion(document as OpenApiDocument)
     }
     const [older, newer] = [await load(names.older), await load(names.newer)]
@@ -53,19 +51,10 @@ export async function compareOperands<Result>(
   }
 }
 
-/** Two versions always differ in how a request names them, which is no difference between their contracts. */
-function withoutVersion(document: OpenApiDocument): OpenApiDocument {
-  const prefix = document['x-api-version-prefix']
-  const isVersion = (parameter: unknown): boolean => isRecord(parameter) && parameter['x-api-version'] === true
-  const operation = (node: Schema): Schema =>
-    Array.isArray(node.parameters) ? { ...node, parameters: node.parameters.filter((each) => !isVersion(each)) } : node
-  const mapped = mapDocument(document, { operation })
-  if (typeof prefix !== 'string') return mapped
-  const paths = Object.entries(mapped.paths ?? {}).map(([path, item]) => [withoutPrefix(path, prefix), item])
-  return { ...without(mapped, 'x-api-version-prefix'), paths: Object.fromEntries(paths) }
-}
-
-/** A document's path as instructions name it, when the version is a part of the path. */
-export function withoutPrefix(path: string, prefix: unknown): string {
-  return typeof prefix === 'string' && `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : path
+function versionNamed({ versions }: VersionedApi, name: string): string {
+  try {
+    return resolveVersion(versions, name)
+  } catch (cause) {
+    throw new UsageError(`${name} is neither a file nor a version. ${(cause as Error).message}`, { cause })
+  }
 }

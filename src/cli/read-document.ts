@@ -5,14 +5,14 @@ import { UsageError } from './usage-error.js'
 /** Enough for any document that a person or a generator wrote, and far too few to expand into gigabytes. */
 const MAX_ALIASES = 10_000
 
-/** An OpenAPI 3 document in JSON or YAML, told apart by content. `-` is standard input. */
+/** An OpenAPI 3 document in JSON or YAML, told apart by its name or else its content. `-` is standard input. */
 export async function readDocument(file: string): Promise<Record<string, unknown>> {
   const name = file === '-' ? 'Standard input' : file
   if (/^https?:\/\//i.test(file))
     throw new UsageError(`Cannot read ${file}: only local files are read. Download it first.`)
   const text = readText(file)
   if (text.trim() === '') throw new UsageError(`${name} is not OpenAPI: it is empty.`)
-  const isJson = /^\s*[{[]/.test(text) && !/\.ya?ml$/i.test(file)
+  const isJson = /\.json$/i.test(file) || (/^\s*[{[]/.test(text) && !/\.ya?ml$/i.test(file))
   const document = isJson ? parseJson(text, name) : await parseYaml(text, name)
   try {
     return Source.ofDocument(document, 'older').root as Record<string, unknown>

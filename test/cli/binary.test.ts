@@ -2,13 +2,13 @@ import { PassThrough } from 'node:stream'
 import { setTimeout } from 'node:timers/promises'
 import { describe, expect, it } from 'vitest'
 import { startProgress } from '../../src/cli/terminal.js'
-import { binary, execute, expectRefusal, lockedProject, project, usersApp } from './project.js'
+import { binary, execute, expectRefusal, lockedProject, project, quickProject, usersApp } from './project.js'
 
 const COMMANDS = 'lock check new verify diff openapi schemas types changelog explain migrate'.split(' ')
 
 describe('the binary', () => {
   it.each(COMMANDS)('has help with examples for %s', async (command) => {
-    const help = await project().run(`${command} --help`)
+    const help = await quickProject().run(`${command} --help`)
     expect(help).toMatchObject({ code: 0, stdout: expect.stringContaining(`Examples:\n  $ api-versions ${command}`) })
   })
 
@@ -21,13 +21,13 @@ describe('the binary', () => {
     ['lock', /No app was named.*--app/],
     ['changelog', /No bundle was named.*--versions/],
   ])('exits 2 for the call "%s"', async (line, message) => {
-    expectRefusal(await project({}, {}).run(line), message)
+    expectRefusal(await quickProject({}, {}).run(line), message)
   })
 
   it('uses colour only when asked or on a terminal', async () => {
     const app = await lockedProject()
-    expect((await app.run('check')).stdout).not.toContain('\x1b')
-    expect((await app.run('check', { env: { FORCE_COLOR: '1' } })).stdout).toContain('\x1b[32m')
+    expect((await app.spawn('check')).stdout).not.toContain('\x1b')
+    expect((await app.spawn('check', { env: { FORCE_COLOR: '1' } })).stdout).toContain('\x1b[32m')
   })
 
   it('shows progress on a terminal once work is long, and clears it', async () => {
@@ -51,6 +51,14 @@ describe('the binary', () => {
       stderr: '',
     })
   })
+
+  it('exits 2 when its result cannot be written', async () => {
+    const app = project({ 'app.ts': usersApp })
+    const readOnly = await execute('sh', ['-c', '"$0" changelog --versions app.ts 1< app.ts', binary], {
+      cwd: app.root,
+    })
+    expectRefusal(readOnly, /Cannot write to standard output/)
+  })
 })
 
 describe('loading the app', () => {
@@ -72,6 +80,7 @@ describe('loading the app', () => {
     ['ends the process as if all were well', 'process.exit(0)', /ended the process/],
     ['never finishes', 'export default () => new Promise(() => {})', /never comes/],
     ['has no default export', 'export const build = () => {}', /default export.*builds the app/],
+    ['is a plugin', "export default async (app) => { app.get('/', () => 1) }", /no arguments\. For a plugin/],
     ['returns nothing', 'export default () => {}', /return the Fastify instance/],
     ['lacks the plugin', "import Fastify from 'fastify'\nexport default () => Fastify()", /does not register/],
     [

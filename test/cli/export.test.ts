@@ -2,9 +2,9 @@ import { Validator } from '@seriousme/openapi-schema-validator'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import { describe, expect, it } from 'vitest'
 import { parse } from 'yaml'
-import { expectRefusal, project, usersApp } from './project.js'
+import { expectRefusal, quickProject, usersApp } from './project.js'
 
-const users = () => project({ 'app.ts': usersApp })
+const users = () => quickProject({ 'app.ts': usersApp })
 const old = { login: 'ada', age: 36, address: { city: 'London' } }
 
 describe('openapi', () => {
@@ -51,6 +51,8 @@ describe('schemas', () => {
   it('needs no app', async () => {
     const { $defs } = await users().json('schemas --versions app.ts --at 2024-01-01')
     expect($defs.User.properties).toMatchObject({ login: { type: 'string' }, address: { $ref: '#/$defs/Address' } })
+    const byId = quickProject({ 'app.ts': usersApp.replace('schema(User)', "schema('User')") })
+    expectRefusal(await byId.run('schemas --versions app.ts'), /no named schemas.*--app/)
   })
 })
 
@@ -74,6 +76,7 @@ describe('types', () => {
       // @ts-expect-error
       const swapped: Address = { pair: [1, 'a'] }`,
     )
+    expect(app.read('types/2024-01-01.ts')).not.toContain('was referenced by')
     expect(await app.typecheck('use.ts')).toMatchObject({ code: 0, stdout: '' })
     expect(
       app
@@ -95,8 +98,21 @@ describe('changelog', () => {
     expect(versions[0]).toMatchObject({ value: '2025-01-01', changes: [{ entries: [{ kind: 'field.renamed' }] }] })
   })
 
+  it("shows a preview's changes under the release that stands above it", async () => {
+    const app = users()
+    app.edit(
+      'app.ts',
+      "new Version('2025-01-01', {",
+      "new Version('2026-01-01'), new Version('2025-01-01', { preview: true,",
+    )
+    expect((await app.json('changelog')).versions).toMatchObject([
+      { value: '2026-01-01', changes: [{ description: 'The login is now the username.' }] },
+      { value: '2024-01-01' },
+    ])
+  })
+
   it('keeps previews out unless asked', async () => {
-    const app = project({
+    const app = quickProject({
       'app.ts': usersApp.replace('versions: [', "versions: [new Version('2026-01-01', { preview: true }), "),
     })
     expect((await app.run('changelog')).stdout).not.toContain('2026-01-01')

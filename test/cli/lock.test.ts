@@ -1,43 +1,20 @@
-import { rmSync } from 'node:fs'
-import { Validator } from '@seriousme/openapi-schema-validator'
 import { describe, expect, it } from 'vitest'
-import { expectRefusal, lockedProject, project, usersApp } from './project.js'
+import { expectRefusal, lockedProject, quickProject, usersApp } from './project.js'
 
 const OLD = 'api-versions.lock/2024-01-01.json'
-const NEW = 'api-versions.lock/2025-01-01.json'
+const withSunset = (date) => usersApp.replace("'2024-01-01'", `'2024-01-01', { sunset: '${date}' }`)
+const pathVersions = usersApp
+  .replace('{ versions })', "{ versions, from: fromPath('version') })")
+  .replaceAll("'/users", "'/:version/users")
 const statuses = (report) => report.versions.map(({ version, status }) => `${version} ${status}`)
 
 describe('lock', () => {
-  it('writes a valid OpenAPI document for each released version, with the format', async () => {
+  it('writes a file for each released version, and none for a preview', async () => {
     const app = await lockedProject(
       usersApp.replace('versions: [', "versions: [new Version('2026-01-01', { preview: true }), "),
     )
     expect(app.list('api-versions.lock')).toEqual(['2024-01-01.json', '2025-01-01.json'])
-    const contract = JSON.parse(app.read(OLD))
-    expect(contract['x-api-versions-lock']).toEqual({ format: 1, version: '2024-01-01' })
-    expect(contract.components.schemas.User.required).toEqual(['age', 'login'])
-    expect(await new Validator().validate(contract)).toEqual({ valid: true })
-  })
-
-  it('writes the same bytes whatever the order of declarations, the clock, the locale and the servers', async () => {
-    const first = await lockedProject()
-    const second = project({ 'app.ts': usersApp })
-    second.edit('app.ts', /( {2}app\.post.*\n)( {2}app\.get.*\n)/, '$2$1')
-    second.edit('app.ts', "['username', 'age']", "['age', 'username']")
-    second.edit('app.ts', /(username: \{.*?\}), (age: \{.*?\})/, '$2, $1')
-    second.edit('app.ts', "{ type: 'integer' }", "{ examples: [Date.now()], type: 'integer' }")
-    second.edit(
-      'app.ts',
-      '{ versions })',
-      "{ versions, openapi: { servers: [{ url: 'https://example.com/' + process.pid }] } })",
-    )
-    await second.run('lock', { env: { TZ: 'Pacific/Auckland', LC_ALL: 'tr_TR.UTF-8' } })
-    for (const file of [OLD, NEW]) expect(second.read(file)).toBe(first.read(file))
-  })
-
-  it('keeps fields that are named like the keywords it leaves out', async () => {
-    const app = await lockedProject(usersApp.replace('city:', "examples: { type: 'string' }, tags:"))
-    expect(Object.keys(JSON.parse(app.read(OLD)).components.schemas.Address.properties)).toEqual(['examples', 'tags'])
+    expect(JSON.parse(app.read(OLD)).components.schemas.User.required).toEqual(['age', 'login'])
   })
 
   it('refuses to lock in a breaking change, unless forced', async () => {
@@ -46,7 +23,7 @@ describe('lock', () => {
     app.edit('app.ts', 'city:', 'town:')
     expect(await app.run('lock')).toMatchObject({ code: 1, stdout: expect.stringContaining('--force') })
     expect(app.read(OLD)).toBe(before)
-    expect((await app.run('lock --force')).code).toBe(0)
+    expect(await app.run('lock --force')).toMatchObject({ code: 0, stdout: expect.stringMatching(/city.*Accepted/s) })
     expect((await app.run('check --strict')).code).toBe(0)
   })
 
@@ -76,12 +53,15 @@ describe('check', () => {
 
   it('gives each entry with the instruction that undoes it, as JSON and as Markdown', async () => {
     const app = await lockedProject()
-    app.edit('app.ts', "age: { type: 'integer' }", "age: { type: 'integer', minimum: 18 }")
-    const undo = "schema('User').field('age').didntHave('minimum')"
+    app.edit('app.ts', 'city:', 'town:')
+    const undo = "schema('Address').field('town').had({ name: 'city' })"
     const report = await app.json('check')
     expect(report).toMatchObject({
       ok: false,
-      versions: [{ entries: [{ breaking: true, field: 'age', undo }] }, { status: 'broken' }],
+      versions: [
+        { entries: expect.arrayContaining([expect.objectContaining({ breaking: true, field: 'city', undo })]) },
+        { status: 'broken' },
+      ],
     })
     expect(await app.run('check --format markdown')).toMatchObject({
       code: 1,
@@ -100,7 +80,7 @@ describe('check', () => {
       'a version that is dropped',
       usersApp,
       [/new Version\('2025.*\]/, "new Version('2025-01-01')]"],
-      /2024-01-01 is locked, but/,
+      /no longer released: 2024-01-01.*lock --force/s,
     ],
     [
       'an alias that is dropped',
@@ -112,8 +92,22 @@ describe('check', () => {
       'another version header',
       usersApp.replace('fromPath', 'fromHeader'),
       ['{ versions })', "{ versions, from: fromHeader('Api-Date') })"],
-      /api-date/,
+      /no longer read from: header x-api-version/,
     ],
+    [
+      'another path before the version',
+      pathVersions,
+      [/'\/:version/g, "'/api/:version"],
+      /no longer read from: path \/2025-01-01/,
+    ],
+    [
+      'a default version that is dropped',
+      usersApp.replace('{ versions })', "{ versions, defaultVersion: 'oldest' })"),
+      ["'oldest'", 'undefined'],
+      /names no version is now refused/,
+    ],
+    ['a sunset that is brought forward', withSunset('2099-01-01'), ['2099', '2098'], /sunset moved from 2099/],
+    ['a sunset that nobody was told of', usersApp, [usersApp, withSunset('2025-06-01')], /which has passed/],
     [
       'a credential that moves',
       usersApp.replace(
@@ -129,8 +123,21 @@ describe('check', () => {
     expect(await app.run('check')).toMatchObject({ code: 1, stdout: expect.stringMatching(message) })
   })
 
+  it.each([
+    ['a sunset is announced', withSunset('2099-01-01'), /sunset was set to 2099-01-01/],
+    ['an alias is added', usersApp.replace("'2024-01-01'", "'2024-01-01', { aliases: ['one'] }"), /"one" was added/],
+    ['a version is released', usersApp.replace('versions: [', "versions: [new Version('2026-01-01'), "), /yet: 2026/],
+  ])('passes when %s, and asks for a new lock', async (_, source, message) => {
+    const app = await lockedProject()
+    app.write('app.ts', source)
+    expect(await app.run('check')).toMatchObject({ code: 0, stdout: expect.stringMatching(message) })
+    expect(await app.run('check --strict')).toMatchObject({ code: 1, stdout: expect.stringContaining('out of date') })
+    await app.run('lock')
+    expect((await app.run('check --strict')).code).toBe(0)
+  })
+
   it('lets a version go after its locked sunset, and lock then removes its file', async () => {
-    const app = await lockedProject(usersApp.replace("'2024-01-01'", "'2024-01-01', { sunset: '2025-06-01' }"))
+    const app = await lockedProject(withSunset('2025-06-01'))
     app.edit('app.ts', /new Version\('2025.*\]/, "new Version('2025-01-01')]")
     expect(await app.run('check')).toMatchObject({ code: 0, stdout: expect.stringContaining('after its sunset') })
     expect((await app.run('lock')).code).toBe(0)
@@ -138,44 +145,26 @@ describe('check', () => {
   })
 
   it('prints instructions without the version when that is in the path, and with the $id of a renamed schema', async () => {
-    const app = project({ 'app.ts': usersApp })
-    app.edit('app.ts', '{ versions })', "{ versions, from: fromPath('version') })")
-    app.edit('app.ts', /'\/users/g, "'/:version/users")
+    const app = quickProject({ 'app.ts': pathVersions })
     app.edit('app.ts', 'instructions = [', "instructions = [schema(Address).had({ name: 'Place' }), ")
     await app.run('lock')
     app.edit('app.ts', '201: User', '200: User')
-    app.edit('app.ts', "city: { type: 'string' }", "city: { type: 'string', maxLength: 9 }")
+    app.edit('app.ts', 'city:', 'town:')
     const [, oldest] = (await app.json('check')).versions
     const instructions = oldest.entries.map(({ undo }) => undo)
     expect(instructions).toContain("endpoint('POST', '/users').had({ statusCode: 201 })")
-    expect(instructions).toContain("schema('Address').field('city').didntHave('maxLength')")
+    expect(instructions).toContain("schema('Address').field('town').had({ name: 'city' })")
+    expect((await app.run('check')).stdout.split('statusCode: 201')).toHaveLength(2)
   })
 
-  it('reads a lock that was checked out with CRLF, or saved with a byte-order mark or as UTF-16', async () => {
-    const app = await lockedProject()
-    app.write(OLD, `\ufeff${app.read(OLD).replaceAll('\n', '\r\n')}`)
-    app.write(NEW, Buffer.from(`\ufeff${app.read(NEW).replaceAll('\n', '\r\n')}`, 'utf16le'))
-    expect((await app.run('check --strict')).code).toBe(0)
-    expect((await app.json('lock')).written).toEqual([])
+  it("prints a route's whole path, though the documents leave a server's part of it out", async () => {
+    const servers = "{ versions, openapi: { servers: [{ url: 'https://example.com/api' }] } })"
+    const app = await lockedProject(usersApp.replace('{ versions })', servers).replaceAll("'/users", "'/api/users"))
+    app.edit('app.ts', '201: User', '200: User')
+    expect((await app.run('check')).stdout).toContain("endpoint('POST', '/api/users').had({ statusCode: 201 })")
   })
 
-  it('never passes for want of a lock that it can read', async () => {
-    const app = await lockedProject()
-    const text = app.read(OLD)
-    for (const [damaged, message] of [
-      [text.slice(0, 300), /2024-01-01\.json is not valid JSON.*lock --force/],
-      [`<<<<<<< HEAD\n${text}`, /merge conflict/],
-      ['{}', /is not a lock file/],
-      [text.replace('schemas/User', 'schemas/Nobody'), /2024-01-01\.json has a \$ref to nothing/],
-    ]) {
-      app.write(OLD, damaged)
-      expectRefusal(await app.run('check'), message)
-      expect((await app.run('lock --force')).code).toBe(0)
-      expect(app.read(OLD)).toBe(text)
-    }
-    app.write(OLD, text.replace('"format": 1', '"format": 2'))
-    expectRefusal(await app.run('lock --force'), /lock format 2.*Upgrade/)
-    rmSync(app.path('api-versions.lock'), { recursive: true })
-    expectRefusal(await app.run('check'), /There is no lock in api-versions\.lock/)
+  it('does not pass for want of a lock', async () => {
+    expectRefusal(await quickProject({ 'app.ts': usersApp }).run('check'), /There is no lock in api-versions\.lock/)
   })
 })

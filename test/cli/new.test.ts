@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { expectRefusal, lockedProject, project, usersApp } from './project.js'
+import { expectRefusal, lockedProject, project, quickProject, usersApp } from './project.js'
 
 function release(app, module, name, file) {
   app.write(module, `import { ${name} } from './changes/${file}.js'\n${app.read(module)}`)
@@ -13,7 +13,7 @@ describe('new', () => {
     app.edit('app.ts', 'address: Address', "address: Address, admin: { type: 'boolean' }")
     expect(await app.run('new AddAdmin')).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/Only you can decide.*\n.*admin/),
+      stdout: expect.stringMatching(/Only you can answer.*\n.*admin/),
     })
     expect(await app.typecheck('changes/add-admin.ts')).toMatchObject({ code: 0, stdout: '' })
 
@@ -34,6 +34,18 @@ describe('new', () => {
     expect((await app.run('changelog')).stdout).toContain("It's `town` now.")
   })
 
+  it('says under which version the change belongs', async () => {
+    const app = await lockedProject(
+      usersApp.replace('versions: [', "versions: [new Version('2026-01-01', { preview: true }), "),
+    )
+    app.edit('app.ts', "name: 'login'", "name: 'logon'")
+    expect((await app.run('new Old')).stdout).toContain('List Old under version 2025-01-01, after its other changes')
+    app.edit('app.ts', 'city:', 'town:')
+    expect((await app.run('new Newer')).stdout).toContain('List Newer under the preview 2026-01-01')
+    expect((await app.run('new Chosen --at 2024-01-01')).stdout).toContain('with 2 instructions')
+    expectRefusal(await app.run('new Preview --at 2026-01-01'), /2026-01-01 is not locked/)
+  })
+
   it('never overwrites a file', async () => {
     const app = await lockedProject()
     app.edit('app.ts', 'city:', 'town:')
@@ -49,9 +61,12 @@ describe('new', () => {
   })
 
   it('drafts from two documents, with no app and no lock', async () => {
-    const source = project({ 'app.ts': usersApp })
+    const source = quickProject({ 'app.ts': usersApp })
     await source.run('openapi --all --format yaml --out .')
-    const bare = project({ 'old.yaml': source.read('2024-01-01.yaml'), 'new.yaml': source.read('2025-01-01.yaml') }, {})
+    const bare = quickProject(
+      { 'old.yaml': source.read('2024-01-01.yaml'), 'new.yaml': source.read('2025-01-01.yaml') },
+      {},
+    )
     expect((await bare.run('new RenameLogin --from old.yaml --to new.yaml --out src/one.ts')).code).toBe(0)
     expect(bare.read('src/one.ts').match(/^ +(schema|endpoint)\(.*/gm)).toEqual([
       "    schema('User').field('username').had({ name: 'login' }),",

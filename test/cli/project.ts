@@ -7,10 +7,12 @@ import {
   mkdtempSync,
   readdirSync,
   readFileSync,
+  realpathSync,
   rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs'
+import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -19,7 +21,7 @@ import { afterAll, expect } from 'vitest'
 export const checkout = fileURLToPath(new URL('../..', import.meta.url))
 
 // The package lies in node_modules as npm would put it there, and finds its dependencies one directory up.
-const scratch = mkdtempSync(join(tmpdir(), 'api-versions-cli-'))
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'api-versions-cli-')))
 const workspace = join(scratch, 'workspace')
 const installed = join(workspace, 'node_modules/fastify-api-versions')
 const manifest = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
@@ -44,6 +46,8 @@ export function execute(command, args, { cwd, env = {}, input = '' }) {
   })
 }
 
+const argumentsOf = (line) => (Array.isArray(line) ? line : line.split(' '))
+
 /** A directory with these files, in which the package is installed. */
 export function project(files = {}, settings = { app: 'app.ts' }) {
   const root = mkdtempSync(join(workspace, 'project-'))
@@ -63,8 +67,7 @@ export function project(files = {}, settings = { app: 'app.ts' }) {
       expect(edited, `${name} holds ${from}`).not.toBe(self.read(name))
       self.write(name, edited)
     },
-    run: (line, options = {}) =>
-      execute(binary, Array.isArray(line) ? line : line.split(' '), { cwd: root, ...options }),
+    run: (line, options = {}) => execute(binary, argumentsOf(line), { cwd: root, ...options }),
     async json(line) {
       const { stdout, stderr } = await self.run(`${line} --json`)
       expect(stdout, stderr).not.toBe('')
@@ -80,6 +83,54 @@ export function project(files = {}, settings = { app: 'app.ts' }) {
   self.write('package.json', JSON.stringify({ name: 'consumer', type: 'module', 'api-versions': settings }))
   for (const [name, content] of Object.entries(files)) self.write(name, content)
   return self
+}
+
+/**
+ * The same, but each call runs in this process, which spares loading Fastify anew. Node keeps a JavaScript module
+ * for good, so only a TypeScript one can be edited between calls.
+ */
+export function quickProject(files, settings) {
+  const self = project(files, settings)
+  return Object.assign(self, { spawn: self.run, run: (line) => callHere(self.root, argumentsOf(line)) })
+}
+
+async function callHere(root, args) {
+  const require = createRequire(join(installed, 'package.json'))
+  const output = { stdout: '', stderr: '' }
+  const [cwd, stdout, stderr] = [process.cwd(), process.stdout.write, process.stderr.write]
+  for (const name of ['stdout', 'stderr']) {
+    process[name].write = (text) => {
+      output[name] += text
+      return true
+    }
+  }
+  process.chdir(root)
+  try {
+    await require('./dist/cli/program.js').run(args)
+    return { code: process.exitCode ?? 0, ...output }
+  } finally {
+    process.chdir(cwd)
+    Object.assign(process, { exitCode: undefined })
+    process.stdout.write = stdout
+    process.stderr.write = stderr
+    for (const file of Object.keys(require.cache)) if (file.startsWith(root)) delete require.cache[file]
+  }
+}
+
+/** Replaces the project's view of the package with what npm installs from the tarball of the build. */
+export async function installPacked(self) {
+  const staged = mkdtempSync(join(scratch, 'pack-'))
+  cpSync(join(checkout, 'dist'), join(staged, 'dist'), { recursive: true })
+  // Without these npm neither builds again nor asks a registry. The package suite installs with them.
+  const { scripts, dependencies, peerDependencies, ...offline } = manifest
+  writeFileSync(join(staged, 'package.json'), JSON.stringify(offline))
+  const npm = async (cwd, ...args) => {
+    const { code, stdout, stderr } = await execute('npm', [...args, '--offline', `--cache=${staged}/.npm`], { cwd })
+    expect(code, stderr).toBe(0)
+    return stdout.trim()
+  }
+  await npm(self.root, 'install', '--no-audit', `--prefix=${self.root}`, join(staged, await npm(staged, 'pack')))
+  self.run = (line) => execute(self.path('node_modules/.bin/api-versions'), argumentsOf(line), { cwd: self.root })
 }
 
 /** A small app with two versions. `login` became `username` in the second. */
@@ -113,7 +164,7 @@ export default async function build() {
 `
 
 export async function lockedProject(app = usersApp) {
-  const locked = project({ 'app.ts': app })
+  const locked = quickProject({ 'app.ts': app })
   expect(await locked.run('lock')).toMatchObject({ code: 0, stderr: '' })
   return locked
 }

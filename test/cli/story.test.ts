@@ -1,10 +1,10 @@
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { checkout, project } from './project.js'
+import { checkout, installPacked, quickProject } from './project.js'
 
 function exampleApp() {
-  const copy = project({}, { app: 'example-app/app.ts', versions: 'example-app/versions.ts' })
+  const copy = quickProject({}, { app: 'example-app/app.ts', versions: 'example-app/versions.ts' })
   for (const name of ['example-app', 'api-versions.lock'])
     cpSync(join(checkout, name), copy.path(name), { recursive: true })
   return copy
@@ -31,8 +31,9 @@ describe('the example app', () => {
     expect(await app.run('verify')).toMatchObject({ code: 0, stderr: '' })
   })
 
-  it('goes from a renamed head field to a new version, with no released version changed', async () => {
+  it('goes from a renamed head field to a new version through the installed binary, with no released version changed', async () => {
     const app = exampleApp()
+    await installPacked(app)
     const instruction = "schema('LineItem').field('unit_price').had({ name: 'unit_amount' })"
     app.edit('example-app/schemas.ts', 'unit_amount:', 'unit_price:')
     app.edit('example-app/routes/charges.ts', 'item.unit_amount', 'item.unit_price')
@@ -51,7 +52,7 @@ describe('the example app', () => {
     release(app, 'RenameUnitAmount', 'rename-unit-amount')
     expect(await app.run('check')).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining('2026-01-15 is not locked yet'),
+      stdout: expect.stringContaining('Not locked yet: 2026-01-15'),
     })
     expect(await app.run('verify')).toMatchObject({ code: 0, stdout: expect.stringContaining('6 versions') })
     expect((await app.json('lock')).written).toEqual([join('api-versions.lock', '2026-01-15.json')])

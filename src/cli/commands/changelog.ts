@@ -1,5 +1,7 @@
 import type { Command } from 'commander'
+import type { VersionBundle } from '../../bundle.js'
 import type { Changelog } from '../../changelog/changelog.js'
+import { withoutPreviews } from '../../portal/published.js'
 import { deliver, jsonText } from '../export/export-versions.js'
 import { selectScope, withApp } from '../load-app.js'
 import { loadBundle, usesBundleAlone } from '../load-bundle.js'
@@ -36,8 +38,7 @@ export function addChangelogCommand(program: Command): void {
     .option('--out <file>', 'where to write (default: standard output)')
     .addHelpText('after', examples('changelog --out API-CHANGES.md', 'changelog --versions src/versions.ts --json'))
     .action(async (options: Options) => {
-      const { versions } = await readChangelog(options)
-      const changelog = { versions: versions.filter(({ status }) => options.previews || status !== 'preview') }
+      const changelog = await readChangelog(options)
       const format = options.json ? 'json' : (options.format ?? (options.out?.endsWith('.json') ? 'json' : 'markdown'))
       const { changelogMarkdown } = await import('../../portal/changelog-markdown.js')
       await deliver(
@@ -47,8 +48,14 @@ export function addChangelogCommand(program: Command): void {
 }
 
 async function readChangelog(options: Options): Promise<Changelog> {
+  const published = (changelog: Changelog, bundle: VersionBundle): Changelog =>
+    options.previews ? changelog : withoutPreviews(changelog, (value) => bundle.resolve(value).preview)
   if (usesBundleAlone(options)) {
-    return (await loadBundle(options.versions)).versions.changelog()
+    const { versions } = await loadBundle(options.versions)
+    return published(versions.changelog(), versions)
   }
-  return withApp(options, async ({ scopes }) => selectScope(scopes, options.scope).api.changelog())
+  return withApp(options, async ({ scopes }) => {
+    const { api } = selectScope(scopes, options.scope)
+    return published(api.changelog(), api.versions)
+  })
 }

@@ -44,22 +44,30 @@ async function check(options: Options): Promise<void> {
 
   const format = options.json ? 'json' : (options.format ?? 'text')
   if (format === 'json') return printJson({ ok, versions: standingsAsData(standings) })
-  const verdict = format === 'text' ? paint(ok ? 'green' : 'red', verdictOf(standings)) : verdictOf(standings)
-  print([...describeStandings(standings, format), verdict].join(format === 'text' ? '\n' : '\n\n'))
+  const [verdict = '', ...advice] = verdictOf(standings, ok)
+  const ending =
+    format === 'text'
+      ? [paint(ok ? 'green' : 'red', verdict), ...advice].join('\n')
+      : [`**${verdict}**`, ...advice].join(' ')
+  print([...describeStandings(standings, format), ending].join('\n\n'))
 }
 
-function verdictOf(standings: readonly Standing[]): string {
+/** The outcome, and then what to do about it. */
+function verdictOf(standings: readonly Standing[], ok: boolean): string[] {
   const total = count(standings.filter(({ locked }) => locked).length, 'locked version')
-  const having = (wanted: Standing['status']): number => standings.filter(({ status }) => status === wanted).length
-  if (standings.some(breaks)) {
-    return [
-      `Broken: ${having('broken') + having('removed')} of ${total}.`,
-      having('broken') > 0 && 'Undo the edit, or run "api-versions new NAME" and list that change under a new version.',
-      having('removed') > 0 && 'Put back what was removed, or accept its loss with "api-versions lock --force".',
-    ]
-      .filter(Boolean)
-      .join(' ')
+  if (standings.every(({ status }) => status === 'unchanged')) return [`Nothing changed in ${total}.`]
+  const broken = standings.filter(breaks)
+  if (broken.length === 0) {
+    const verdict = `Nothing breaks in ${total}${ok ? '' : ', but the lock is out of date'}.`
+    return [verdict, 'Run "api-versions lock" to protect what is new.']
   }
-  if (having('unchanged') === standings.length) return `Nothing changed in ${total}.`
-  return `Nothing breaks in ${total}. Run "api-versions lock" to protect what is new.`
+  const isDraftable = broken.some(({ draft }) =>
+    draft?.instructions.some(({ entries }) => entries.some(({ breaking }) => breaking)),
+  )
+  return [
+    `Broken: ${broken.length} of ${total}.`,
+    isDraftable
+      ? 'Undo the edit, or run "api-versions new NAME" to draft the change that keeps them as they were.'
+      : 'Undo the edit, or accept it with "api-versions lock --force".',
+  ]
 }

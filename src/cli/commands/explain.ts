@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
-import type { Explanation, Step } from '../explain/explanation.js'
+import { ANY_TYPE, type Content, type Explanation, explain, type Step } from '../explain/explanation.js'
 import { findRoute } from '../explain/find-route.js'
+import { indented, outline } from '../explain/outline.js'
 import { selectScope, withApp } from '../load-app.js'
 import { type AppOptions, appOption, atOption, jsonOption, scopeOption } from '../options.js'
 import { examples, paint, print, printJson } from '../terminal.js'
@@ -27,18 +28,17 @@ export function addExplainCommand(program: Command): void {
       examples('explain POST /users --at 2024-01-01', 'explain GET /users/7 --at 2024-01-01 --json'),
     )
     .action(async (method: string, path: string, options: Options) => {
-      const { explain } = await import('../explain/explanation.js')
       const explanation = await withApp(options, async ({ scopes }) => {
         const within = options.scope === undefined ? scopes : [selectScope(scopes, options.scope)]
         return explain(findRoute(within, method.toUpperCase(), path, options.at))
       })
       if (options.json) printJson(explanation)
-      else print(await describe(explanation))
+      else print(describe(explanation))
     })
 }
 
-async function describe(explanation: Explanation): Promise<string> {
-  const { version, method, path, head, gone, request, responses, up, down, notApplied } = explanation
+function describe(explanation: Explanation): string {
+  const { version, method, path, head, gone, request, responses, schemas, up, down, notApplied } = explanation
   const title = paint('bold', `${method} ${path} in version ${version}`)
   if (gone !== undefined) return `${title}\n\nIt answers 410: ${printable(gone)}`
   const crossing = (verb: string, { change, version, details }: Step): string[] => [
@@ -56,10 +56,12 @@ async function describe(explanation: Explanation): Promise<string> {
     ...down.map((step) => crossing('Down', step)),
     [`The response is filtered and serialized as ${version}.`],
   ]
+  const named = Object.entries(schemas).map(([name, schema]) => `${name}: ${outline(schema)}`)
   return [
     title,
-    `${paint('bold', 'Request')}\n${await outline(request)}`,
-    `${paint('bold', 'Responses')}\n${await outline(responses)}`,
+    section('Request', contentLines(request)),
+    section('Responses', contentLines(responses)),
+    ...(named.length > 0 ? [section('Schemas', named)] : []),
     [
       paint('bold', 'Steps'),
       ...steps.map((lines, index) => `${`${index + 1}.`.padStart(4)} ${lines.join('\n     ')}`),
@@ -67,16 +69,15 @@ async function describe(explanation: Explanation): Promise<string> {
   ].join('\n\n')
 }
 
-/** Schemas as YAML, with each field that holds no other on one line. */
-async function outline(schemas: object): Promise<string> {
-  if (Object.keys(schemas).length === 0) return '  No schema.'
-  const { Document, visit } = await import('yaml')
-  const document = new Document(schemas, { aliasDuplicateObjects: false })
-  visit(document, {
-    Collection(_key, node, { length }) {
-      const text = JSON.stringify(node)
-      node.flow = length > 2 && text.length < 90 && !/"(properties|anyOf|oneOf|allOf)":/.test(text)
-    },
-  })
-  return document.toString({ lineWidth: 0 }).trimEnd().replace(/^/gm, '  ')
+function contentLines(contents: Record<string, Content>): string[] {
+  return Object.entries(contents).flatMap(([label, content]) =>
+    Object.entries(content).map(
+      ([type, schema]) =>
+        `${label}${type === ANY_TYPE ? '' : ` as ${type}`}: ${schema ? outline(schema) : 'not JSON Schema'}`,
+    ),
+  )
+}
+
+function section(title: string, items: string[]): string {
+  return `${paint('bold', title)}\n${indented(items.join('\n') || 'No schema.')}`
 }

@@ -1,8 +1,10 @@
 import { rm } from 'node:fs/promises'
 import type { Command } from 'commander'
+import { sameJson } from '../../schema/schema.js'
 import { withApp } from '../load-app.js'
 import { breaks, compareWithLock } from '../lock/compare.js'
 import { printContract } from '../lock/contract.js'
+import { LOCK_KEY } from '../lock/header.js'
 import { lockDirectory, lockPath, readLock } from '../lock/lock-files.js'
 import { describeStandings, standingsAsData } from '../lock/report.js'
 import { type AppOptions, appOption, jsonOption, lockOption } from '../options.js'
@@ -17,7 +19,7 @@ interface Options extends AppOptions {
 }
 
 const REFUSAL =
-  'The lock was left as it is. Undo the change, or draft it with "api-versions new NAME". To accept it, pass --force.'
+  'The lock was left as it is.\nUndo the change, or draft it with "api-versions new NAME". To accept it, pass --force.'
 
 export function addLockCommand(program: Command): void {
   program
@@ -26,7 +28,7 @@ export function addLockCommand(program: Command): void {
     .description("Writes each released version's contract to the lock. It refuses to lock in a breaking change.")
     .addOption(appOption())
     .addOption(lockOption())
-    .option('--force', 'accept breaking changes, and replace damaged files')
+    .option('--force', 'accept breaking changes')
     .addOption(jsonOption())
     .addHelpText('after', examples('lock', 'lock --app src/app.ts', 'lock --force'))
     .action(lock)
@@ -34,12 +36,13 @@ export function addLockCommand(program: Command): void {
 
 async function lock(options: Options): Promise<void> {
   const directory = lockDirectory(options.lock)
-  const files = readLock(directory, { skipDamaged: options.force })
+  const files = readLock(directory)
   const standings = await withApp(options, (loaded) => compareWithLock(loaded, files))
-  if (!options.force && standings.some(breaks)) {
+  const broken = describeStandings(standings.filter(breaks), 'text')
+  if (!options.force && broken.length > 0) {
     process.exitCode = 1
     if (options.json) printJson({ ok: false, written: [], removed: [], versions: standingsAsData(standings) })
-    else print([...describeStandings(standings.filter(breaks), 'text'), paint('red', REFUSAL)].join('\n'))
+    else print([...broken, paint('red', REFUSAL)].join('\n\n'))
     return
   }
 
@@ -47,14 +50,14 @@ async function lock(options: Options): Promise<void> {
   const taken = new Set(files.map(({ path }) => path.toLowerCase()))
   for (const { current, locked, version } of standings) {
     if (current === undefined) continue
-    const path = locked?.path ?? lockPath(directory, current['x-api-versions-lock'])
+    const path = locked?.path ?? lockPath(directory, current[LOCK_KEY])
     // Windows and macOS do not tell names apart by case.
     if (!locked && taken.has(path.toLowerCase())) {
       throw new UsageError(`Version ${version} cannot be locked in ${path}, which holds another. Rename that file.`)
     }
     taken.add(path.toLowerCase())
-    const text = printContract(current)
-    if (text !== locked?.text) texts.set(path, text)
+    // A file that was only saved or formatted in another way is left alone.
+    if (!sameJson(current, locked?.contract)) texts.set(path, printContract(current))
   }
   const removed = standings.flatMap(({ current, locked }) => (locked && !current ? [locked.path] : []))
   await writeFiles(texts)
@@ -65,5 +68,6 @@ async function lock(options: Options): Promise<void> {
   const lines = [...written.map((path) => `Wrote ${path}`), ...removed.map((path) => `Removed ${path}`)]
   const total = count(standings.length - removed.length, 'version')
   const summary = lines.length > 0 ? `Locked ${total}. Commit ${directory}.` : `The lock of ${total} is up to date.`
-  print([...lines, paint('green', summary)].join('\n'))
+  const accepted = broken.length > 0 ? [...broken, paint('yellow', 'Accepted these because of --force.')] : []
+  print([...accepted, [...lines, paint('green', summary)].join('\n')].join('\n\n'))
 }

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path'
 import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
 import { type Draft, draft, printChange } from '../../diff/index.js'
+import type { Version } from '../../versions/version.js'
 import { resolveVersion, selectScope, withApp } from '../load-app.js'
 import { compareWithLock, type Standing } from '../lock/compare.js'
 import { lockDirectory, requireLock } from '../lock/lock-files.js'
@@ -79,13 +80,13 @@ async function draftChange(typed: string, options: Options): Promise<void> {
     items.length === 0 ? [] : [[paint('yellow', title), ...items.map((item) => `  - ${printable(item)}`)].join('\n')]
   const blocks = [
     `Wrote ${file} with ${count(draft.instructions.length, 'instruction')}.`,
-    ...list('Only you can decide these. The app does not start until you have:', questions),
+    ...list('Only you can answer these, and the app does not start until you have:', questions),
     ...list('Review these guesses:', notes),
     ...list(
       'No instruction undoes these:',
       remainder.map(({ message }) => message),
     ),
-    `List ${name} under ${place}, then run "api-versions check" and "api-versions verify".`,
+    `List ${name} under ${place}.\nThen run "api-versions check" and "api-versions verify".`,
   ]
   print(blocks.join('\n\n'))
 }
@@ -133,11 +134,16 @@ function sinceLock(options: Options): Promise<Drafted> {
         ? newestChanged(candidates)
         : lockedAt(candidates, resolveVersion(api.versions, options.at))
     if (mistakes && !chosen?.draft?.entries.length) throw mistakes
-    const { versions } = api.timeline
-    const above = versions[versions.findIndex(({ value }) => value === chosen?.version) - 1]
-    const place = above ? `version ${above.value}, after its other changes` : `a new version above ${chosen?.version}`
-    return { draft: chosen?.draft, place }
+    return { draft: chosen?.draft, place: placeAbove(api.timeline.versions, chosen?.version) }
   })
+}
+
+/** A change affects the versions below the one that lists it. */
+function placeAbove(versions: readonly Version[], restored: string | undefined): string {
+  const above = versions[versions.findIndex(({ value }) => value === restored) - 1]
+  if (above === undefined) return `a new version above ${restored}, or under head if no client is to see it yet`
+  const existing = `${above.value}, after its other changes`
+  return above.preview ? `the preview ${existing}, or under a new version below it` : `version ${existing}`
 }
 
 /** Older versions derive from newer ones, so restoring the newest restores the rest. */

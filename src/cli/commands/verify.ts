@@ -4,6 +4,7 @@ import { describeFailure, subjectOf, summaryOf } from '../../testing/report.js'
 import { withApp } from '../load-app.js'
 import { type AppOptions, appOption, jsonOption, wholeNumber } from '../options.js'
 import { examples, paint, print, printJson, startProgress } from '../terminal.js'
+import { UsageError } from '../usage-error.js'
 
 interface Options extends AppOptions {
   seed?: number
@@ -34,17 +35,16 @@ export function addVerifyCommand(program: Command): void {
 }
 
 async function verify(options: Options): Promise<void> {
-  const { verifyApis } = await import('../../testing/verify.js')
+  const { skipProblem, verifyApis } = await import('../../testing/verify.js')
   const progress = startProgress()
   const onRoute = (label: string, index: number, total: number): void =>
     progress.update(`Verifying route ${index + 1} of ${total}: ${label}`)
-  const report = await withApp(options, ({ scopes }) =>
-    verifyApis(
-      scopes.map(({ api }) => api),
-      options,
-      onRoute,
-    ),
-  ).finally(progress.done)
+  const report = await withApp(options, ({ scopes }) => {
+    const apis = scopes.map(({ api }) => api)
+    const problem = skipProblem(apis, options.skip)
+    if (problem) throw new UsageError(problem)
+    return verifyApis(apis, options, onRoute)
+  }).finally(progress.done)
 
   const ok = report.failures.length === 0
   if (!ok) process.exitCode = 1

@@ -4,8 +4,9 @@ import type { Media } from '../../history/route.js'
 import type { Direction } from '../../history/steps.js'
 import { PART_KEYS } from '../../migration/request.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
+import { toSchema31 } from '../../openapi/to-3-1.js'
+import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
-import { schemaOf } from '../../testing/trips.js'
 import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
@@ -19,6 +20,9 @@ export interface Step {
   details: string[]
 }
 
+/** Schemas by media type, with a wildcard for any. One that is not JSON Schema is `null`. */
+export type Content = Record<string, Schema | null>
+
 export interface Explanation {
   version: string
   method: string
@@ -27,9 +31,11 @@ export interface Explanation {
   head: { method: string; path: string }
   /** The message of an endpoint that answers 410. */
   gone?: string
-  /** Schemas by part, and by status. One that differs by media type is `{ content }`, as in Fastify. */
-  request: Fields
-  responses: Fields
+  /** By part, and by status. */
+  request: Record<string, Content>
+  responses: Record<string, Content>
+  /** The named schemas that those refer to. */
+  schemas: Record<string, Schema>
   /** In the order in which they run. */
   up: Step[]
   down: Step[]
@@ -37,15 +43,22 @@ export interface Explanation {
   notApplied: Omit<Step, 'details'>[]
 }
 
+export const ANY_TYPE = '*/*'
+
 export function explain({ api, migration, version }: Found): Explanation {
   const { route } = migration
   const stage = api.timeline.stageOf(version)
   const { method, path } = route.addresses.at(stage)
   const shape = route.shapes.at(stage)
-  const write = (media: Media): unknown => {
-    const slots = mapValues(media.slots, (slot) => schemaOf(migration, slot, stage) ?? 'not JSON Schema')
-    return slots[''] ?? { content: mapValues(slots, (schema) => ({ schema })) }
-  }
+  const linker = new Linker(migration.migrations.view(stage), '#/schemas/')
+  const plain = (schema: Schema): Schema => toSchema31(toJsonSchema(schema))
+  const write = ({ slots }: Media): Content =>
+    Object.fromEntries(
+      Object.entries(slots).map(([type, slot]) => {
+        const node = migration.node(slot, stage)
+        return [type || ANY_TYPE, node ? plain(linker.write(node)) : null]
+      }),
+    )
   const crossed = api.timeline.changes.slice(0, stage)
   const nameOf = (change: Change) => ({ change: change.name, version: change.version, description: change.description })
   const steps = (direction: Direction): Step[] =>
@@ -63,6 +76,7 @@ export function explain({ api, migration, version }: Found): Explanation {
       Object.entries(shape.request).map(([part, media]) => [PART_KEYS[part as RequestPart], write(media)]),
     ),
     responses: mapValues(shape.response, write),
+    schemas: mapValues(linker.definitions(), plain),
     up: steps('up').reverse(),
     down: steps('down'),
     notApplied: crossed.filter((change) => change.sideEffects).map(nameOf),

@@ -11,25 +11,38 @@ export interface Found {
   version: string
 }
 
+interface Reading {
+  api: VersionedApi
+  migration: RouteMigration
+  route: RouteMigration['route']
+  /** What the typed path is taken to have before the route's own. */
+  lead: string
+  at: string | undefined
+}
+
 /** The route that answers in a version. The path is a pattern or a URL, as that version has it or else as head does. */
 export function findRoute(scopes: readonly Scope[], method: string, typed: string, at: string | undefined): Found {
-  const path = `/${typed.replace(/^\/|\?[^/]*=.*/g, '').replace(/\{(\w+)\}/g, ':$1')}`
+  const path = `/${typed.replace(/^(https?:\/\/[^/]*)?\/?|\?[^/]*=.*/g, '').replace(/\{(\w+)\}/g, ':$1')}`
   const label = `${method} ${path}`
   const all = scopes.flatMap(({ api }) =>
-    api.routes().map(({ migration }) => ({ api, migration, route: migration.route })),
+    api.routes().map(({ migration, lead }) => ({ api, migration, route: migration.route, lead })),
   )
-  const everAnswers = all.filter(({ route }) =>
-    route.addresses.values.some((each) => each.method === method && matches(each.path, path)),
-  )
+  // With the version in the path, a URL may be typed with that part or without it.
+  const readings = all.flatMap(({ api, lead, ...rest }): Reading[] => {
+    const bare = { api, ...rest, lead: '', at }
+    return lead === '' ? [bare] : [bare, { ...bare, lead, at: at ?? versionIn(path, lead, api) }]
+  })
+  const answers = (address: { method: string; path: string }, lead: string): boolean =>
+    address.method === method && matches(lead + address.path, path)
+  const everAnswers = readings.filter(({ route, lead }) => route.addresses.values.some((each) => answers(each, lead)))
   if (everAnswers.length === 0) {
     const labels = all.flatMap(({ route }) => route.addresses.values.map((each) => `${each.method} ${each.path}`))
     throw new UsageError(`No version has the route ${label}.${didYouMean(label, labels)}`)
   }
 
-  const candidates = everAnswers.map(({ api, migration, route }) => {
+  const candidates = everAnswers.map(({ api, migration, route, lead, at }) => {
     const version = resolveVersion(api.versions, at)
     const address = route.addresses.at(api.timeline.stageOf(version))
-    const answersHere = address.method === method && matches(address.path, path)
     // The router prefers a static segment to a parameter, and any parameter to a wildcard.
     const vagueness = parameterNames(address.path).length + (address.path.endsWith('*') ? 100 : 0)
     return {
@@ -38,7 +51,7 @@ export function findRoute(scopes: readonly Scope[], method: string, typed: strin
       route,
       version,
       live: address.state === 'live',
-      rank: (answersHere ? 0 : 1000) + vagueness,
+      rank: (answers(address, lead) ? 0 : 1000) + vagueness,
     }
   })
   const [best] = candidates.filter(({ live }) => live).sort((a, b) => a.rank - b.rank)
@@ -46,6 +59,12 @@ export function findRoute(scopes: readonly Scope[], method: string, typed: strin
   const [{ api, route, version }] = candidates as [(typeof candidates)[number]]
   const living = api.timeline.versions.filter(({ value }) => route.livesAt(api.timeline.stageOf(value)))
   throw new UsageError(`${label} does not exist in version ${version}. It does in: ${living.join(', ') || 'none'}.`)
+}
+
+function versionIn(path: string, lead: string, { sources }: VersionedApi): string | undefined {
+  const parameter = sources.find(({ kind }) => kind === 'path')?.name
+  const segment = path.split('/')[lead.split('/').indexOf(`:${parameter}`)]
+  return segment?.startsWith(':') ? undefined : segment
 }
 
 function matches(pattern: string, path: string): boolean {

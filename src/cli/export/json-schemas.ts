@@ -5,6 +5,7 @@ import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { isRecord, mapValues, type Schema, without } from '../../schema/schema.js'
 import { mapChildren } from '../../schema/walk.js'
 import type { LoadedBundle } from '../load-bundle.js'
+import { UsageError } from '../usage-error.js'
 
 /** The dialect of OpenAPI 3.1. */
 export const DIALECT = 'https://json-schema.org/draft/2020-12/schema'
@@ -24,11 +25,15 @@ export function relink(schema: Schema, refer: (name: string) => string): Schema 
 }
 
 /** The schemas that a bundle knows or its module exports, as a version's OpenAPI components would have them. */
-export function bundleSchemas({ versions, exports }: LoadedBundle, version: string): Record<string, Schema> {
+export function bundleSchemas({ versions, exports, file }: LoadedBundle, version: string): Record<string, Schema> {
   const engine = engineOf(versions)
   for (const value of Object.values(exports)) if (isRecord(value) && typeof value.$id === 'string') engine.node(value)
   const { migrations } = engine.documents
   const linker = new Linker(migrations.view(engine.timeline.stageOf(version)), SCHEMAS)
-  for (const $ref of migrations.history.shapes.library.ids().sort()) linker.write({ $ref })
+  const ids = migrations.history.shapes.library.ids().sort()
+  if (ids.length === 0) {
+    throw new UsageError(`${file} has no named schemas. Export them, list them in the bundle's schemas, or pass --app.`)
+  }
+  for (const $ref of ids) linker.write({ $ref })
   return mapValues(linker.definitions(), (schema) => toSchema31(toJsonSchema(schema)))
 }

@@ -5,12 +5,12 @@ import type { Entry } from '../../versions/entry.js'
 import { hasPassed } from '../../versions/retirement.js'
 import type { Version } from '../../versions/version.js'
 import type { LoadedApp, Mistakes } from '../load-app.js'
-import { withoutPrefix } from '../operands.js'
 import { aboutFile } from '../read-document.js'
 import { startProgress } from '../terminal.js'
 import { UsageError } from '../usage-error.js'
 import { type Contract, contractOf } from './contract.js'
-import type { LockFile } from './lock-files.js'
+import { compareHeaders, LOCK_KEY, versionEntry } from './header.js'
+import { type LockFile, REPAIR } from './lock-files.js'
 
 /**
  * - `unchanged`, `compatible`, `broken`: in the lock and in the app.
@@ -34,10 +34,6 @@ export function breaks({ status }: Standing): boolean {
   return status === 'broken' || status === 'removed'
 }
 
-export function labelOf({ scope, version }: Standing): string {
-  return scope === '' ? version : `${version} of ${scope}`
-}
-
 /** Each released or locked version, newest first within its scope. */
 export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: readonly LockFile[]): Promise<Standing[]> {
   const standings: Standing[] = []
@@ -47,7 +43,7 @@ export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: rea
     for (const [index, { name: scope, api, version }] of all.entries()) {
       progress.update(`Reading version ${version.value} (${index + 1} of ${all.length})`)
       const locked = lock.find(({ header }) => (header.scope ?? '') === scope && header.version === version.value)
-      const current = contractOf(await api.app.apiVersions.openapi(version.value, { openapi: '3.1' }), version, scope)
+      const current = await contractOf(api, version, scope)
       const standing: Standing = { scope, version: version.value, status: 'unlocked', entries: [], current }
       standings.push(locked ? { ...standing, ...compareVersion(api, version, locked, current) } : standing)
     }
@@ -82,27 +78,22 @@ function compareVersion(api: VersionedApi, version: Version, locked: LockFile, c
   try {
     const drafted = draft(locked.contract, current, {
       schemaId: (name) => api.migrations().history.shapes.idAt(name, api.timeline.stageOf(version.value)) ?? name,
-      routePath: (path) => withoutPrefix(path, current['x-api-version-prefix']),
     })
-    const entries = [...lostAliases(api, locked), ...changedSchemes(locked.contract, current), ...drafted.entries]
+    const entries = [
+      ...compareHeaders(locked.header, current[LOCK_KEY], api),
+      ...changedSchemes(locked.contract, current),
+      ...drafted.entries,
+    ]
     const status = entries.some((entry) => entry.breaking) ? 'broken' : entries.length > 0 ? 'compatible' : 'unchanged'
     return { status, entries, locked, draft: drafted }
   } catch (error) {
     if (!(error instanceof DocumentError)) throw error
-    const name = error.side === 'older' ? locked.path : `The document of ${version.value}`
-    throw new UsageError(aboutFile(error, name), { cause: error })
+    const message =
+      error.side === 'older'
+        ? `${aboutFile(error, locked.path)} ${REPAIR}`
+        : aboutFile(error, `The document of ${version.value}`)
+    throw new UsageError(message, { cause: error })
   }
-}
-
-/** An alias may move to another version, as `stable` would, but a client that sends it must still be served. */
-function lostAliases(api: VersionedApi, { header }: LockFile): Entry[] {
-  return (header.aliases ?? [])
-    .filter((alias) => !api.timeline.names.has(alias))
-    .map((alias) => ({
-      kind: 'version.changed',
-      message: `The alias ${JSON.stringify(alias)} was removed.`,
-      breaking: true,
-    }))
 }
 
 /** The diff compares which schemes an operation asks for, and this how each one's credential is sent. */
@@ -111,6 +102,6 @@ function changedSchemes(locked: Contract, current: Contract): Entry[] {
     const after = own(current.components.securitySchemes, name)
     if (after === undefined || sameJson(before, after)) return []
     const message = `The security scheme ${JSON.stringify(name)} changed from ${JSON.stringify(before)} to ${JSON.stringify(after)}.`
-    return [{ kind: 'version.changed', message, breaking: true, before, after }]
+    return [versionEntry(message, true, before, after)]
   })
 }

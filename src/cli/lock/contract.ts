@@ -1,82 +1,106 @@
 import { mapDocument, type OpenApiDocument } from '../../openapi/document.js'
-import { isRecord, mapValues, type Schema, without } from '../../schema/schema.js'
+import { withUsedSchemas } from '../../openapi/references.js'
+import type { VersionedApi } from '../../plugin/api.js'
+import { isRecord, mapValues, type Schema } from '../../schema/schema.js'
 import { mapChildren } from '../../schema/walk.js'
 import type { Version } from '../../versions/version.js'
-
-/** The format of the files that this release writes. It reads every format up to this one. */
-export const LOCK_FORMAT = 1
-export const LOCK_KEY = 'x-api-versions-lock'
-
-/** What a lock file says about itself. */
-export interface LockHeader {
-  format: number
-  /** The prefix of the bundle's scope, unless that is the root. */
-  scope?: string
-  version: string
-  aliases?: string[]
-  sunset?: string
-}
+import { withoutVersion } from '../without-version.js'
+import { headerOf, LOCK_KEY, type LockHeader } from './header.js'
 
 /** One version's OpenAPI document, cut down to what clients can depend on. */
 export type Contract = OpenApiDocument & { [LOCK_KEY]: LockHeader }
 
-const SAMPLES = ['example', 'examples']
+const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/))
 
-/**
- * Servers and examples go, since they often come from the environment or the clock, and so does the prose of
- * operations. Descriptions of fields stay: a draft restores them, and they tell which field was renamed to which.
- */
-export function contractOf(document: OpenApiDocument, version: Version, scope: string): Contract {
-  const header: LockHeader = { format: LOCK_FORMAT, ...(scope !== '' && { scope }), version: version.value }
-  if (version.aliases.length > 0) header.aliases = version.aliases.toSorted()
-  if (version.sunset !== undefined) header.sunset = version.sunset
-  const mapped = mapDocument(document, {
-    schema: contractSchema,
-    message: (node) => without(node, ...SAMPLES),
-    path: (node) => without(node, 'summary', 'description', 'servers'),
-    operation: (node) =>
-      withSortedParameters(without(node, 'summary', 'description', 'tags', 'externalDocs', 'servers')),
-  })
-  const { openapi, paths, webhooks, security, components, 'x-api-version-prefix': prefix } = mapped
-  const { securitySchemes, examples: _, ...others } = components
-  // A scheme's URLs differ between environments, but the place where its credential goes does not.
-  const schemes = securitySchemes && mapValues(securitySchemes, contractScheme)
-  const body = { components: { ...others, securitySchemes: schemes }, paths, security, webhooks }
+// These lists are the lock format. They name what is kept, so that nothing which the documents gain later gets in.
+const SCHEMA = words(`
+  $ref type enum const format default deprecated readOnly writeOnly discriminator
+  allOf anyOf oneOf not if then else
+  minimum maximum exclusiveMinimum exclusiveMaximum multipleOf
+  minLength maxLength pattern contentEncoding contentMediaType
+  items prefixItems unevaluatedItems contains minContains maxContains minItems maxItems uniqueItems
+  properties patternProperties additionalProperties unevaluatedProperties propertyNames
+  required dependentRequired dependentSchemas minProperties maxProperties`)
+const MESSAGE = words('$ref in name required deprecated style explode schema content headers')
+const OPERATION = words('operationId deprecated security parameters requestBody responses callbacks')
+const COMPONENTS = words('schemas responses parameters requestBodies headers callbacks pathItems securitySchemes')
+const SCHEME = words('type in name scheme')
+
+export async function contractOf(api: VersionedApi, version: Version, scope: string): Promise<Contract> {
+  const { buildDocument } = await import('../../openapi/build.js')
+  // Servers, whose base path is cut from each path, and `publish` often depend on the environment.
+  const options = { ...api.options, publish: {}, openapi: { ...api.options.openapi, servers: [] } }
+  const document = await buildDocument(api, options, version.value)
+  const { components, paths, security, webhooks } = withUsedSchemas(
+    mapDocument(withoutVersion(document), {
+      schema: contractSchema,
+      message: contractMessage,
+      operation: contractOperation,
+      components: (node) => withDescribedResponses(pick(node, COMPONENTS)),
+    }),
+  )
+  const securitySchemes = components.securitySchemes && mapValues(components.securitySchemes, contractScheme)
+  const body = { components: { ...components, securitySchemes }, paths, security, webhooks }
   return {
-    [LOCK_KEY]: header,
-    ...(prefix !== undefined && { 'x-api-version-prefix': prefix }),
-    openapi,
+    [LOCK_KEY]: headerOf(api, version, scope, document['x-api-version-prefix']),
+    openapi: '3.1.0',
     info: { title: 'Locked contract', version: version.value },
-    ...(canonical(body) as Pick<OpenApiDocument, 'paths' | 'components'>),
+    ...(sorted(body) as Pick<OpenApiDocument, 'paths' | 'components'>),
   }
 }
 
+/** JSON in which an object of scalars takes one line, so that a review shows most changes beside their field's name. */
 export function printContract(contract: Contract): string {
-  return `${JSON.stringify(contract, null, 2)}\n`
+  const print = (value: unknown, indent: string): string => {
+    if (typeof value !== 'object' || value === null || Object.keys(value).length === 0) return JSON.stringify(value)
+    const inner = `${indent}  `
+    if (Array.isArray(value)) return `[\n${value.map((item) => inner + print(item, inner)).join(',\n')}\n${indent}]`
+    const fields = Object.entries(value).map(([name, field]) => `${JSON.stringify(name)}: ${print(field, inner)}`)
+    if (Object.values(value).every((field) => Object(field) !== field)) return `{ ${fields.join(', ')} }`
+    return `{\n${inner}${fields.join(`,\n${inner}`)}\n${indent}}`
+  }
+  return `${print(contract, '')}\n`
+}
+
+function pick(node: object, keys: ReadonlySet<string>): Schema {
+  return Object.fromEntries(Object.entries(node).filter(([key]) => keys.has(key)))
 }
 
 function contractSchema(schema: Schema): Schema {
-  const node = mapChildren(without(schema, ...SAMPLES), contractSchema)
+  const node = mapChildren(pick(schema, SCHEMA), contractSchema)
   return Array.isArray(node.required) ? { ...node, required: node.required.toSorted() } : node
 }
 
+function contractMessage(message: Schema): Schema {
+  const name = message.in === 'header' ? String(message.name).toLowerCase() : message.name
+  return { ...pick(message, MESSAGE), name, required: message.required || undefined }
+}
+
+function contractOperation(operation: Schema): Schema {
+  const keyOf = (parameter: Schema): string => `${parameter.in} ${parameter.name ?? parameter.$ref}`
+  const parameters = ((operation.parameters ?? []) as Schema[]).toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
+  return {
+    ...withDescribedResponses(pick(operation, OPERATION)),
+    parameters: parameters.length > 0 ? parameters : undefined,
+  }
+}
+
+/** OpenAPI requires a description of each response. */
+function withDescribedResponses(holder: Schema): Schema {
+  if (!isRecord(holder.responses)) return holder
+  return { ...holder, responses: mapValues(holder.responses, (each) => ({ ...(each as Schema), description: '' })) }
+}
+
+/** A scheme's URLs differ between environments, but the place where its credential goes does not. */
 function contractScheme(scheme: unknown): unknown {
   if (!isRecord(scheme)) return scheme
-  const { type, in: location, name, scheme: http, flows, openIdConnectUrl } = scheme
-  return { type, in: location, name, scheme: http, flows: flows && {}, openIdConnectUrl: openIdConnectUrl && '/' }
+  return { ...pick(scheme, SCHEME), flows: scheme.flows && {}, openIdConnectUrl: scheme.openIdConnectUrl && '/' }
 }
 
-function withSortedParameters(operation: Schema): Schema {
-  if (!Array.isArray(operation.parameters)) return operation
-  const keyOf = (parameter: Schema): string => `${parameter.in} ${parameter.name ?? parameter.$ref}`
-  return { ...operation, parameters: operation.parameters.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)) }
-}
-
-/** Keys in the order of their code units, which no locale affects, and descriptions with LF wherever they were read. */
-function canonical(value: unknown, key?: string): unknown {
-  if (typeof value === 'string') return key === 'description' ? value.replace(/\r\n?/g, '\n') : value
-  if (Array.isArray(value)) return value.map((item) => canonical(item))
+/** Keys in the order of their code units, which no locale affects. */
+function sorted(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(sorted)
   if (!isRecord(value)) return value
   const names = Object.keys(value).filter((name) => value[name] !== undefined)
-  return Object.fromEntries(names.sort().map((name) => [name, canonical(value[name], name)]))
+  return Object.fromEntries(names.sort().map((name) => [name, sorted(value[name])]))
 }

@@ -4,17 +4,16 @@ import { isRecord } from '../../schema/schema.js'
 import { parseJson, readText } from '../read-file.js'
 import { readSettings } from '../settings.js'
 import { fileError, UsageError } from '../usage-error.js'
-import { type Contract, LOCK_FORMAT, LOCK_KEY, type LockHeader } from './contract.js'
+import type { Contract } from './contract.js'
+import { isHeader, LOCK_FORMAT, LOCK_KEY, type LockHeader } from './header.js'
 
 export interface LockFile {
   path: string
-  /** As if it had been checked out with LF. */
-  text: string
   header: LockHeader
   contract: Contract
 }
 
-const REPAIR = 'Restore it from version control, or write it anew with: api-versions lock --force'
+export const REPAIR = 'Restore it from version control. Failing that, delete it and run: api-versions lock'
 
 export function lockDirectory(option: string | undefined): string {
   if (option !== undefined) return option
@@ -35,23 +34,10 @@ export function requireLock(directory: string): LockFile[] {
   throw new UsageError(`There is no lock in ${directory}. Write one with: api-versions lock`)
 }
 
-/** `skipDamaged` passes over files that cannot be read. One in a later format is refused all the same. */
-export function readLock(directory: string, { skipDamaged = false } = {}): LockFile[] {
-  const files = listJson(directory).flatMap((path) => {
-    try {
-      return [readLockFile(path)]
-    } catch (cause) {
-      if (skipDamaged) return []
-      throw new UsageError(`${(cause as Error).message} ${REPAIR}`, { cause })
-    }
-  })
+export function readLock(directory: string): LockFile[] {
+  const files = listJson(directory).map(readLockFile)
   const paths = new Map<string, string>()
   for (const { path, header } of files) {
-    if (header.format > LOCK_FORMAT) {
-      throw new UsageError(
-        `${path} has lock format ${header.format}, and this release reads up to ${LOCK_FORMAT}. Upgrade fastify-api-versions.`,
-      )
-    }
     const key = `${header.scope} ${header.version}`
     const twin = paths.get(key)
     if (twin) throw new UsageError(`${twin} and ${path} both lock version ${header.version}. Delete one of them.`)
@@ -67,28 +53,34 @@ function listJson(directory: string): string[] {
     const visible = names.filter((name) => name.endsWith('.json') && !/(^|[\\/])\./.test(name))
     return visible.sort().map((name) => join(directory, name))
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code === 'ENOENT') return []
+    const { code } = cause as NodeJS.ErrnoException
+    if (code === 'ENOENT') return []
+    if (code === 'ENOTDIR') throw new UsageError(`The lock is a directory, and ${directory} is not one.`, { cause })
     throw fileError('read', directory, cause)
   }
 }
 
 function readLockFile(path: string): LockFile {
   const text = readText(path)
-  if (/^<{7} /m.test(text)) throw new UsageError(`${path} holds a merge conflict.`)
-  const contract = parseJson(text, path)
-  const header = isRecord(contract) ? contract[LOCK_KEY] : undefined
-  if (!isHeader(header) || (header.format <= LOCK_FORMAT && !isRecord((contract as Contract).paths))) {
+  if (/^<{7} /m.test(text)) {
+    throw new UsageError(`${path} holds a merge conflict. Keep either side, then run: api-versions lock`)
+  }
+  let contract: unknown
+  try {
+    contract = parseJson(text, path)
+  } catch (cause) {
+    throw new UsageError(`${(cause as Error).message} ${REPAIR}`, { cause })
+  }
+  const { [LOCK_KEY]: header, paths } = isRecord(contract) ? contract : ({} as Record<string, unknown>)
+  if (header === undefined) {
+    throw new UsageError(`${path} is not a lock file: it has no "${LOCK_KEY}". Give the lock a directory of its own.`)
+  }
+  // A later format may lay out everything but its number differently.
+  if (isRecord(header) && typeof header.format === 'number' && header.format > LOCK_FORMAT) {
     throw new UsageError(
-      `${path} is not a lock file: it needs "${LOCK_KEY}", with a format and a version, and "paths".`,
+      `${path} has lock format ${header.format}, and this release reads up to ${LOCK_FORMAT}. Upgrade fastify-api-versions.`,
     )
   }
-  return { path, text, header, contract: contract as Contract }
-}
-
-function isHeader(header: unknown): header is LockHeader {
-  if (!isRecord(header) || !Number.isInteger(header.format) || Number(header.format) < 1) return false
-  // A later format may lay out everything but its number differently.
-  if (Number(header.format) > LOCK_FORMAT) return true
-  const { version, scope = '', sunset = '', aliases = [] } = header
-  return Array.isArray(aliases) && [version, scope, sunset, ...aliases].every((each) => typeof each === 'string')
+  if (isHeader(header) && isRecord(paths)) return { path, header, contract: contract as Contract }
+  throw new UsageError(`${path} is damaged: it needs a whole "${LOCK_KEY}", and "paths". ${REPAIR}`)
 }

@@ -1,39 +1,60 @@
+import { cached } from '../../cached.js'
 import { formatMarkdown, formatText, type TextOptions, undoText } from '../../diff/index.js'
 import type { Entry } from '../../versions/entry.js'
 import { count, paint } from '../terminal.js'
-import { labelOf, type Standing, type Status } from './compare.js'
+import type { Standing, Status } from './compare.js'
 
 const TONES = { breaking: 'red', safe: 'green', code: 'cyan' } as const
 
 export const terminalStyle: TextOptions['style'] = (tone, text) => paint(TONES[tone], text)
 
-const HEADLINES: Record<Exclude<Status, 'unchanged'>, string> = {
-  broken: 'breaks its locked contract',
-  compatible: 'has only compatible changes',
-  unlocked: 'is not locked yet',
-  removed: 'is locked, but the app no longer releases it',
-  retired: 'was removed after its sunset',
+const HEADLINES = { broken: 'breaks its locked contract', compatible: 'has only compatible changes' }
+
+const WITHOUT_DETAILS: Record<Exclude<Status, 'unchanged'>, string> = {
+  broken: 'Also broken by changes listed above',
+  compatible: 'Also reached by compatible changes listed above',
+  unlocked: 'Not locked yet',
+  removed: 'Locked, but no longer released',
+  retired: 'Removed after its sunset',
 }
 
-/** Each version that differs from the lock. An edit to head reaches every version, so it is spelled out only once. */
+/**
+ * A block for each version that differs from the lock. An edit to head reaches every version, so it is spelled out
+ * only once, and the versions that add nothing to it share a line.
+ */
 export function describeStandings(standings: readonly Standing[], format: 'text' | 'markdown'): string[] {
-  const seen = new Set<string>()
-  return standings.flatMap((standing) => {
-    const { scope, status, entries } = standing
-    if (status === 'unchanged') return []
-    const keyOf = (entry: Entry): string => `${scope} ${entry.breaking} ${entry.message}`
-    const fresh = entries.filter((entry) => !seen.has(keyOf(entry)))
-    for (const entry of fresh) seen.add(keyOf(entry))
-    const repeated = entries.length - fresh.length
-    const headline = `${labelOf(standing)} ${HEADLINES[status]}`
-    const again =
-      repeated === 0 ? '' : `: ${count(repeated, 'change')} listed above${fresh.length > 0 ? ', and more' : ''}`
-    if (fresh.length === 0) return [`${headline}${again}.`]
-    const undo = (entry: Entry): string | undefined => undoOf(standing, entry)
-    return format === 'markdown'
-      ? [`# ${headline}${again}\n\n${formatMarkdown({ entries: fresh }, { undo })}`]
-      : [`${paint('bold', `${headline}${again}.`)}\n${formatText({ entries: fresh }, { undo, style: terminalStyle })}`]
-  })
+  const markdown = format === 'markdown'
+  const blocks: string[] = []
+  for (const scope of new Set(standings.map((standing) => standing.scope))) {
+    const seen = new Set<string>()
+    const alike = new Map<string, string[]>()
+    for (const standing of standings.filter((each) => each.scope === scope)) {
+      const { status, entries } = standing
+      if (status === 'unchanged') continue
+      const keyOf = (entry: Entry): string => `${entry.breaking} ${entry.message}`
+      const fresh = entries.filter((entry) => !seen.has(keyOf(entry)))
+      for (const entry of fresh) seen.add(keyOf(entry))
+      if (fresh.length === 0) {
+        cached(alike, WITHOUT_DETAILS[status], () => []).push(standing.version)
+        continue
+      }
+      const repeated = entries.length - fresh.length
+      const again = repeated === 0 ? '' : `, with ${count(repeated, 'change')} listed above and these`
+      const headline = `${standing.version}${within(scope)} ${HEADLINES[status === 'broken' ? status : 'compatible']}${again}`
+      const undo = (entry: Entry): string | undefined => undoOf(standing, entry)
+      blocks.push(
+        markdown
+          ? `# ${headline}\n\n${formatMarkdown({ entries: fresh }, { undo })}`
+          : `${paint('bold', `${headline}.`)}\n${formatText({ entries: fresh }, { undo, style: terminalStyle })}`,
+      )
+    }
+    for (const [title, versions] of alike) blocks.push(`${title}: ${versions.join(', ')}${within(scope)}.`)
+  }
+  return blocks.map((block) => block.trimEnd())
+}
+
+function within(scope: string): string {
+  return scope === '' ? '' : ` (under ${scope})`
 }
 
 /** The report for `--json`. */
