@@ -72,7 +72,12 @@ export class Comparison implements Context {
         same = false
       },
       link: (before, after) => !same || (this.renamed.get(before) ?? before) === after,
-      substituted: () => {},
+      // A named schema that stands in for another stops being like it once its own differences are undone.
+      substituted: ({ newer: name }) => {
+        same &&=
+          name === undefined ||
+          !this.findings.some(({ kind, place }) => place.subject.schema === name && kind !== 'schema.added')
+      },
     }
     compareShapes(context, placeOf({ label: '', directions: BOTH }), older, newer)
     return same

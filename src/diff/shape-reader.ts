@@ -65,7 +65,8 @@ export class ShapeReader {
     const [first] = parts
     if (first && first.target === undefined && Object.keys(schema).join() === '$ref') return first
 
-    const use = parts.filter((part) => !constrains(part)).reduce(wrap, own)
+    // A part can only narrow, so one that says no more than `nullable` does not let null past the others.
+    const use = { ...parts.filter((part) => !constrains(part)).reduce(wrap, own), nullable: own.nullable }
     const [only, ...others] = parts.filter(constrains)
     if (!only) return use
     if (others.length === 0 && this.#addsNothing(use, only)) return wrap(use, only)

@@ -101,6 +101,14 @@ describe('a field whose named schema changes too', () => {
     ])
   })
 
+  it('is not taken for the new name of a field that it only resembles now', async () => {
+    const [older, newer] = [
+      user({ a: inline, b: ref('Team') }, before),
+      user({ c: ref('Team'), b: ref('Team') }, after),
+    ]
+    expect(await remainder(older, newer)).toEqual([])
+  })
+
   it('asks for one where it left, since they reach a request first', () => {
     const { questions } = draft(
       user({ a: ref('Team'), b: ref('Team') }, before),

@@ -1,5 +1,5 @@
 import { endpoint, schema, VersionChange } from '../../src/core.js'
-import { Question } from '../../src/diff/index.js'
+import { printChange, Question } from '../../src/diff/index.js'
 
 /**
  * A drafted instruction as a live one. `answer(role, drafted)` stands in for the person: the role is `fill`, `as`,
@@ -24,6 +24,17 @@ export function placeholder(role) {
   return () => {
     throw new Error(`A placeholder for ${role} was run.`)
   }
+}
+
+/** A draft's instructions as JSON, twice: as the file that `api-versions new` writes holds them, and as tests use them. */
+export function writtenAndLive(drafted) {
+  const body = printChange(drafted, { name: 'Change', language: 'js' })
+    .replace(/^import .*/, '')
+    .replace(/^ {2}throw new Error.*/m, '')
+    .replace(/^export class/m, 'return class')
+  const Change = new Function('endpoint', 'schema', 'VersionChange', body)(endpoint, schema, VersionChange)
+  const live = drafted.instructions.map((one) => toInstruction(one, placeholder))
+  return [new Change().instructions, live].map((instructions) => JSON.stringify(instructions))
 }
 
 export function changeOf(description, instructions) {

@@ -202,3 +202,7 @@ it('refuses what is not a schema or a direction', () => {
   expect(() => diffSchemas('User', {})).toThrow('The older document is not a JSON Schema')
   expect(() => diffSchemas({}, {}, { direction: 'up' })).toThrow('"request", "response" or "both", not "up"')
 })
+
+it('lets no null into an intersection through a part that says only `nullable`', () => {
+  expect(diffSchemas({ allOf: [string, { nullable: true }] }, string).entries).toEqual([])
+})

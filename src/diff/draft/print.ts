@@ -137,7 +137,7 @@ function todoFunction(name: string, language: 'ts' | 'js'): string {
 /** A long description is written as a sum of lines. */
 function printText(text: string): string {
   if (`  description = ${quote(text)}`.length <= WIDTH) return ` ${quote(text)}`
-  const lines = text.match(/.{1,100}(?: |$)|[^ ]+ ?/gs) ?? []
+  const lines = text.match(/.{1,100}(?: |$)|.+?(?: |$)/gs) ?? []
   return lines.map((line) => `\n    ${quote(line)}`).join(' +')
 }
 
