@@ -1,5 +1,14 @@
-import { execFile } from 'node:child_process'
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { execFile, spawnSync } from 'node:child_process'
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
@@ -9,6 +18,7 @@ import { afterAll, describe, expect, it } from 'vitest'
 
 const root = fileURLToPath(new URL('../..', import.meta.url))
 const MODULE = 'page.ts'
+const FILE_NAME = /^\/\/ (\w[\w./-]*\.[cm]?[jt]s)\n/
 const compilerOptions = {
   strict: true,
   module: 'nodenext',
@@ -26,14 +36,15 @@ afterAll(() => rmSync(scratch, { recursive: true, force: true }))
 
 /**
  * The files that a page's `ts` blocks make. A block that starts with a comment such as `// versions.ts` is that
- * file; the others are one module, in order, which also imports each file. Code keeps the line that it has on the page.
+ * file, until a later block replaces it; the others are one module, in order, which also imports each file. Code keeps
+ * the line that it has on the page.
  */
 function filesOf(markdown) {
   const files = new Map()
   for (const { type, info, content, map } of new MarkdownIt().parse(markdown, {})) {
     if (type !== 'fence' || !/^(ts|typescript)\b/.test(info)) continue
-    const name = /^\/\/ (\w[\w./-]*\.[cm]?[jt]s)\n/.exec(content)?.[1] ?? MODULE
-    const before = files.get(name) ?? ''
+    const name = FILE_NAME.exec(content)?.[1] ?? MODULE
+    const before = (name === MODULE && files.get(name)) || ''
     files.set(name, before + '\n'.repeat(map[0] + 2 - before.split('\n').length) + content)
   }
   if (files.size === 0) return files
@@ -79,6 +90,28 @@ describe.each(pages)('the samples of %s', (_, files) => {
   it('pass a strict type check', () => {
     expect(typeErrors(files)).toBe('')
   })
+})
+
+it('follows the tutorial step by step, with its commands', async () => {
+  const folder = write(
+    new Map([['package.json', JSON.stringify({ type: 'module', 'api-versions': { app: 'app.ts' } })]]),
+  )
+  // A package of its own no longer finds ours by name.
+  mkdirSync(join(folder, 'node_modules'))
+  symlinkSync(root, join(folder, 'node_modules/fastify-api-versions'), 'junction')
+  const statuses = []
+  for (const { content } of new MarkdownIt().parse(readFileSync(join(root, 'docs/tutorial.md'), 'utf8'), {})) {
+    const name = FILE_NAME.exec(content)?.[1]
+    if (name) writeFileSync(join(folder, name), content)
+    for (const [, command] of content.matchAll(/^npx api-versions (.*?) *(#.*)?$/gm)) {
+      const { status } = spawnSync(process.execPath, [join(root, 'dist/cli/bin.js'), ...command.split(' ')], {
+        cwd: folder,
+      })
+      statuses.push(`${command}: ${status}`)
+    }
+  }
+  expect(statuses).toEqual(['lock: 0', 'check: 1', 'new RenameWriter: 0', 'check: 0', 'verify: 0', 'lock: 0'])
+  expect(readdirSync(join(folder, 'changes'))).toEqual(['rename-writer.ts'])
 })
 
 describe('a faulty page', () => {
