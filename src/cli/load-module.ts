@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs'
-import { resolve, sep } from 'node:path'
+import { isAbsolute, resolve, sep } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf } from '../data/errors.js'
 import { compileModule } from '../data/import-module.js'
@@ -53,7 +53,9 @@ function describeFault(error: unknown): string {
     .replace(/\nRequire stack:\n- (.*)[\s\S]*/, ' (imported by $1)')
     .replace(/^(ParseError: .*?)\s*\n\s*(.*)/, '$1 ($2)')
   if (!(error instanceof Error) || 'problems' in error || /\((imported by .*|.*:\d+)\)$/.test(message)) return message
-  const places = shorten(error.stack ?? '').matchAll(/^ {4}at (?:.* \(|async )?([^\s/(][^:\n]*:\d+):\d+\)?$/gm)
-  const place = [...places].map(([, each]) => each).find((each) => !/^(node_modules|dist)\b/.test(each ?? ''))
+  const places = shorten(error.stack ?? '').matchAll(/^ {4}at (?:async )?(?:.*? \()?(.+:\d+):\d+\)?$/gm)
+  // What is still absolute lies outside the project.
+  const isOwn = (each = ''): boolean => !isAbsolute(each) && !/^(node:|file:|node_modules\b|dist\b|eval )/.test(each)
+  const place = [...places].map(([, each]) => each).find(isOwn)
   return place === undefined ? message : `${message} (${place})`
 }

@@ -71,6 +71,11 @@ describe('loading the app', () => {
       /Cannot find module '\.\/nowhere\.js' \(imported by app\.ts\)/,
     ],
     ['throws', "\nthrow new Error('No DATABASE_URL')", /Cannot load app\.ts: No DATABASE_URL \(app\.ts:2\)/],
+    [
+      'calls a library that throws',
+      "import Fastify from 'fastify'\nexport default () => Fastify().get('/')",
+      /Missing handler[^(]*\(app\.ts:2\)\n$/,
+    ],
     ['throws while it builds', "export default () => { throw 'No key' }", /Cannot build the app of app\.ts: No key/],
     [
       'throws from a timer',
