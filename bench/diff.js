@@ -18,22 +18,31 @@ function timed(work) {
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 
+/** Diffs what it has just parsed, so nothing is remembered from the round before. */
+function round(index) {
+  const parsing = timed(() => [JSON.parse(texts[index - 1]), JSON.parse(texts[index])])
+  const { result, ms } = timed(() => diff(...parsing.result))
+  return { parse: parsing.ms, diff: ms, entries: result.entries }
+}
+
+function report(index, rounds, condition) {
+  const ratio = median(rounds.map((one) => one.diff / one.parse))
+  const [diffMs, parseMs] = ['diff', 'parse'].map((key) => median(rounds.map((one) => one[key])).toFixed(0))
+  console.log(
+    `diff of Stripe ${VERSIONS[index - 1]} and ${VERSIONS[index]}, ${condition}: ${ratio.toFixed(1)} times parsing both ` +
+      `(${diffMs} ms against ${parseMs} ms), target at most ${TARGET}: ${ratio <= TARGET ? 'met' : 'MISSED'}`,
+  )
+}
+
+// The command line diffs once, so the first call counts too. This pair differs the most.
+const first = round(2)
 // A payment intent lost its list of charges in 2022-11-15.
-const { entries } = diff(JSON.parse(texts[1]), JSON.parse(texts[2]))
-const removal = entries.find(({ schema, field }) => schema === 'payment_intent' && field === 'charges')
+const removal = first.entries.find(({ schema, field }) => schema === 'payment_intent' && field === 'charges')
 assert.deepEqual([removal?.kind, removal?.breaking], ['field.removed', true])
 assert.deepEqual(diff(JSON.parse(texts[3]), JSON.parse(texts[3])).entries, [])
 
+report(2, [first], 'first call')
 for (let index = 1; index < VERSIONS.length; index++) {
-  // Each round diffs what it has just parsed, so nothing is remembered from the round before.
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const parsing = timed(() => [JSON.parse(texts[index - 1]), JSON.parse(texts[index])])
-    return { parse: parsing.ms, diff: timed(() => diff(...parsing.result)).ms }
-  })
-  const ratio = median(rounds.map((round) => round.diff / round.parse))
-  const [diffMs, parseMs] = ['diff', 'parse'].map((key) => median(rounds.map((round) => round[key])).toFixed(0))
-  console.log(
-    `diff of Stripe ${VERSIONS[index - 1]} and ${VERSIONS[index]}: ${ratio.toFixed(1)} times parsing both ` +
-      `(${diffMs} ms against ${parseMs} ms), target at most ${TARGET}: ${ratio <= TARGET ? 'met' : 'MISSED'}`,
-  )
+  const rounds = Array.from({ length: ROUNDS }, () => round(index))
+  report(index, rounds, `median of ${ROUNDS}`)
 }

@@ -45,6 +45,8 @@ function missing(members: unknown[], others: unknown[]): [text: string, member: 
   return sortedUnion(byText.keys()).map((text) => [text, byText.get(text)])
 }
 
+const FLAGS = new Set(['deprecated', 'readOnly', 'writeOnly'])
+
 export function compareKeywords(
   context: Context,
   place: Place,
@@ -60,6 +62,7 @@ export function compareKeywords(
     let text = `changed ${name} from ${canonical(before)} to ${canonical(after)}`
     if (before === undefined) text = `now has ${name} ${canonical(after)}`
     if (after === undefined) text = `no longer has ${name} ${canonical(before)}`
+    if (FLAGS.has(name)) text = `is ${after ? 'now' : 'no longer'} ${name}`
     // An intersection can hold two patterns at once, which no single keyword says.
     const single = name === 'default' || !Array.isArray(before)
     // An instruction finds a constraint inside a nullable union, but looks for a default on the outside alone.

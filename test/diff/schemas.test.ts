@@ -206,3 +206,10 @@ it('refuses what is not a schema or a direction', () => {
 it('lets no null into an intersection through a part that says only `nullable`', () => {
   expect(diffSchemas({ allOf: [string, { nullable: true }] }, string).entries).toEqual([])
 })
+
+it('says of a flag that it is set, or no longer', () => {
+  expect(messages({ ...string, readOnly: true }, { ...string, deprecated: true })).toEqual([
+    'The schema is now deprecated.',
+    'The schema is no longer readOnly.',
+  ])
+})

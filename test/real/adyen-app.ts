@@ -7,7 +7,11 @@ export function examplesOf(document, holder) {
   return Object.entries(examples).map(([name, example]) => ({ name, value: resolve(document, example).value }))
 }
 
-const NEWER_ACTIONS = new Set(['delegatedAuthentication'])
+function toDateTime(text) {
+  const date = new Date(text)
+  if (/^\d{4}-/.test(date.toJSON())) return date.toJSON()
+  throw Object.assign(new Error('expiresAt is not a date.'), { statusCode: 422 })
+}
 
 /** What a person decides, where the drafter asks. The keys are the schema, the field and the drafter's question. */
 const ANSWERS = {
@@ -15,9 +19,10 @@ const ANSWERS = {
   'Donation.donationType fill': 'fixedAmounts',
   'FraudResult.results down': (results) => results.map((FraudCheckResult) => ({ FraudCheckResult })),
   'PaymentAmountUpdateResponse.status as': 'received',
-  'PaymentLinkRequest.expiresAt up': (text) => new Date(text).toISOString(),
+  'PaymentLinkRequest.expiresAt up': toDateTime,
   'PaymentRequest.subMerchants up': (wrappers) => wrappers.map((wrapper) => wrapper.SubMerchant ?? {}),
-  'PaymentResponse.action down': (action) => (NEWER_ACTIONS.has(action.type) ? undefined : action),
+  'PaymentResponse.action down': (action) =>
+    action.type === 'delegatedAuthentication' ? { type: 'redirect' } : action,
   'StoredPaymentMethodRequest.recurringProcessingModel fill': 'CardOnFile',
 }
 

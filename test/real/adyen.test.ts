@@ -1,4 +1,6 @@
 import { afterAll, describe, expect, it } from 'vitest'
+import { verify } from '../../src/testing/index.js'
+import { writtenAndLive } from '../diff/live.js'
 import { differences, operationsOf, resolve } from '../diff/serve.js'
 import { adyenApp, adyenHistory, examplesOf } from './adyen-app.js'
 import { ADYEN, countBy, kindOfRemainder, read } from './apis.js'
@@ -11,20 +13,20 @@ const COUNTS = {
   v70: { requests: 54, responses: 146, optionalBodies: 23 },
   v69: { requests: 55, responses: 145, optionalBodies: 23 },
   v68: { requests: 55, responses: 145, optionalBodies: 23 },
-  v67: { requests: 49, responses: 130, optionalBodies: 22 },
+  v67: { requests: 49, responses: 140, optionalBodies: 22 },
 }
 
 /** The values of head's response examples that came with a version, and so are kept from those before it. */
 const ARRIVED_IN = {
-  v71: ['forward pspReference'],
+  v71: ['/forward pspReference'],
   v70: [
-    'captures platformChargebackLogic.behavior',
-    'captures platformChargebackLogic.costAllocationAccount',
-    'captures platformChargebackLogic.targetAccount',
-    'paymentMethods storedPaymentMethods.supportedRecurringProcessingModels',
-    'sessions mode',
+    '/payments/{paymentPspReference}/captures platformChargebackLogic.behavior',
+    '/payments/{paymentPspReference}/captures platformChargebackLogic.costAllocationAccount',
+    '/payments/{paymentPspReference}/captures platformChargebackLogic.targetAccount',
+    '/paymentMethods storedPaymentMethods.supportedRecurringProcessingModels',
+    '/sessions mode',
   ],
-  v68: ['orders amount.currency', 'orders amount.value'],
+  v68: ['/orders amount.currency', '/orders amount.value'],
 }
 
 const history = adyenHistory()
@@ -51,10 +53,18 @@ function call(version, { method, path, parameters }, body, { status = 204, answe
   return app.inject({ method, url: path.replace(/\{.*?\}/g, 'x'), query, headers: { 'x-api-version': version }, body })
 }
 
+it('uses the very instructions that the drafted files hold', () => {
+  for (const [written, live] of history.drafts.map(writtenAndLive)) expect(written).toBe(live)
+})
+
 it('drafts an instruction for every difference', () => {
   expect(history.drafts.map(({ remainder }) => remainder)).toEqual([[], [], [], [], []])
   expect(history.drafts.map(({ instructions }) => instructions.length)).toEqual([34, 37, 43, 37, 73])
-  expect(history.drafts.flatMap(({ questions }) => questions)).toHaveLength(21)
+  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([16, 1, 1, 3, 0])
+})
+
+it('passes verify, which reaches the converters that no example does', async () => {
+  expect(await verify(app, { samples: 0 })).toMatchObject({ routes: 28, versions: 6, failures: [], unchecked: [] })
 })
 
 describe.each(ADYEN)('%s', (version) => {
@@ -105,14 +115,13 @@ describe.each(ADYEN)('%s', (version) => {
       const response = await call(version, operation, someBody(operation), { status, answer: value })
       const schema = schemaOf(published, operation.responses[status])
       const wrong = response.statusCode === status ? validate(schema, response.json()) : [response.body]
-      for (const path of lost(value, response.json()))
-        dropped.add(`${operation.path.split('/').at(-1)} ${path.replace(/\.\d+/g, '')}`)
+      for (const path of lost(value, response.json())) dropped.add(`${operation.path} ${path.replace(/\.\d+/g, '')}`)
       problems.push(...wrong.map((problem) => `${operation.path} ${status} ${name}: ${problem}`))
     }
     expect(problems).toEqual([])
     // An empty object would fit most of these schemas, so what is left out is checked too.
     const newer = ADYEN.slice(0, ADYEN.indexOf(version)).flatMap((later) => ARRIVED_IN[later] ?? [])
-    const offered = (text) => operations.some(({ path }) => path.endsWith(`/${text.split(' ')[0]}`))
+    const offered = (text) => operations.some(({ path }) => text.startsWith(`${path} `))
     expect([...dropped].sort()).toEqual(newer.filter(offered).sort())
     expect(responses).toHaveLength(COUNTS[version].responses)
   })

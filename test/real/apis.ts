@@ -18,7 +18,7 @@ export function countBy(items, keyOf) {
   return counts
 }
 
-/** Fastify requires a body wherever it has a schema, in head as in every version. Anything else shows in full. */
+/** An app's documents call every declared body required, in head as in every version. Anything else shows in full. */
 export function kindOfRemainder({ message }) {
   return message.endsWith(' body is now required.') ? 'optional body' : message
 }

@@ -1,3 +1,4 @@
+import { ref, returns } from '../diff/documents.js'
 import { read } from './apis.js'
 
 export const keysOf = (pointer) =>
@@ -50,4 +51,39 @@ export function changesets() {
   }
   for (const { changeset } of patches) place(changeset)
   return [...ordered].map((name) => ({ name, patches: patches.filter((patch) => patch.changeset === name) }))
+}
+
+/** The components that some values refer to, directly or through others. */
+function componentsFor(document, values) {
+  const refsIn = (value) => JSON.stringify(value ?? null).match(/(?<="\$ref":")#\/components\/[^"]+/g) ?? []
+  const refs = new Set(refsIn(values))
+  const components = { schemas: {} }
+  for (const pointer of refs) {
+    const [, group, name] = keysOf(pointer)
+    components[group] = { ...components[group], [name]: document.components[group][name] }
+    for (const inner of refsIn(components[group][name])) refs.add(inner)
+  }
+  return components
+}
+
+/**
+ * The part of a document that some patches touch, before and after them: the patched operations, and a route
+ * `GET /schemas/NAME` for each patched schema. The whole is too large to draft and check 23 times.
+ */
+export function excerpts(older, newer, patches) {
+  const pathsOf = (document) => {
+    const paths = {}
+    for (const [group, first, second] of patches.map(({ pointer }) => keysOf(pointer))) {
+      if (group === 'paths') paths[first] = { ...paths[first], [second]: document.paths[first][second] }
+      else if (first === 'schemas') paths[`/schemas/${second}`] = { get: returns(ref(second)) }
+    }
+    return paths
+  }
+  const both = [pathsOf(older), pathsOf(newer)]
+  return [older, newer].map((document, index) => ({
+    openapi: document.openapi,
+    info: document.info,
+    paths: both[index],
+    components: componentsFor(document, [both, componentsFor(older, both)]),
+  }))
 }

@@ -35,7 +35,9 @@ export function publishedValidator(document) {
 export function declaredPart(document, validate = publishedValidator(document)) {
   return function cut(use, value) {
     if (typeof value !== 'object' || value === null) return value
-    const { anyOf, items = {}, properties, additionalProperties } = resolve(document, use)
+    const { type, anyOf, items = {}, properties, additionalProperties } = resolve(document, use)
+    // Where a version cannot expand a field, it has the object's id.
+    if (type === 'string') return value.id
     if (anyOf) return cut(anyOf.find((branch) => validate(branch, value).length === 0) ?? {}, value)
     if (Array.isArray(value)) return value.map((item) => cut(items, item))
     const others = additionalProperties || (properties ? undefined : {})

@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, it } from 'vitest'
-import { placeholder } from '../diff/live.js'
+import { placeholder, writtenAndLive } from '../diff/live.js'
 import { differences, historyOf, serve } from '../diff/serve.js'
 import { countBy, documentsOf, kindOfRemainder, read, STRIPE } from './apis.js'
 import { declaredPart, lost, publishedValidator } from './published.js'
@@ -53,6 +53,10 @@ it('starts from every fixture but the one that does not fit its own schema', () 
   expect([fixtures.length, expansions.length]).toEqual([130, 55])
   expect(expansions.filter((expansion) => !isValid(expansion))).toEqual([])
   expect(() => bundle.migrate(...invalid[0], { to: STRIPE[1] })).toThrow("required property 'billing_details'")
+})
+
+it('uses the very instructions that the drafted files hold', () => {
+  for (const [written, live] of history.drafts.map(writtenAndLive)) expect(written).toBe(live)
 })
 
 it('drafts an instruction for every difference', () => {

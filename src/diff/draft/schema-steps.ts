@@ -134,7 +134,7 @@ function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
   for (const finding of [...removed, ...added].filter((one) => !renamed.has(one))) {
     const member = memberOf(finding)
     const [verb, told] = finding.kind === 'member.added' ? ['didntExist', 'older clients'] : ['existed', 'handlers']
-    const text = `Which member of ${siteLabel(site)} do ${told} get in place of ${JSON.stringify(member)}?`
+    const text = `Which member of ${siteLabel(site)} do ${told} get in place of ${JSON.stringify(member)}? For none, write omit: true instead.`
     const as = broken(finding) === NEITHER ? undefined : new Question(text)
     steps.push({ calls: [...start, call('member', member), call(verb, ...options({ as }))], findings: [finding] })
   }
