@@ -1,9 +1,11 @@
+import { cached } from '../cached.js'
 import { type Move, runtime } from './runtime.js'
 
 /** A function being written. Names enter it only through `literal`, and values only through `bind`. */
 export class Code {
   readonly #lines: string[] = []
   readonly #bound: unknown[] = []
+  readonly #lasting = new Map<string, string>()
   #variables = 0
 
   line(text: string): void {
@@ -15,6 +17,11 @@ export class Code {
     const name = `x${this.#variables++}`
     this.line(`let ${name} = ${expression};`)
     return name
+  }
+
+  /** The variable for a key, which lasts from one block to the next. */
+  lasting(key: string): string {
+    return cached(this.#lasting, key, () => `p${this.#lasting.size}`)
   }
 
   /** The name under which the function sees a value. */
@@ -30,6 +37,7 @@ export class Code {
       `const { ${Object.keys(runtime).join(', ')} } = runtime;`,
       ...constants,
       'return function migrate(v, context) {',
+      ...[...this.#lasting.values()].map((name) => `let ${name};`),
       ...this.#lines,
       'return v; };',
     ]
@@ -55,8 +63,4 @@ export function write(object: string, name: string, value: string): string {
 /** An entry of an object literal. Only a computed `__proto__` is an ordinary key. */
 export function entry(name: string, value: string): string {
   return `${name === '__proto__' ? `[${literal(name)}]` : literal(name)}: ${value}`
-}
-
-export function copied(value: string): string {
-  return `(typeof ${value} === 'object' ? copy(${value}) : ${value})`
 }

@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import { hasEffect, type Step, type StepOf } from '../history/steps.js'
 import { Code } from './code.js'
 import { branchFilters, entryFilter, type Filter, itemFilter } from './filter.js'
-import { actsOnObject, ObjectWriter, type Tools } from './object-writer.js'
+import { actsOnObject, handedOn, ObjectWriter, type Tools } from './object-writer.js'
 import type { Move } from './runtime.js'
 import { serial } from './serial.js'
 
@@ -122,7 +122,7 @@ function writeObject(
   writer.declare(before?.fields)
   writer.replay(steps)
   writer.declare(after?.fields)
-  code.line(`v = ${writer.build(filter, after !== undefined)}; }`)
+  code.line(`v = ${writer.build(filter, after && handedOn)}; }`)
   if (after) code.line('else v = copy(v);')
 }
 

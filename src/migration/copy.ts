@@ -20,14 +20,25 @@ export function copy(value: unknown): unknown {
   }
 }
 
+/** Whether a list or an object of our own holds no other, which someone else might hold too. */
+export function isFlat(value: object): boolean {
+  if (ArrayBuffer.isView(value)) return true
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (typeof value[index] === 'object') return false
+  } else for (const key in value) if (typeof (value as Entries)[key] === 'object') return false
+  return true
+}
+
 function clone(value: unknown, depth: number, seen: Map<object, unknown> | undefined): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (seen?.has(value)) return seen.get(value)
   if (!seen && depth > SUSPECT_DEPTH) throw TOO_DEEP
   if (Array.isArray(value)) {
-    const items: unknown[] = []
+    const items: unknown[] = [...value]
     seen?.set(value, items)
-    for (const item of value) items.push(clone(item, depth + 1, seen))
+    for (let index = 0; index < items.length; index++) {
+      if (typeof items[index] === 'object') items[index] = clone(items[index], depth + 1, seen)
+    }
     return items
   }
   if (value instanceof Date) return new Date(value)

@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import type { Step, StepOf } from '../history/steps.js'
 import type { Path } from '../versions/instruction.js'
-import { type Code, copied, entry, read, write } from './code.js'
+import { type Code, entry, read, write } from './code.js'
 import { type Filter, fieldFilters } from './filter.js'
 
 /** What the writer needs from the compiler. */
@@ -21,6 +21,18 @@ interface Slot {
   origin?: string
   /** Set while a move reaches into it. */
   opened?: ObjectWriter
+}
+
+/** Writes the expression for a private copy of a field's value. */
+type Copier = (value: string, name: string, code: Code) => string
+
+const copied: Copier = (value) => `(typeof ${value} === 'object' ? copy(${value}) : ${value})`
+
+/** For converters in a row. The copy that the last one got serves again, unless it may have put an object in it. */
+export const handedOn: Copier = (value, name, code) => {
+  const last = code.lasting(name)
+  const serves = `typeof ${value} !== 'object' || ${value} === null || (${value} === ${last} && isFlat(${value}))`
+  return `(${serves} ? ${value} : (${last} = copy(${value})))`
 }
 
 const ABSENT = 'undefined'
@@ -73,11 +85,11 @@ export class ObjectWriter {
   }
 
   /** Writes the result and returns its variable. With a filter that lists its fields, it has those alone. */
-  build(filter: Filter | undefined, deep = false): string {
+  build(filter: Filter | undefined, copier?: Copier): string {
     const filters = filter && fieldFilters(filter)
     if (!filters) {
       for (const slot of this.#slots.values()) this.#settle(slot)
-      return this.#buildOpen(deep)
+      return this.#buildOpen(copier)
     }
     const entries = [...filters].map(([name, inner]) => entry(name, this.#settle(this.#slot(name), inner)))
     return this.#code.variable(`{ ${entries.join(', ')} }`)
@@ -160,7 +172,7 @@ export class ObjectWriter {
     slot.expression = code.variable(current)
     code.line(`if (${lacking}) {`)
     code.line(
-      `${slot.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(true)}, context); }`,
+      `${slot.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`,
     )
   }
 
@@ -171,7 +183,7 @@ export class ObjectWriter {
     source.declare(fields)
     const result = code.variable(ABSENT)
     code.line(`if (${present}) {`)
-    code.line(`${result} = invoke(${code.bind(run)}, ${code.bind(change)}, ${source.#buildOpen(true)}, context); }`)
+    code.line(`${result} = invoke(${code.bind(run)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`)
     for (const name of writes) {
       const slot = this.#slot(name)
       slot.expression = `(${result} === undefined ? ${this.#settle(slot)} : ${read(result, name)})`
@@ -189,25 +201,31 @@ export class ObjectWriter {
   }
 
   /** Builds an object that keeps the entries which no step names. Every slot must be settled. */
-  #buildOpen(deep: boolean): string {
+  #buildOpen(copier: Copier | undefined): string {
     const code = this.#code
     const base = this.#base
-    const result = code.variable('{}')
-    const unread = code.variable('0')
-    const store = (name: string, value: string): string => write(result, name, deep ? copied(value) : value)
+    const unread = code.variable(`Object.keys(${base}).length`)
     const waiting = new Map([...this.#slots].filter(([, slot]) => slot.expression !== ABSENT))
-    const storeSlot = ([name, { expression }]: [string, Slot]): void => {
-      code.line(`if (${expression} !== undefined) ${store(name, expression)}`)
-      waiting.delete(name)
-    }
-    code.line(`for (const key in ${base}) ${unread}++;`)
+    const fields = new Map<string, string>()
     for (const name of this.#declared) {
       const value = code.variable(read(base, name))
-      code.line(`if (${value} !== undefined) { ${unread}--; ${this.#slots.has(name) ? '' : store(name, value)} }`)
-      for (const moved of waiting) if (moved[1].origin === name) storeSlot(moved)
+      code.line(`if (${value} !== undefined) ${unread}--;`)
+      if (!this.#slots.has(name)) fields.set(name, value)
+      for (const [key, slot] of waiting) if (slot.origin === name) fields.set(key, slot.expression)
     }
-    for (const rest of waiting) storeSlot(rest)
+    for (const [key, slot] of waiting) fields.set(key, slot.expression)
+    const values = [...fields].map(
+      ([name, value]) => [name, copier ? code.variable(copier(value, name, code)) : value] as const,
+    )
+    const result = code.variable(ABSENT)
+    // A literal is several times faster than adding fields one by one, and suits an object that has them all.
+    code.line(`if (${values.map(([, value]) => `${value} !== undefined`).join(' && ') || true})`)
+    code.line(`${result} = { ${values.map(([name, value]) => entry(name, value)).join(', ')} };`)
+    code.line(`else { ${result} = {};`)
+    for (const [name, value] of values) code.line(`if (${value} !== undefined) ${write(result, name, value)}`)
+    code.line('}')
     const named = code.bind(new Set([...this.#declared, ...this.#slots.keys()]))
+    const deep = copier !== undefined
     code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
     return result
   }

@@ -4,7 +4,7 @@ import { jsonValue, readField } from '../schema/json.js'
 import { isRecord, put } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
-import { copy } from './copy.js'
+import { copy, isFlat } from './copy.js'
 
 type Entries = Record<string, unknown>
 
@@ -36,6 +36,7 @@ export function isRefusal(error: unknown): boolean {
 export const runtime = {
   EMPTY: Object.freeze(Object.create(null)) as Entries,
   copy,
+  isFlat,
   put,
   readField,
   jsonValue,

@@ -7,9 +7,8 @@ import { isRecord, type Schema } from '../schema/schema.js'
 import { withTypeBoxKinds } from '../schema/typebox.js'
 import { mapChildren } from '../schema/walk.js'
 import type { RequestPart } from '../versions/instruction.js'
+import { type Compile, compileOnce } from './compile-once.js'
 import type { Serializer, Validator } from './handoff.js'
-
-type Compile = (definition: Record<string, unknown>) => unknown
 
 /**
  * Fastify makes its default compilers only for a route that needs them and names none, and every versioned route
@@ -68,8 +67,8 @@ export class Compilers {
       stage,
       () => {
         const compiler = (this.#options[kind] ?? this.#scope[kind]) as unknown as Compile
-        const compile = (schema: unknown): unknown =>
-          compiler({ ...definition, schema, method: this.#options.method, url: this.#url })
+        const route = { method: this.#options.method, url: this.#url }
+        const compile = (schema: unknown): unknown => compiler({ ...definition, ...route, schema })
         if (slot.key === undefined) return compile(slot.raw)
         const custom = this.#custom[kind] !== undefined
         if (custom && stage === 0 && slot.since === 0) {
@@ -81,7 +80,8 @@ export class Compilers {
         const view = this.#migrations().view(stage)
         const schema = selfContained(view.lookup(slot.key) as Schema, view)
         if (custom) return compile(withTypeBoxKinds(schema))
-        return compile(definition.httpPart === 'headers' ? withLowerCaseNames(schema) : schema)
+        const lowered = definition.httpPart === 'headers' ? withLowerCaseNames(schema) : schema
+        return compileOnce(compiler, { ...definition, schema: lowered }, route)
       },
     )
   }

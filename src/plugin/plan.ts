@@ -104,7 +104,8 @@ export class Plan {
     const client = validators(this.stage)
     const all = validators(0)
     const head = all.filter(
-      ([part, validate]) => migration.parts.has(part) || !client.some(([, each]) => each === validate),
+      ([part, validate]) =>
+        migration.parts.has(part) || !client.some(([each, own]) => each === part && own === validate),
     )
     const plain =
       head.length === 0 && client.length === all.length && migration.parts.size === 0 && !migration.checksHead

@@ -183,6 +183,21 @@ describe('what a handler returns', () => {
     })
   })
 
+  it.each([
+    ['an object', (value, shared) => Object.assign(value.box, { shared }), (value) => value.box.shared],
+    ['a list', (value, shared) => value.list.push(shared), (value) => value.list[0]],
+  ])('is never modified through a constant that an earlier converter put into %s', (_, put, find) => {
+    const Thing = Obj({ box: Obj({}), list: Type.Array(Type.Any()) }, { $id: 'Thing' })
+    const shared = { count: 0 }
+    const versions = bundle([
+      [schema(Thing).down(() => {})],
+      [schema(Thing).down((value) => void put(value, shared))],
+      [schema(Thing).down((value) => void find(value).count++)],
+    ])
+    versions.migrate(Thing, { box: {}, list: [] }, { to: V1 })
+    expect(shared).toEqual({ count: 0 })
+  })
+
   it('is never modified through a constant that an earlier converter put in', () => {
     const tags = ['shared']
     const versions = bundle([

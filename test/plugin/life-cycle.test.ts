@@ -256,6 +256,24 @@ describe('plans', () => {
     expect(await compilations({})).toEqual([['username'], ['username', 'login']])
   })
 
+  it.each([
+    ['share a schema that two routes have', () => 'any', ['any'], ['any', 'any']],
+    ['keep routes apart for a compiler that looks at them', ({ url }) => url, ['/a', '/b'], ['/a', '/b']],
+  ])('%s', async (_, nameOf, expected, answers) => {
+    const compiled = []
+    const buildSerializer = () => (definition) => {
+      const name = nameOf(definition)
+      compiled.push(name)
+      return () => name
+    }
+    const routes = (app) => {
+      for (const url of ['/a', '/b']) app.get(url, { schema: { response: { 200: User } } }, async () => ({}))
+    }
+    const app = await build([[]], routes, {}, { schemaController: { compilersFactory: { buildSerializer } } })
+    const get = async (url) => (await app.inject({ url, headers: at(V2) })).body
+    expect([compiled, [await get('/a'), await get('/b')]]).toEqual([expected, answers])
+  })
+
   it('are built at start-up when warm', async () => {
     expect(await compilations({ warm: true })).toEqual([
       ['username', 'login'],
