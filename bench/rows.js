@@ -18,6 +18,15 @@ const race =
 const againstBaseline = (label, atLeast, request) =>
   race(label, { atLeast }, versioned(request), plain(request), { sameHeaders: true })
 
+const againstCloning = (label, atLeast, server) =>
+  race(
+    `${label}, against clone and mutate`,
+    { atLeast },
+    { server, request: { ...list, back: 10 } },
+    { server: { app: 'cloning' }, request: { ...list, back: 10 } },
+    { sameHeaders: true },
+  )
+
 const starts = (first, second, atMost, measures) => async (settings) => {
   const pairs = await startUp(settings, first, second)
   return measures.map(([label, key, unit]) => ({ label, atMost, ...compare(pairs, key, unit) }))
@@ -37,13 +46,9 @@ export const rows = {
     versioned(list),
     versioned({ ...list, back: 1 }),
   ),
-  converters: race(
-    'GET 100 objects through 10 converters, against clone and mutate',
-    { atLeast: 3 },
-    { server: { app: 'converting' }, request: { ...list, back: 10 } },
-    { server: { app: 'cloning' }, request: { ...list, back: 10 } },
-    { sameHeaders: true },
-  ),
+  converters: againstCloning('GET 100 objects through 10 converters of the object', 3, { app: 'converting' }),
+  'field-converters': againstCloning('The same 10 as converters of a field', 3, { app: 'converting', perField: true }),
+  ceiling: againstCloning('A route that holds the converted list ready', undefined, { app: 'cloning', ready: true }),
   nest: race('GET one object, 100 versions back, against NestJS', { atLeast: 1 }, versioned(one), {
     server: { app: 'nest', back: 100 },
     request: one,

@@ -5,18 +5,17 @@ import { converters } from './converters.js'
 import { Resource } from './resource.js'
 import { listOf } from './routes.js'
 
-/** A list in head, behind one version for each converter. */
-export async function build() {
+/** A list in head, behind one version for each converter: of the whole record, or with `perField` of its field. */
+export async function build({ perField }) {
   const resource = new Resource(0)
   const list = { data: resource.records(100) }
-  const history = converters.map(({ field, older, type, down }) => [
+  const history = converters.map(({ field, older, type, convert, down }) => [
     {
       name: resource.name,
-      declare: (schema) => [
-        schema.field(field).didntExist(),
-        schema.field(older).existedAs({ type }),
-        schema.down(down),
-      ],
+      declare: (schema) =>
+        perField
+          ? [schema.field(field).had({ name: older, schema: { type } }, { down: convert })]
+          : [schema.field(field).didntExist(), schema.field(older).existedAs({ type }), schema.down(down)],
     },
   ])
 

@@ -70,7 +70,7 @@ export class ChangeApplier {
     const { shapes, routes } = this.#history
     const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
     const named = raw.$id !== undefined || raw.$ref !== undefined
-    const id = typeof schema === 'string' ? schema : named ? shapes.library.read(raw).$ref : undefined
+    const id = typeof schema === 'string' ? schema.replace(/#$/, '') : named ? shapes.library.read(raw).$ref : undefined
     if (id === undefined) {
       const fields = Object.keys(raw.properties ?? {})
         .slice(0, 5)
@@ -78,8 +78,10 @@ export class ChangeApplier {
       this.#problem(
         `the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`,
       )
-    } else if (shapes.of(id)) this.#onSchema(instruction, { key: id, id, label: `${this.#change.label}: ${id}` })
-    else if (routes) {
+    } else if (shapes.of(id)) {
+      const key = instruction.kind === 'schema.had' ? id : shapes.library.original(id)
+      this.#onSchema(instruction, { key, id: key, label: `${this.#change.label}: ${id}` }, id)
+    } else if (routes) {
       const hint = didYouMean(id, shapes.library.ids())
       this.#problem(
         `no schema has the $id ${quote(id)}.${hint || " Pass the schema itself, or list it in the bundle's schemas."}`,
@@ -111,7 +113,7 @@ export class ChangeApplier {
     })
   }
 
-  #onSchema(instruction: Instruction, subject: Subject): void {
+  #onSchema(instruction: Instruction, subject: Subject, named = subject.key): void {
     const kind = schemaKindOf(instruction)
     this.#attempt(subject.label, () => {
       if (!kind) throw new Mistake(`has an instruction of the unknown kind ${quote(instruction.kind)}.`)
@@ -119,7 +121,7 @@ export class ChangeApplier {
       const { before, after, moves } = this.#editing.apply(subject, {
         edit: (node, editor) => kind.edit(instruction, node, editor),
         phase: kind.phase,
-        found: (field) => findings.set(subject.key, field),
+        found: (field) => findings.set(named, field),
       })
       const names = moves ? (kind.names?.(instruction) ?? []) : []
       cached(this.#moved.own, subject.key, () => []).push(...names)
@@ -160,7 +162,9 @@ export class ChangeApplier {
       },
       readMedia: (declared) => readMedia(declared, shapes, stage),
       node: (key) => shapes.lookupAt(stage)(key) as Schema,
-      edit: (key, edit) => this.#editing.apply({ key, id: undefined, label }, { edit }),
+      edit: (key, edit, phase) => this.#editing.apply({ key, id: undefined, label }, { edit, phase }),
+      convertsRequests: () =>
+        this.#record.converters.some((each) => each.direction === 'up' && (each.route ?? route) === route),
       changeStatus: (change) => cached(this.#record.statuses, route, () => []).push(change),
       last: (action) => this.#last.push(() => this.#attempt(label, action)),
     }

@@ -10,6 +10,8 @@ export interface Edit {
   node: Schema
   down: Step[]
   up: Step[]
+  /** No value of the node could occur before the change, so the union branch that holds it goes. */
+  vanishes?: boolean
 }
 
 export interface Side {
@@ -37,6 +39,8 @@ export interface Editor {
   need(direction: Direction, field: string, problem: string): void
   /** Notes that a field is given a value in this direction. */
   supply(direction: Direction, field: string): void
+  /** Notes that the older schema lets through what the newer one filters out. */
+  loosens(): void
   /** Gives the schema another name in older versions. */
   rename(name: string): void
   /** Says that a check in code did, or did not, apply before this change. */

@@ -1,8 +1,9 @@
-import { cached } from '../cached.js'
+import { cached, once } from '../cached.js'
 import type { Library } from '../schema/library.js'
 import { conflictProblem, isJsonSchema } from '../schema/library.js'
 import type { Change, Timeline } from '../versions/timeline.js'
 import { ChangeApplier } from './apply-change.js'
+import { holdsExtension } from './extensions.js'
 import { targetOf } from './kinds/index.js'
 import { Lineages } from './lineage.js'
 import type { ChangeRecord, Check, Findings, Need } from './records.js'
@@ -26,6 +27,10 @@ export class History {
   readonly hosts = new Set<string>()
   /** The indexes of the changes that touch a schema or a part. */
   readonly touches = new Map<string, Set<number>>()
+  /** The schemas and parts that, in head, add rules to another. */
+  readonly extenders: () => string[] = once(() =>
+    this.shapes.keys().filter((key) => holdsExtension(this.shapes.lookupAt(0)(key) ?? {})),
+  )
   readonly #uses = new Map<Route, Map<string, Set<string>>>()
 
   constructor(timeline: Timeline, library: Library, routes?: readonly Route[]) {

@@ -8,12 +8,55 @@ import { code, type Editor, Mistake, quote } from './editor.js'
 /** The older schema that `had` describes, from its `schema`, `nullable` and JSON Schema keywords. */
 export function withChanges(newer: Schema, changes: Fields, editor: Editor): Schema {
   const { schema, nullable, ...keywords } = changes
+  for (const [keyword, value] of Object.entries(keywords)) checkKeyword(keyword, value, newer)
   let node = schema === undefined ? newer : editor.read(schema as object)
   for (const [keyword, value] of Object.entries(editor.read(keywords))) {
     if (value !== undefined) node = editKeyword(node, keyword, editor, (holder) => ({ ...holder, [keyword]: value }))
   }
   if (nullable === undefined) return node
   return nullable ? withNull(node) : withoutNull(editor.open(node))
+}
+
+const KEYWORDS: readonly string[] = [
+  ...[
+    'name',
+    'schema',
+    'optional',
+    'nullable',
+    ...ANNOTATIONS,
+    'type',
+    'enum',
+    'const',
+    'format',
+    'pattern',
+    'not',
+    'if',
+  ],
+  ...['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf', 'minLength', 'maxLength'],
+  ...[
+    'items',
+    'prefixItems',
+    'additionalItems',
+    'minItems',
+    'maxItems',
+    'uniqueItems',
+    'contains',
+    'allOf',
+    'anyOf',
+    'oneOf',
+  ],
+  ...['properties', 'required', 'additionalProperties', 'minProperties', 'maxProperties', 'then', 'else'],
+]
+
+/** Any keyword may be the app's own, so only what is surely a slip is refused. It would fail at the first request. */
+function checkKeyword(keyword: string, value: unknown, newer: Schema): void {
+  if (keyword === 'required' && typeof value === 'boolean')
+    throw new Mistake(`has required: ${value}. Write optional: ${!value}.`)
+  if (['up', 'down', 'fill'].includes(keyword))
+    throw new Mistake(`has ${code(keyword)} among the changes. It belongs in the second argument.`)
+  const known = KEYWORDS.includes(keyword) || keyword in newer || /^(?:x-|\$)/.test(keyword) || keyword.length < 4
+  const hint = known ? '' : didYouMean(keyword, KEYWORDS, 2)
+  if (hint !== '') throw new Mistake(`has the unknown keyword ${quote(keyword)}.${hint}`)
 }
 
 export function withoutKeywords(newer: Schema, keywords: readonly string[], subject: string, editor: Editor): Schema {
@@ -28,6 +71,7 @@ export function withoutKeywords(newer: Schema, keywords: readonly string[], subj
 
 /** A constraint on a nullable or wrapped schema sits on the schema inside. */
 function editKeyword(schema: Schema, keyword: string, editor: Editor, edit: (holder: Schema) => Schema): Schema {
+  if (keyword === 'default') editor.lineage(schema).defaultVaries = true
   if (ANNOTATIONS.has(keyword)) return edit(schema)
   const node = editor.open(schema)
   if (keyword in node) return edit(node)

@@ -1,4 +1,6 @@
 import { cached } from '../cached.js'
+import type { Schema } from '../schema/schema.js'
+import { type Change, HEAD } from '../versions/timeline.js'
 import type { Kept } from './steps.js'
 
 /** What is known about one object across all versions. */
@@ -7,8 +9,38 @@ export class Lineage {
   readonly names = new Set<string>()
   /** The objects that stand in its place in other versions. */
   readonly related = new Set<Lineage>()
-  /** The fields that a head change hides, until an older version has them again. */
-  readonly hidden = new Map<string, Kept>()
+  /** Whether some version gives the value another default, or none. */
+  defaultVaries = false
+  /** The fields, or the members of an enum, that a head change hides, until an older version has them again. */
+  readonly #hidden = new Map<unknown, Kept>()
+
+  /** Notes that a change's older side lacks a field or member. Head keeps it, if the change is one of head's. */
+  hide(name: unknown, { index, version }: Change): Kept | undefined {
+    // Copies of the schema repeat the edit, and must get the same answer.
+    if (version !== HEAD || this.#hidden.get(name)?.hiddenBy !== index) this.#hidden.delete(name)
+    return version === HEAD ? cached(this.#hidden, name, () => ({ hiddenBy: index })) : undefined
+  }
+
+  /** Notes that a change's older side has a field or member, and tells whether head kept it. */
+  restore(name: unknown, { index }: Change): Kept | undefined {
+    const kept = this.#hidden.get(name)
+    return kept && (kept.restoredBy ?? index) === index ? Object.assign(kept, { restoredBy: index }) : undefined
+  }
+
+  /** Notes that these names are fields in some version, other than any that head keeps under them. */
+  remember(names: readonly string[]): void {
+    for (const name of names) {
+      this.names.add(name)
+      this.#hidden.delete(name)
+    }
+  }
+}
+
+/** On an object: the schemas of the fields that it hides, whose values still cross the changes in between. */
+export const HIDDEN: unique symbol = Symbol('hidden')
+
+export function hiddenIn(node: Schema): Record<string, Schema> | undefined {
+  return node[HIDDEN] as Record<string, Schema> | undefined
 }
 
 /** Lineages by the identity of a schema node. */

@@ -55,6 +55,7 @@ export function editAt(
       : (node) => {
           const found = openField(node, name, editor)
           const inner = found && editAt(found.field.schema, rest, editor, visit, [])
+          if (inner?.vanishes) return inner
           return inner && inField(found.holder, name, traced(found.field.schema, inner, editor), editor)
         }
   const search = (node: Schema, above: readonly string[]): Edit | undefined => {
@@ -97,15 +98,20 @@ function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | un
     if (edit) edits.set(child, edit)
   }
   if (edits.size === 0) return undefined
-  const older = withChildren(node, (child) => edits.get(child)?.node ?? child)
+  const stays = (child: Schema): boolean => !edits.get(child)?.vanishes
+  const [branches, union] = [branchesOf(node), unionKeyword(node)]
+  const lost = [...edits].find(([child]) => !stays(child) && !(branches.includes(child) && branches.some(stays)))
+  if (lost) return lost[1]
+  const kept = union ? { ...node, [union]: branches.filter(stays) } : node
+  const older = withChildren(kept, (child) => edits.get(child)?.node ?? child)
   const steps = (direction: Direction): Step[] => {
     const of = (child: Schema | undefined): Step[] => declared((child && edits.get(child)?.[direction]) ?? [], editor)
     const { tuple, rest } = itemsOf(node)
     const patterns = node.patternProperties ?? {}
     const [start, lookup] = direction === 'down' ? [node, editor.lookup] : [older, editor.newerLookup]
     return [
-      ...choose(start, lookup, branchesOf(node).map(of)),
-      ...items(tuple.map(of), of(rest)),
+      ...choose(start, lookup, branchesOf(direction === 'down' ? node : kept).map(of)),
+      ...items(tuple.map(of), of(rest), node.uniqueItems === true),
       ...entries(
         [...fieldNames(node, editor.lookup)],
         Object.keys(patterns),

@@ -9,15 +9,19 @@ export interface FieldUpdate {
   required?: boolean
 }
 
+/** With `remove`, the older side has no such value. With `elsewhere`, it has it in another place or form. */
+export type FieldFate = FieldUpdate | 'remove' | 'elsewhere'
+
+function mentions(node: Schema, name: string): boolean {
+  return own(node.properties, name) !== undefined || node.required?.includes(name) === true
+}
+
 /** Changes a field, or removes it, wherever the object declares it or has a rule about it. */
-export function updateField(holder: Schema, name: string, update: FieldUpdate | 'remove', editor: Editor): Schema {
-  const mentions = conjuncts(holder, editor.lookup).some(
-    (node) => own(node.properties, name) !== undefined || node.required?.includes(name),
-  )
-  if (!mentions && holder.$ref !== undefined) return holder
-  const node = { ...editor.open(holder) }
-  const newName = update === 'remove' ? undefined : (update.name ?? name)
-  const { schema, required } = update === 'remove' ? ({} as FieldUpdate) : update
+export function updateField(holder: Schema, name: string, update: FieldFate, editor: Editor): Schema {
+  const behind = holder.$ref === undefined ? [] : conjuncts({ $ref: holder.$ref }, editor.lookup)
+  const node = { ...(behind.some((each) => mentions(each, name)) ? editor.open(holder) : holder) }
+  const newName = typeof update === 'string' ? undefined : (update.name ?? name)
+  const { schema, required } = typeof update === 'string' ? ({} as FieldUpdate) : update
   const declared = own(node.properties, name) !== undefined
   if (node.properties && declared) {
     node.properties = Object.fromEntries(
@@ -31,7 +35,10 @@ export function updateField(holder: Schema, name: string, update: FieldUpdate | 
   if (required && declared && newName !== undefined && !listed.includes(newName)) listed.push(newName)
   node.required = listed
   if (node.allOf) node.allOf = node.allOf.map((member) => updateField(member, name, update, editor))
-  const result = newName === name ? node : withRulesRenamed(node, name, newName, editor)
+  const result =
+    newName === name
+      ? node
+      : withRulesRenamed(node, name, typeof update === 'string' ? update : { name: newName }, editor)
   return listed.length === 0 ? without(result, 'required') : result
 }
 
@@ -50,10 +57,18 @@ function renamed(names: readonly string[], from: string, to: string | undefined)
 }
 
 /** Conditions, alternatives and dependencies name fields too. */
-function withRulesRenamed(holder: Schema, from: string, to: string | undefined, editor: Editor): Schema {
+function withRulesRenamed(holder: Schema, from: string, fate: FieldFate, editor: Editor): Schema {
   const node = { ...holder }
-  const follow = (rule: Schema): Schema => updateField(rule, from, to === undefined ? 'remove' : { name: to }, editor)
-  for (const keyword of ['anyOf', 'oneOf'] as const) if (node[keyword]) node[keyword] = node[keyword].map(follow)
+  const to = typeof fate === 'string' ? undefined : fate.name
+  const follow = (rule: Schema): Schema => updateField(rule, from, fate, editor)
+  // An alternative that only demands the field goes with it. If its value lives on, the choice cannot be told any more.
+  const demands = (branch: Schema): boolean => to === undefined && !branch.properties && mentions(branch, from)
+  for (const keyword of ['anyOf', 'oneOf'] as const) {
+    const branches = node[keyword] ?? []
+    const left = fate === 'elsewhere' && branches.some(demands) ? [] : branches.filter((branch) => !demands(branch))
+    if (left.length > 0) node[keyword] = left.map(follow)
+    else Reflect.deleteProperty(node, keyword)
+  }
   for (const keyword of ['if', 'then', 'else', 'not']) {
     const rule = node[keyword]
     if (!isRecord(rule)) continue
@@ -88,14 +103,5 @@ export function addField(holder: Schema, name: string, schema: Schema, required:
     ...node,
     properties: { ...node.properties, [name]: schema },
     ...(required && { required: [...new Set([...(node.required ?? []), name])] }),
-  }
-}
-
-/** Notes that these names are fields of `holder` in some version. */
-export function remember(holder: Schema, names: readonly string[], editor: Editor): void {
-  const lineage = editor.lineage(holder)
-  for (const name of names) {
-    lineage.names.add(name)
-    lineage.hidden.delete(name)
   }
 }

@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
 import type { Schema } from '../schema/schema.js'
 import { childrenOf, mapChildren, visitSchemas } from '../schema/walk.js'
+import { hiddenIn } from './lineage.js'
 
 /**
  * Marks the root of a named schema, or of a copy of it. An instruction that steps into a named schema edits a copy,
@@ -62,7 +63,9 @@ export function mentionsOf(node: Schema): ReadonlySet<string> {
   return cached(mentions, node, () => {
     const ids = new Set(ownersOf(node).map((owner) => owner.id))
     if (node.$ref !== undefined) ids.add(node.$ref)
-    for (const child of childrenOf(node)) for (const id of mentionsOf(child)) ids.add(id)
+    for (const child of [...childrenOf(node), ...Object.values(hiddenIn(node) ?? {})]) {
+      for (const id of mentionsOf(child)) ids.add(id)
+    }
     return ids
   })
 }

@@ -1,11 +1,12 @@
 import { cached } from '../cached.js'
+import { defaultOf, fieldsOf } from '../schema/inspect.js'
 import { didYouMean } from '../suggest.js'
 import type { EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
-import { comparablePath } from './paths.js'
+import { comparablePath, parameterNames } from './paths.js'
 import type { Need } from './records.js'
 import { keysOf, type Route } from './route.js'
 
@@ -39,7 +40,38 @@ export function routeProblems(history: History, explain: Explain): string[] {
         `${method} ${path} is marked onlyInOlderVersions, and no version restores it. Add endpoint('${method}', '${path}').existed() to a change, or remove the route.`,
     )
   const unmet = history.needs.filter((need) => isUnmet(need, history)).map((need) => need.problem)
-  return [...unmatched, ...neverRestored, ...unmet, ...nameClashes(history)]
+  return [
+    ...unmatched,
+    ...neverRestored,
+    ...unmet,
+    ...nameClashes(history),
+    ...routes.flatMap((route) => missingParameters(route, history)),
+  ]
+}
+
+/** The path parameters that a version requires and its path lacks. Head may get some from a prefix that paths leave out. */
+function missingParameters(route: Route, { shapes, timeline }: History): string[] {
+  if (route.instructions.size === 0) return []
+  const lacking = (stage: number): string[] => {
+    const lookup = shapes.lookupAt(stage)
+    const inPath = parameterNames(route.addresses.at(stage).path)
+    const fields = keysOf({ params: route.shapes.at(stage).request.params }).flatMap((key) => [
+      ...fieldsOf(lookup(key) ?? {}, lookup),
+    ])
+    return fields.flatMap(([name, { required, schema }]) =>
+      required && !inPath.includes(name) && defaultOf(schema, lookup) === undefined ? name : [],
+    )
+  }
+  const excused = lacking(0)
+  for (const { value } of timeline.versions) {
+    const stage = timeline.stageOf(value)
+    const name = route.livesAt(stage) ? lacking(stage).find((each) => !excused.includes(each)) : undefined
+    if (name === undefined) continue
+    return [
+      `${route.labelAt(stage)} requires the parameter ${quote(name)} in version ${value}, and its path has none. Change both the path and .params.`,
+    ]
+  }
+  return []
 }
 
 /** An old name may be one that head has given to another schema, as long as no version shows both. */

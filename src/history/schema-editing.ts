@@ -1,15 +1,18 @@
-import { cached } from '../cached.js'
-import { dereference, type Field } from '../schema/inspect.js'
+import { cached, once } from '../cached.js'
+import { dereference, type Field, fieldNames } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
-import { type Schema, without } from '../schema/schema.js'
+import { Projector } from '../schema/project.js'
+import { merged, type Schema, without } from '../schema/schema.js'
 import { refsOf } from '../schema/walk.js'
 import type { Converter } from '../versions/instruction.js'
 import { type Edit, type Editor, Mistake, quote } from './editor.js'
+import { fatesOf, followInExtensions } from './extensions.js'
 import type { History } from './history.js'
 import { declared } from './locate.js'
 import { editOwned, enteredBy, ownersOf, rekeyed, withOwners } from './owners.js'
 import { type ChangeRecord, type Crossing, emptyCrossing } from './records.js'
 import { withTrail, writtenAt } from './samples.js'
+import type { Staged } from './staged.js'
 import { DIRECTIONS, type Direction, identityOf, type Step } from './steps.js'
 
 export interface Subject {
@@ -46,7 +49,8 @@ export class SchemaEditing {
   apply(subject: Subject, work: Work): { before: Schema; after: Schema; moves: boolean } {
     const { shapes, hosts, touches } = this.#history
     const { key, id } = subject
-    const result = { before: {}, after: {}, moves: false }
+    let made: Edit | undefined
+    let before: Schema = {}
     const editNode = (node: Schema, owner: string, host: string, marked = node): Schema => {
       const original = owner === key
       const editor = this.#editor(subject, host, original, work)
@@ -60,8 +64,7 @@ export class SchemaEditing {
           )
         }
         this.#recordSteps(owner, work.phase ?? 'moves', edit, editor)
-        if (original)
-          Object.assign(result, { before: node, after: edit.node, moves: edit.down.length + edit.up.length > 0 })
+        if (original) [before, made] = [node, edit]
         // A named schema's own steps reach its samples through its mark.
         return withTrail(marked, edit.node, id === undefined ? edit.down : [], editor)
       } catch (error) {
@@ -79,8 +82,27 @@ export class SchemaEditing {
           : editOwned(root, id, (node, owner, marked) => editNode(node, owner.key, host, marked))
       if (edited !== root) staged?.set(this.#stage, edited)
     }
+    const edit = made as Edit
+    if (id !== undefined) this.#followInExtensions(subject, id, edit, work)
     cached(touches, key, () => new Set()).add(this.#record.change.index)
-    return result
+    return { before, after: edit.node, moves: edit.down.length + edit.up.length > 0 }
+  }
+
+  #followInExtensions(subject: Subject, id: string, edit: Edit, work: Work): void {
+    const { shapes, needs } = this.#history
+    for (const fate of fatesOf(edit)) {
+      const [field] = fate
+      const filled = edit.up.some((step) => step.op === 'fill' && step.key === field)
+      for (const key of this.#history.extenders()) {
+        const staged = shapes.of(key) as Staged<Schema>
+        const problem = `${subject.label} is extended by a schema that requires ${quote(field)}, which old requests lack. Give it a \`fill\` with always: true.`
+        const need = (): unknown =>
+          filled || needs.push({ change: this.#record.change, key, direction: 'up', field, problem })
+        const root = staged.at(this.#stage)
+        const edited = followInExtensions(root, id, fate, this.#editor(subject, key, false, work), need)
+        if (edited !== root) staged.set(this.#stage, edited)
+      }
+    }
   }
 
   #recordSteps(key: string, phase: keyof Crossing, edit: Edit, editor: Editor): void {
@@ -114,9 +136,22 @@ export class SchemaEditing {
       },
       supply: (direction, field) => this.supplied.add(`${key} ${direction} ${field}`),
       found: (field) => original && work.found?.(field),
+      loosens: () => original && this.#filterFirst(key),
       rename: (name) => original && this.#rename(id, name),
       check: (run, step, existed) => original && this.#check(key, run, step, existed),
     }
+  }
+
+  /** Leaves out what the newer schema would have, before converters add what the older one has room for. */
+  #filterFirst(key: string): void {
+    const { shapes } = this.#history
+    const { change, crossings } = this.#record
+    const project = once(() =>
+      new Projector(shapes.lookupAt(this.#stage), true).of([shapes.lookupAt(change.index)(key) as Schema]),
+    )
+    const fields = [...fieldNames(shapes.lookupAt(change.index)(key) as Schema, shapes.lookupAt(change.index))]
+    const step: Step = { op: 'call', run: (value) => project()(value), fields, change }
+    cached(crossings, key, emptyCrossing).converters.down.unshift(step)
   }
 
   #read(schema: object, label: string): Schema {
@@ -144,7 +179,10 @@ export class SchemaEditing {
       return key
     })
     hosts.add(host)
-    const opened = withOwners({ ...copy, ...without(node, '$ref') }, [...ownersOf(copy), ...ownersOf(node)])
+    const opened = withOwners(merged(withOwners(copy, []), without(node, '$ref')), [
+      ...ownersOf(copy),
+      ...ownersOf(node),
+    ])
     return this.#open(opened, host, depth + 1)
   }
 

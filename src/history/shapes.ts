@@ -34,6 +34,10 @@ export class Shapes {
     return head ? cached(this.#nodes, key, () => new Staged(withOwners(head, [{ id: key, key }]))) : known
   }
 
+  keys(): string[] {
+    return [...new Set([...this.library.ids(), ...this.#nodes.keys()])]
+  }
+
   lookupAt(stage: number): Lookup {
     return cached(this.#lookups, stage, () => (key) => this.of(key)?.at(stage))
   }

@@ -9,7 +9,7 @@ export type Direction = 'up' | 'down'
 
 export const DIRECTIONS: readonly Direction[] = ['up', 'down']
 
-/** A field that head keeps: it is not dropped by a migration that spans both changes. */
+/** A field or member that head keeps: it is left alone by a migration that spans both changes. */
 export interface Kept {
   hiddenBy: number
   restoredBy?: number
@@ -23,7 +23,7 @@ export type Step = Operation & {
 
 type Operation =
   | { op: 'at'; key: string; steps: Step[] }
-  | { op: 'items'; tuple: Step[][]; rest: Step[] }
+  | { op: 'items'; tuple: Step[][]; rest: Step[]; unique: boolean }
   /** The entries that `named` does not list: by the first pattern that matches, else `rest`. */
   | { op: 'entries'; named: string[]; patterns: string[]; matched: Step[][]; rest: Step[] }
   /** Choices with the same `union` in a row share one decision. */
@@ -35,7 +35,7 @@ type Operation =
   /** When one of `reads` is present, takes `writes` from what `run` returns. */
   | { op: 'derive'; run: Converter; reads: string[]; writes: string[]; fields: string[]; change: Change }
   /** Swaps one primitive for another; `undefined` removes it. */
-  | { op: 'replace'; from: unknown; to: unknown }
+  | { op: 'replace'; from: unknown; to: unknown; kept?: Kept }
   /** User code on a private copy. `fields` are read even where they are getters. An observer's result is ignored. */
   | { op: 'call'; run: Converter; objectsOnly?: boolean; observes?: boolean; fields: string[]; change: Change }
   /** Has no effect. It names the fields that the object declares, so that they are read by name, getters too. */
@@ -57,8 +57,9 @@ export function drop(keys: string[], kept?: Kept): Step[] {
   return keys.length === 0 ? [] : [{ op: 'drop', keys, kept }]
 }
 
-export function items(tuple: Step[][], rest: Step[]): Step[] {
-  return rest.length === 0 && tuple.flat().length === 0 ? [] : [{ op: 'items', tuple, rest }]
+/** With `unique`, items that the steps make equal become one. */
+export function items(tuple: Step[][], rest: Step[], unique = false): Step[] {
+  return rest.length === 0 && tuple.flat().length === 0 ? [] : [{ op: 'items', tuple, rest, unique }]
 }
 
 export function entries(named: string[], patterns: string[], matched: Step[][], rest: Step[]): Step[] {

@@ -1,10 +1,10 @@
 import { cached } from '../cached.js'
 import { hasEffect, type Step, type StepOf } from '../history/steps.js'
+import { serial } from '../schema/serial.js'
 import { Code } from './code.js'
 import { branchFilters, entryFilter, type Filter, itemFilter } from './filter.js'
 import { actsOnObject, handedOn, ObjectWriter, type Tools } from './object-writer.js'
 import type { Move } from './runtime.js'
-import { serial } from './serial.js'
 
 /** A function that is written when it is first called, so a huge schema costs only the parts that data reaches. */
 interface Unit {
@@ -31,7 +31,7 @@ export class Compiler {
   #flatten(steps: readonly Step[]): Step[] {
     return steps.flatMap((step) => {
       if (step.op === 'later') return this.#flatten(step.steps())
-      if (step.op !== 'drop') return step.op === 'fields' || hasEffect([step]) ? [step] : []
+      if (step.op !== 'drop' && step.op !== 'replace') return step.op === 'fields' || hasEffect([step]) ? [step] : []
       const { hiddenBy = -1, restoredBy = Number.POSITIVE_INFINITY } = step.kept ?? {}
       return hiddenBy >= this.#newer && restoredBy < this.#older ? [] : [step]
     })
@@ -114,6 +114,10 @@ function writeObject(
   tools: Tools,
 ): void {
   const { code } = tools
+  if (after && after.fields.length === 0 && steps.every((step) => step.op === 'fields')) {
+    code.line('v = copy(v);')
+    return
+  }
   // Written out rather than called, so that each schema's objects get a fast path of their own.
   const plain = "typeof v.toJSON !== 'function' && !Array.isArray(v) && !ArrayBuffer.isView(v)"
   const base = code.variable(`typeof v !== 'object' || v === null ? undefined : ${plain} ? v : asObject(v)`)
@@ -146,7 +150,8 @@ function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code
   }
   code.line(`: ${apply(rest, 'item', itemFilter(filter))};`)
   code.line(`if (moved !== undefined || item === undefined || i < ${length}) v[count++] = moved; }`)
-  code.line('if (count < v.length) v.length = count; }')
+  code.line('if (count < v.length) v.length = count;')
+  code.line(steps.some((step) => step.unique) ? 'v = [...new Set(v)]; }' : '}')
 }
 
 function writeEntries(steps: StepOf<'entries'>[], filter: Filter | undefined, { code, apply }: Tools): void {

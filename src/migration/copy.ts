@@ -50,7 +50,7 @@ function clone(value: unknown, depth: number, seen: Map<object, unknown> | undef
   const result: Entries = {}
   seen?.set(value, result)
   for (const key of Object.keys(source))
-    if (key !== 'toJSON' || !toJSON) put(result, key, clone(source[key], depth + 1, seen))
+    if (key !== 'toJSON' || typeof toJSON !== 'function') put(result, key, clone(source[key], depth + 1, seen))
   for (const name of gettersOf(source)) if (!Object.hasOwn(result, name)) forward(result, name, source)
   return result
 }
@@ -62,7 +62,10 @@ function forward(target: Entries, name: string, source: Entries): void {
     return value
   }
   Object.defineProperty(target, name, {
-    get: () => settle(copy(source[name]), false),
+    get: () => {
+      const value = source[name]
+      return settle(typeof value === 'function' ? value.bind(source) : copy(value), false)
+    },
     set: (value) => settle(value, true),
     configurable: true,
   })
@@ -75,10 +78,14 @@ const NONE: readonly string[] = []
 
 function gettersOf(value: object): readonly string[] {
   const prototype = Object.getPrototypeOf(value) as object | null
-  if (prototype === Object.prototype) return forwarded.get(value)?.filter((name) => name in value) ?? NONE
+  if (prototype === Object.prototype) return forwarded.get(value)?.filter((name) => Object.hasOwn(value, name)) ?? NONE
   if (prototype === null) return NONE
   return cached(classGetters, prototype, () => {
     const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype))
-    return [...descriptors.flatMap(([name, { get }]) => (get ? [name] : [])), ...gettersOf(prototype)]
+    // A serializer writes an id or a decimal through these two.
+    const names = descriptors.flatMap(([name, { get }]) =>
+      get || name === 'toString' || name === 'valueOf' ? name : [],
+    )
+    return [...names, ...gettersOf(prototype)]
   })
 }

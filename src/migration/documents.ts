@@ -1,10 +1,10 @@
 import { cached } from '../cached.js'
 import { mentionsOf } from '../history/owners.js'
+import { Projector } from '../schema/project.js'
 import type { Schema } from '../schema/schema.js'
+import { serial } from '../schema/serial.js'
 import { migrationError, Unfit } from './failure.js'
 import type { Migrations } from './migrations.js'
-import { Projector } from './project.js'
-import { serial } from './serial.js'
 import { type Validate, Validators } from './validator.js'
 
 /** Migrates values that are no part of a request: webhooks, jobs, stored documents. */
@@ -41,7 +41,7 @@ export class Documents {
     const move = migrations
       .compiler(start, end)
       .compile([
-        ...(down ? [] : migrations.defaults(node, start)),
+        ...migrations.defaults(node, start, down),
         ...migrations.between(node, start, end),
         ...migrations.defaults(node, end),
       ])

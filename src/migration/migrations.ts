@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import type { History } from '../history/history.js'
 import { mentionsOf, ownersOf } from '../history/owners.js'
 import type { Check } from '../history/records.js'
-import { type Direction, drop, type Step } from '../history/steps.js'
+import { type Direction, drop, identityOf, type Step } from '../history/steps.js'
 import type { View } from '../schema/emit.js'
 import { defaultOf, fieldNames, fieldsOf } from '../schema/inspect.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
@@ -77,9 +77,9 @@ export class Migrations {
     }))
   }
 
-  /** Gives each absent field its default. */
-  defaults(node: Schema, stage: number): Step[] {
-    return this.#walk(`defaults ${stage}`, node, stage, () => {
+  /** Gives each absent field its default. With `shared`, not one that is each version's own to give. */
+  defaults(node: Schema, stage: number, shared = false): Step[] {
+    return this.#walk(`defaults ${stage} ${shared}`, node, stage, () => {
       const { lookup, finish } = this.view(stage)
       const finished: typeof lookup = (id) => {
         const target = lookup(id)
@@ -92,6 +92,7 @@ export class Migrations {
             .flatMap((each) => [...fieldsOf({ properties: each.properties }, lookup)])
             .flatMap(([key, field]): Step[] => {
               if (defaultOf(field.schema, lookup) === undefined) return []
+              if (shared && this.history.lineages.of(identityOf(field.schema, lookup)).defaultVaries) return []
               return [{ op: 'fill', key, value: defaultOf(finish(field.schema), finished) }]
             }),
       }

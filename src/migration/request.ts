@@ -7,7 +7,7 @@ import { hasEffect, later, type Step } from '../history/steps.js'
 import type { RequestDraft } from '../versions/endpoint-builder.js'
 import type { Converter, ConverterContext, Fields, RequestPart } from '../versions/instruction.js'
 import { runConverters } from './convert.js'
-import { inTurn, type Maybe } from './maybe.js'
+import { after, inTurn, type Maybe } from './maybe.js'
 import type { RouteMigration } from './route-migration.js'
 import type { Move } from './runtime.js'
 
@@ -34,6 +34,8 @@ export class RequestMigration {
   readonly parts = new Set<RequestPart>()
   /** Whether an endpoint converter takes part. */
   readonly converts: boolean
+  /** Whether the client's version has no body where the newer one has. */
+  readonly #makesBody: boolean
   readonly #legs: Leg[] = []
   readonly #headChecks: Leg = { moves: [], converters: [] }
 
@@ -77,6 +79,7 @@ export class RequestMigration {
       if (converters.length > 0) this.#legs.push({ moves: compile(), converters })
       add((part) => migration.ownSteps(sides(part), mediaType, index, 'moves', 'up'))
     }
+    this.#makesBody = !route.shapes.at(from).request.body && route.shapes.at(to).request.body !== undefined
     this.converts = this.#legs.length > 0
     this.#legs.push({ moves: compile(), converters: [] })
     for (const part of this.converts ? REQUEST_PARTS : this.#legs.flatMap((leg) => leg.moves.map(([each]) => each))) {
@@ -93,7 +96,8 @@ export class RequestMigration {
 
   /** Replaces the parts of `data`. The objects that it held are left as they were, unless a converter edits them. */
   run(data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
-    return inTurn(this.#legs, (leg) => runMoves(leg, data, context) ?? runConverters(leg.converters, data, context))
+    if (this.#makesBody) data.body ??= {}
+    return inTurn(this.#legs, (leg) => runMoves(leg, data, context) ?? convert(leg, data, context))
   }
 
   /** Runs the validators that are part of today's code. `data` is valid in head. */
@@ -115,15 +119,25 @@ function runMoves({ moves }: Leg, data: RequestData, context: ConverterContext):
   return undefined
 }
 
+function convert({ converters }: Leg, data: RequestData, context: ConverterContext): Maybe<undefined> {
+  if (converters.length === 0) return undefined
+  return after(runConverters(converters, data, context), () => {
+    data.headers = withLowerCaseKeys(data.headers)
+    return undefined
+  })
+}
+
+function withLowerCaseKeys(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name.toLowerCase(), field]))
+}
+
 /** Node gives header names in lower case, however the schema spells them. */
 function lowerCased(steps: readonly Step[]): Step[] {
   const lower = (names: readonly string[] = []): string[] => names.map((name) => name.toLowerCase())
   const lowerKeys =
     (run: Converter): Converter =>
     (value, context) =>
-      Object.fromEntries(
-        Object.entries(run(value, context) as Fields).map(([name, field]) => [name.toLowerCase(), field]),
-      )
+      withLowerCaseKeys(run(value, context) as Fields)
   return steps.flatMap((step): Step[] => {
     if (!hasEffect([step])) return []
     if (step.op === 'later') return later(() => lowerCased(step.steps()))

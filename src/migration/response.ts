@@ -1,8 +1,10 @@
+import { STATUS_CODES } from 'node:http'
 import { cached } from '../cached.js'
 import { ConverterMisuse, callOn } from '../history/converters.js'
 import { isSuccess, type Media, type Slot, slotFor, statusKey } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
-import type { Step } from '../history/steps.js'
+import { at, type Step } from '../history/steps.js'
+import type { Schema } from '../schema/schema.js'
 import type { ResponseDraft } from '../versions/endpoint-builder.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { runConverters } from './convert.js'
@@ -29,8 +31,8 @@ interface Position {
   /** Set between a change's converters and its declared moves. */
   midway: boolean
   status: number
-  /** Once the status has changed, `default` no longer counts as its schema. */
-  moved: boolean
+  /** The status that the handler gave. */
+  answered: number
   media: Media | undefined
 }
 
@@ -86,8 +88,18 @@ export class ResponseMigration {
       !Object.values(migration.route.shapes.at(index + 1).response).includes(media as Media)
     const touched =
       node && this.#crossed.some((index) => migration.changesOf(slot?.key as string).includes(index) || replaced(index))
-    const steps = touched ? migration.migrations.start(node, this.#from) : []
-    return this.#leg({ passed: 0, midway: false, status, moved: false, media }, [...steps])
+    const converted = node && this.#crossed.some((index) => this.#converters(index, status).length > 0)
+    const { migrations } = migration
+    const steps = [
+      ...(touched ? migrations.start(node, this.#from) : []),
+      // The serializer would have filled these in, so they are part of what the handler answered.
+      ...(touched || converted ? migrations.defaults(node as Schema, this.#from, true) : []),
+    ]
+    return this.#leg({ passed: 0, midway: false, status, answered: status, media }, steps)
+  }
+
+  #converters(index: number, status: number): EndpointConverter[] {
+    return this.#migration.converters(index, 'down').filter(({ errors }) => errors || isSuccess(status))
   }
 
   #leg(start: Position, steps: Step[]): Leg {
@@ -95,26 +107,28 @@ export class ResponseMigration {
     const { migrations, route } = migration
     const { mediaType, filtered } = this.#options
     const compiler = migrations.compiler(this.#from, this.#to)
-    let { passed, midway, status, moved, media } = start
+    const { answered } = start
+    let { passed, midway, status, media } = start
     for (; passed < this.#crossed.length; passed++, midway = false) {
       const index = this.#crossed[passed] as number
       const record = migrations.history.records[index]
       const older = (): Media | undefined => {
         const shape = route.shapes.at(index + 1)
-        const declared = shape.response[statusKey(shape, status, !moved) ?? '']
+        // `default` describes errors, so a success that only changed its number does not fall under it.
+        const declared = shape.response[statusKey(shape, status, status === answered || !isSuccess(status)) ?? '']
         // With no schema of its own, the status keeps the one it came with, so the response stays filtered.
         return slotFor(declared, mediaType) ? declared : media
       }
       if (!midway) {
         steps.push(...migration.innerSteps(media, mediaType, index, 'down'))
         steps.push(...migration.ownSteps([media, older()], mediaType, index, 'converters', 'down'))
-        const converters = migration.converters(index, 'down').filter(({ errors }) => errors || isSuccess(status))
+        const converters = this.#converters(index, status)
         if (converters.length > 0)
-          return this.#converting({ passed, midway: true, status, moved, media }, steps, converters)
+          return this.#converting({ passed, midway: true, status, answered, media }, steps, converters)
       }
       const before = status
       for (const change of record?.statuses.get(route) ?? []) status = change(status)
-      moved ||= status !== before
+      if (status !== before && !isSuccess(before)) steps.push(...restated(before, status))
       steps.push(...migration.ownSteps([media, older()], mediaType, index, 'moves', 'down'))
       media = older()
     }
@@ -140,8 +154,16 @@ export class ResponseMigration {
         if (!Number.isInteger(status) || status < 100 || status > 599) {
           throw new ConverterFailure(change, new ConverterMisuse('set a status that does not exist'))
         }
-        return this.#leg({ ...position, status, moved: position.moved || status !== position.status }, [])
+        return this.#leg({ ...position, status }, [])
       })
     return { move, status: position.status, slot, converters, next }
   }
+}
+
+/** Fastify's own error body repeats the status. */
+function restated(newer: number, older: number): Step[] {
+  return [
+    ...at('statusCode', [{ op: 'replace', from: newer, to: older }]),
+    ...at('error', [{ op: 'replace', from: STATUS_CODES[newer] ?? '', to: STATUS_CODES[older] }]),
+  ]
 }

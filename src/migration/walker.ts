@@ -1,9 +1,10 @@
 import { cached } from '../cached.js'
+import { hiddenIn } from '../history/lineage.js'
 import { at, choose, entries, items, later, type Step } from '../history/steps.js'
 import { outcomePicker } from '../schema/branch.js'
 import { branchesOf, conjuncts, itemsOf, othersOf } from '../schema/inspect.js'
-import { type Lookup, own, type Schema } from '../schema/schema.js'
-import { serial } from './serial.js'
+import { IN_PLACE, type Lookup, own, type Schema } from '../schema/schema.js'
+import { serial } from '../schema/serial.js'
 
 /** One trip through a value, such as one change in one direction. */
 export interface Pass {
@@ -62,15 +63,16 @@ export class Walker {
       ]),
       ...hint,
       ...(this.#pass.first?.(nodes, around) ?? []),
-      ...names.flatMap((name) =>
+      ...[...new Set([...names, ...nodes.flatMap((node) => Object.keys(hiddenIn(node) ?? {}))])].flatMap((name) =>
         at(
           name,
-          inner((node) => own(node.properties, name)),
+          inner((node) => own(names.includes(name) ? node.properties : hiddenIn(node), name)),
         ),
       ),
       ...items(
         Array.from({ length }, (_, index) => inner((node) => itemsOf(node).tuple[index] ?? itemsOf(node).rest)),
         inner((node) => itemsOf(node).rest),
+        outer.some((node) => node.uniqueItems === true),
       ),
       ...entries(
         outer.flatMap((node) => Object.keys(node.properties ?? {})),
@@ -92,6 +94,6 @@ export class Walker {
 
 /** Every plain reference to one schema shares its steps, and so its compiled function. */
 function keyOf(schema: Schema): string | number {
-  const plain = schema.$ref !== undefined && Reflect.ownKeys(schema).length === 1
+  const plain = schema.$ref !== undefined && Reflect.ownKeys(schema).every((key) => key === '$ref' || key === IN_PLACE)
   return plain ? JSON.stringify(schema.$ref) : serial(schema)
 }

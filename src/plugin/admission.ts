@@ -75,7 +75,8 @@ export class Admission {
     const mount = (request.routeOptions.config as { [MOUNT]?: Mount } | undefined)?.[MOUNT]
     const entry = mount?.door(request.method)
     const ours = entry ? this.#setup.router.has(entry) : request.is404 && !this.#setup.isExcluded(request.url)
-    if (!ours || isPreflight(request)) return { exchange: null }
+    if (isPreflight(request)) return { exchange: null }
+    if (!ours) return { exchange: this.#setup.router.passedOn(request.raw) ? new Exchange() : null }
     const exchange = new Exchange()
     exchange.entry = entry
     try {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { cached } from '../cached.js'
-import { serial } from '../migration/serial.js'
+import { serial } from '../schema/serial.js'
 import type { Fields } from '../versions/instruction.js'
 
 export type Compile = (definition: Fields) => unknown

@@ -1,8 +1,10 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { cached } from '../cached.js'
 import type { Slot } from '../history/route.js'
+import { Unfit } from '../migration/failure.js'
 import type { Migrations } from '../migration/migrations.js'
 import { selfContained } from '../schema/emit.js'
+import { withNullFirst } from '../schema/nullable.js'
 import { isRecord, type Schema } from '../schema/schema.js'
 import { withTypeBoxKinds } from '../schema/typebox.js'
 import { mapChildren } from '../schema/walk.js'
@@ -78,10 +80,20 @@ export class Compilers {
           } catch {}
         }
         const view = this.#migrations().view(stage)
-        const schema = selfContained(view.lookup(slot.key) as Schema, view)
-        if (custom) return compile(withTypeBoxKinds(schema))
-        const lowered = definition.httpPart === 'headers' ? withLowerCaseNames(schema) : schema
-        return compileOnce(compiler, { ...definition, schema: lowered }, route)
+        const node = view.lookup(slot.key) as Schema
+        try {
+          if (custom) return compile(withTypeBoxKinds(selfContained(node, view)))
+          const schema =
+            definition.httpPart === 'headers'
+              ? withLowerCaseNames(selfContained(node, view))
+              : selfContained(node, view, true)
+          return compileOnce(compiler, { ...definition, schema: withNullFirst(schema) }, route)
+        } catch (cause) {
+          if (stage === 0) throw cause
+          const { history } = this.#migrations()
+          const suspects = history.between(history.changesReaching([slot.key]), 0, stage)
+          throw new Unfit(`its schema does not compile (${(cause as Error).message})`, suspects, cause)
+        }
       },
     )
   }

@@ -111,8 +111,9 @@ export class Negotiation {
   /** The version for a request that names none: the default, or the text that a pin gave. */
   fallback(text: string | null | undefined = this.#default): Choice | undefined {
     if (text === undefined || text === null || text === '') return undefined
+    if (typeof text !== 'string') throw new TypeError('`defaultVersion` must give a string, or nothing.')
     const oldest = text === 'oldest' ? (this.supported().at(-1) ?? this.#timeline.latest).value : undefined
-    return { served: this.resolve(oldest ?? String(text), 'default'), requested: undefined, source: 'default' }
+    return { served: this.resolve(oldest ?? text, 'default'), requested: undefined, source: 'default' }
   }
 
   /** The versions that a client can move to, newest first. */
@@ -148,7 +149,9 @@ export class Negotiation {
     // Paths and media types are written `v1_0` for `1.0`.
     const bare = source === 'path' || source === 'accept' ? text.replace(/^v(?=\d)/i, '') : text
     const spellings =
-      bare === text && source !== 'path' ? [text] : [text, bare].flatMap((each) => [each, each.replaceAll('_', '.')])
+      bare === text && source !== 'path'
+        ? [text]
+        : [text, bare, `v${text}`].flatMap((each) => [each, each.replaceAll('_', '.')])
     const exact = spellings.find((spelling) => this.#byName.has(spelling))
     try {
       const options = { waterfall: this.#waterfall, advice: () => this.#advice() }

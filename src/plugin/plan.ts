@@ -4,6 +4,8 @@ import { Unfit } from '../migration/failure.js'
 import { RequestMigration } from '../migration/request.js'
 import { ResponseMigration } from '../migration/response.js'
 import type { RouteMigration } from '../migration/route-migration.js'
+import { stringifyJson } from '../schema/json.js'
+import { Projector } from '../schema/project.js'
 import type { RequestPart } from '../versions/instruction.js'
 import type { Compilers } from './compilers.js'
 import type { Serializer, Validator } from './handoff.js'
@@ -115,11 +117,15 @@ export class Plan {
   #serializer(slot: Slot, status: number, mediaType: string): Serializer {
     const stage = this.migration.stageOfSlot(slot, this.stage)
     const serialize = this.#compilers.serializer(slot, stage, String(status), mediaType)
-    if (stage === 0 && slot.since === 0) return serialize
+    if (this.stage === 0) return serialize
     return (body) => {
       try {
         return serialize(body)
       } catch (cause) {
+        // Where the schema takes anything, the serializer falls back on JSON.stringify, which refuses a BigInt.
+        const node = cause instanceof TypeError && cause.message.includes('BigInt') && this.migration.node(slot, stage)
+        if (node)
+          return stringifyJson(new Projector(this.migration.migrations.view(stage).lookup, true).of([node])(body))
         throw cause instanceof RangeError ? cause : this.unfit('the result does not fit the old schema', cause)
       }
     }

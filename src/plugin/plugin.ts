@@ -31,6 +31,9 @@ declare module 'fastify' {
 
 async function register(app: FastifyInstance, options: ApiVersionsOptions): Promise<void> {
   if (!(ENGINE in Object(options.versions))) throw new SetupError('The option `versions` must be a VersionBundle.')
+  if ([options.exclude ?? []].flat().some((rule) => typeof rule !== 'string' && typeof rule !== 'function')) {
+    throw new SetupError('The option `exclude` takes path prefixes, or functions of a route.')
+  }
   if (app.hasDecorator('apiVersions')) {
     throw new SetupError(
       'fastify-api-versions is already registered in this scope or one around it. Give each bundle a scope of its own.',

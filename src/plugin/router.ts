@@ -24,7 +24,11 @@ export class VersionRouter {
   readonly #addresses = new Map<string, Door[]>()
   readonly #overlapping = new Map<Door, Door[]>()
 
-  constructor(app: FastifyInstance, negotiation: Negotiation) {
+  readonly #unversioned: readonly RouteOptions[]
+  readonly #passedOn = new WeakSet<IncomingMessage>()
+
+  constructor(app: FastifyInstance, negotiation: Negotiation, unversioned: readonly RouteOptions[]) {
+    this.#unversioned = unversioned
     this.#app = app
     this.#negotiation = negotiation
   }
@@ -53,6 +57,11 @@ export class VersionRouter {
 
   has(door: Door): boolean {
     return this.#addresses.get(addressOf(door)) === door.neighbours
+  }
+
+  /** Whether a request's version kept it from a route, so that whatever answers it depends on the version. */
+  passedOn(request: IncomingMessage): boolean {
+    return this.#constrained.length > 0 && this.#passedOn.has(request)
   }
 
   ownConstraints({ options }: Mount): RouteOptions['constraints'] {
@@ -89,6 +98,7 @@ export class VersionRouter {
       const door = mount.door(request.method as string) as Door
       if (this.#admits(door, this.#versionOf(request, mount))) matches |= bits
     }
+    if (matches === 0) this.#passedOn.add(request)
     return matches
   }
 
@@ -96,8 +106,9 @@ export class VersionRouter {
     if (served) {
       const open = openAt(door, served.stage)
       if (open) return open === door
-      if (this.#fallsThrough(door, served.stage)) return false
-    }
+      if (this.#fallsThrough(door, served.stage) || this.#unversionedAt(door, overlap)) return false
+    } else if (!this.#negotiation.late && this.#unversionedAt(door, (a, b) => routingKey(a) === routingKey(b)))
+      return false
     // Some door must take the request: to find its version, or to refuse it with the headers that caches need.
     return door === (door.neighbours.find(({ handler }) => !handler.route.gone) ?? door.neighbours[0])
   }
@@ -107,6 +118,11 @@ export class VersionRouter {
       this.doors.filter((other) => other.method === door.method && overlap(other.mount.url, door.mount.url)),
     )
     return others.some((other) => other.opensAt(stage))
+  }
+
+  #unversionedAt({ method, mount }: Door, matches: (a: string, b: string) => boolean): boolean {
+    const wanted = method === 'HEAD' ? 'GET' : method
+    return this.#unversioned.some((route) => [route.method].flat().includes(wanted) && matches(route.url, mount.url))
   }
 
   #versionOf(request: IncomingMessage, mount: Mount): Served | undefined {

@@ -47,15 +47,17 @@ export class VersionedScope implements VersionedApi {
   readonly #router: VersionRouter
   readonly #mounter: Mounter
   readonly #unversioned: RouteOptions[] = []
+  readonly #hadRoutes: boolean
   #lastWasVersioned = false
 
   constructor(app: FastifyInstance, options: ApiVersionsOptions) {
     const { timeline } = engineOf(options.versions)
     const negotiation = new Negotiation(timeline, options)
-    const router = new VersionRouter(app, negotiation)
+    const router = new VersionRouter(app, negotiation, this.#unversioned)
     const { migrations } = this
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
     const nowhere = new Handler(new Route({ method: '', path: '' }), {}, migrations)
+    this.#hadRoutes = app.printRoutes().includes('/')
     this.app = app
     this.versions = options.versions
     this.timeline = timeline
@@ -100,6 +102,7 @@ export class VersionedScope implements VersionedApi {
     return [
       ...this.timeline.problems,
       ...this.#negotiation.problems,
+      ...this.#setupProblems(),
       ...history.problems,
       ...routeProblems(history, (method, path) => this.#explain(method, path)),
       ...this.#router.shared().flatMap((doors) => sharedAddressProblems(doors, served, late)),
@@ -154,6 +157,25 @@ export class VersionedScope implements VersionedApi {
     )
     engine.learn(library)
     return new Migrations(history)
+  }
+
+  #setupProblems(): string[] {
+    const mounts = [...this.#mounter.homes.values()]
+    const [source, ...others] = [this.options.from ?? []].flat()
+    if (mounts.length === 0) {
+      const skipped = this.#hadRoutes && this.timeline.changes.some((change) => change.instructions.length > 0)
+      return skipped
+        ? ['Every route was registered before the plugin, so none is versioned. Await app.register(apiVersions) first.']
+        : []
+    }
+    if (
+      typeof source !== 'object' ||
+      source.kind !== 'path' ||
+      others.length > 0 ||
+      mounts.some((mount) => mount.versionPath)
+    )
+      return []
+    return [`No route has the parameter that fromPath reads. Register the routes under the prefix "/:${source.name}".`]
   }
 
   #isExcluded(url: string, route?: RouteOptions): boolean {

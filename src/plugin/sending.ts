@@ -1,13 +1,13 @@
 import type { FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify'
 import { isSuccess } from '../history/route.js'
-import { after, type Maybe, settle } from '../migration/maybe.js'
+import { after, type Maybe } from '../migration/maybe.js'
 import { parseJson, stringifyJson } from '../schema/json.js'
 import { sameJson } from '../schema/schema.js'
 import type { Admission } from './admission.js'
 import type { Exchange } from './exchange.js'
 import { migrationFailed } from './failure.js'
 import type { Plan } from './plan.js'
-import { responseDraft } from './response-draft.js'
+import { isRaw, responseDraft, settleReply } from './response-draft.js'
 import { detachResponse, replyMediaType, type Stamp } from './response-headers.js'
 import { mediaTypeOf } from './serialization.js'
 
@@ -42,7 +42,8 @@ export function sendingHook(admission: Admission, stamp: Stamp): onSendHookHandl
       return done(null, payload)
     const attach = isResponse(payload) ? detachResponse(reply, payload) : undefined
     const { statusCode } = reply
-    settle(
+    settleReply(
+      reply,
       () => migrate(request, reply, payload, exchange, plan),
       (result) => done(null, attach ? attach() : result),
       (error) => {
@@ -85,7 +86,7 @@ function migrate(
     // What a converter makes of an error is sent as it is: head's schema has filtered it already.
     const serialize =
       slot && (isSuccess(statusCode) || !first.next) ? plan.serializer(slot, status, mediaType) : stringifyJson
-    const text = draft.body === undefined ? '' : serialize(draft.body)
+    const text = isRaw(draft) ? (draft.body ?? '') : serialize(draft.body)
     draft.headers['content-type'] ??= 'application/json; charset=utf-8'
     commit()
     reply.removeHeader('content-length')

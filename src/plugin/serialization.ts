@@ -1,15 +1,15 @@
 import type { FastifyReply, FastifyRequest, preSerializationHookHandler } from 'fastify'
 import { isSuccess } from '../history/route.js'
 import { Unfit } from '../migration/failure.js'
-import { after, settle } from '../migration/maybe.js'
-import type { Leg } from '../migration/response.js'
+import { after } from '../migration/maybe.js'
+import type { Leg, ResponseMigration } from '../migration/response.js'
 import { stringifyJson } from '../schema/json.js'
 import type { Admission } from './admission.js'
 import type { Exchange } from './exchange.js'
 import { migrationFailed } from './failure.js'
 import { type Serializer, withSerializer } from './handoff.js'
 import type { Plan } from './plan.js'
-import { responseDraft } from './response-draft.js'
+import { isRaw, responseDraft, settleReply } from './response-draft.js'
 import { replyMediaType } from './response-headers.js'
 
 type Done = (error: Error | null, body?: unknown) => void
@@ -40,31 +40,51 @@ function migrate(
   done: Done,
 ): void {
   const mediaType = mediaTypeOf(reply, plan)
+  const failed = (error: unknown): void => done(migrationFailed('response', error, request, exchange))
+  let migration: ResponseMigration
+  let leg: Leg
   let body = payload
   let serialize: Serializer | undefined
-  const arrive = (leg: Leg): void => {
-    serialize = leg.slot && plan.serializer(leg.slot, leg.status, mediaType)
-    if (leg.status !== reply.statusCode) reply.code(leg.status)
-    exchange.migratedStatus = leg.status
+  try {
+    migration = plan.response(mediaType, true)
+    leg = migration.start(reply.statusCode)
+    // With no endpoint converter there is nothing to wait for, and nothing but the body to change.
+    if (!leg.next && leg.move) body = leg.move(payload, exchange.context(request))
+    if (!leg.next) serialize = arrive(reply, exchange, leg, mediaType)
+  } catch (error) {
+    failed(error)
+    return
   }
-  settle(
-    () => {
-      const migration = plan.response(mediaType, true)
-      const leg = migration.start(reply.statusCode)
-      if (!leg.next) {
-        if (leg.move) body = leg.move(payload, exchange.context(request))
-        return arrive(leg)
-      }
-      const { draft, commit } = responseDraft(reply, payload)
-      return after(migration.run(draft, exchange.context(request)), (last) => {
-        commit()
-        body = draft.body ?? null
-        arrive(last)
-      })
-    },
-    () => send(reply, exchange, body, serialize, done),
-    (error) => done(migrationFailed('response', error, request, exchange)),
+  if (!leg.next) {
+    send(reply, exchange, body, serialize, done)
+    return
+  }
+  const { draft, commit } = responseDraft(reply, payload)
+  const convert = (last: Leg): Serializer | undefined => {
+    if (draft.body === undefined) draft.headers['content-type'] = undefined
+    commit()
+    const serializer = arrive(reply, exchange, last, mediaType)
+    return isRaw(draft) ? () => (draft.body ?? '') as string : serializer
+  }
+  settleReply(
+    reply,
+    () => after(migration.run(draft, exchange.context(request)), convert),
+    (serializer) => send(reply, exchange, draft.body ?? null, serializer, done),
+    failed,
   )
+}
+
+/** Gives the reply the status at the end of its last leg, and returns the serializer for there. */
+function arrive(
+  reply: FastifyReply,
+  exchange: Exchange,
+  { slot, status }: Leg,
+  mediaType: string,
+): Serializer | undefined {
+  const serialize = slot && exchange.plan?.serializer(slot, status, mediaType)
+  if (status !== reply.statusCode) reply.code(status)
+  exchange.migratedStatus = status
+  return serialize
 }
 
 function send(

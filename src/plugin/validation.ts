@@ -115,7 +115,7 @@ function describe({ part, error }: Failure): string {
 function unfitness(failure: Failure, plan: Plan): Unfit {
   // Another validator's error may quote the data.
   const cause = Array.isArray(failure.error) ? new Error(describe(failure)) : undefined
-  return plan.unfit(`its ${failure.part} does not fit head`, cause, failure.part)
+  return plan.unfit(`head's schema refuses its ${failure.part}`, cause, failure.part)
 }
 
 function conclude(

@@ -1,6 +1,6 @@
 import { cached } from '../cached.js'
-import { branchesOf, fieldNames } from './inspect.js'
-import { isRecord, type JsonSchema, type Lookup, notesOf, type Schema, without } from './schema.js'
+import { branchesOf, fieldNames, unionKeyword } from './inspect.js'
+import { IN_PLACE, isRecord, type JsonSchema, type Lookup, merged, type Schema, without } from './schema.js'
 import { mapChildren, visitSchemas } from './walk.js'
 
 /** The named schemas of one version, and how each is shown. */
@@ -14,13 +14,17 @@ export interface View {
 /** A named schema that would expand to more nodes than this stays a reference. */
 const INLINE_LIMIT = 1500
 
+/** Whether a reference gives way to its schema. */
+type Inline = (reference: Schema & { $ref: string }) => boolean
+
 /** Writes `schema` with each reference replaced by what `link` returns for it. */
-function write(schema: Schema, view: View, link: (id: string) => Schema): Schema {
+function write(schema: Schema, view: View, link: (reference: Schema & { $ref: string }) => Schema): Schema {
   const node = mapChildren(withTrueDiscriminator(view.finish(schema), view), (child) => write(child, view, link))
+  const { $ref } = node
+  if ($ref !== undefined) return merged(link({ ...node, $ref }), without(node, '$ref'))
   const [only, ...others] = branchesOf(node)
-  if (only && others.length === 0 && !node.properties)
-    return { ...without(node, 'anyOf', 'oneOf', ...Object.getOwnPropertySymbols(node)), ...only, ...notesOf(node) }
-  return node.$ref === undefined ? node : { ...link(node.$ref), ...without(node, '$ref') }
+  if (!only || others.length > 0 || node.properties || node.discriminator) return node
+  return merged(only, without(node, unionKeyword(node) as string, ...Object.getOwnPropertySymbols(node)))
 }
 
 /** A change can rename the field or the schemas that a discriminator names. It is only a hint, so it gives way. */
@@ -64,12 +68,12 @@ export class Linker {
     this.#name = namer(view)
   }
 
-  /** `inline` names the schemas that are written in place. */
-  write(schema: Schema, inline: (id: string) => boolean = () => false): Schema {
-    return write(schema, this.#view, (id) => {
+  write(schema: Schema, inline: Inline = () => false): Schema {
+    return write(schema, this.#view, (reference) => {
+      const id = reference.$ref
       const target = this.#view.lookup(id)
       if (target === undefined) return { $ref: id }
-      if (inline(id)) return this.write(target, inline)
+      if (inline(reference)) return this.write(target, inline)
       this.#linked.add(id)
       return { $ref: this.#prefix + this.#name(id) }
     })
@@ -81,7 +85,7 @@ export class Linker {
   }
 
   /** Every named schema that what was written so far reaches, by name. */
-  definitions(inline?: (id: string) => boolean): Record<string, Schema> {
+  definitions(inline?: Inline): Record<string, Schema> {
     for (const id of this.#linked) {
       cached(this.#written, this.#name(id), () => this.write(this.#view.lookup(id) as Schema, inline))
     }
@@ -91,14 +95,18 @@ export class Linker {
 
 /**
  * One schema that needs no other. It has no `$id`, because Ajv hands back the registered validator for a known
- * one. Named schemas are written in place, as compilers expect; those on a cycle, and huge ones, go to `definitions`.
+ * one. Named schemas are written in place; those on a cycle, and huge ones, go to `definitions`. With `asWritten`,
+ * so do those that the user referred to, since compilers treat the defaults behind a `$ref` differently.
  */
-export function selfContained(schema: Schema, view: View): Schema {
-  const inline = inlinable(view.lookup)
+export function selfContained(schema: Schema, view: View, asWritten = false): Schema {
+  const fits = inlinable(view.lookup)
+  const inline: Inline = (reference) => fits(reference.$ref) && (!asWritten || IN_PLACE in reference)
   const linker = new Linker(view, '#/definitions/')
-  const target = schema.$ref === undefined ? undefined : view.lookup(schema.$ref)
+  // The schema itself is written in place even when it is on a cycle.
+  const target =
+    schema.$ref === undefined || (asWritten && !(IN_PLACE in schema)) ? undefined : view.lookup(schema.$ref)
   const root = target
-    ? { ...linker.write(target, inline), ...without(linker.write(schema, inline), '$ref') }
+    ? merged(linker.write(target, inline), linker.write(without(view.finish(schema), '$ref'), inline))
     : linker.write(schema, inline)
   const definitions = linker.definitions(inline)
   return Object.keys(definitions).length === 0 ? root : { ...root, definitions }

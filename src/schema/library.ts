@@ -1,5 +1,5 @@
 import { withNull } from './nullable.js'
-import { ANNOTATIONS, IDENTITY, isRecord, own, type Schema, sameJson, without } from './schema.js'
+import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, own, type Schema, sameJson, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
 /** The document that relative references resolve in. */
@@ -27,7 +27,7 @@ export function defaultName(id: string): string {
 }
 
 export function conflictProblem(id: string): string {
-  return `Two different schemas have the $id ${JSON.stringify(id)}. Give each an $id of its own.`
+  return `Two different schemas have the $id ${JSON.stringify(id)}. Give each an $id of its own, also in separate scopes, and also a copy with other keywords.`
 }
 
 /** The named schemas as head has them. Reading a schema moves every named schema inside it here. */
@@ -48,6 +48,15 @@ export class Library {
 
   get(id: string): Schema | undefined {
     return this.#schemas.get(id) ?? this.#fragment(id)
+  }
+
+  /** The schema that an id is only another name for, as it is for the document that TypeBox's `Cyclic` makes. */
+  original(id: string): string {
+    const raw = this.#raw.get(id)
+    const { $ref: target, ...rest } = this.get(id) ?? {}
+    const inner = Object.values({ ...(raw?.definitions as object), ...(raw?.$defs as object) }) as Schema[]
+    const holds = target?.startsWith(`${id}#`) || inner.some((each) => each?.$id === target)
+    return target !== undefined && holds && Object.keys(rest).every((key) => ANNOTATIONS.has(key)) ? target : id
   }
 
   /** Adds a schema that references can point to, under `id` or its own `$id`. */
@@ -75,7 +84,7 @@ export class Library {
     if (known) return { ...known }
     const anchor = raw.$id.startsWith('#')
     const id = anchor ? anchorId(raw.$id, base) : this.#target(raw.$id, base)
-    const reference: Schema = { $ref: id }
+    const reference: Schema = { $ref: id, [IN_PLACE]: true }
     this.#seen.set(raw, reference)
     const first = this.#raw.get(id)
     if (first === undefined) {

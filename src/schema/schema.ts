@@ -22,6 +22,9 @@ export interface Schema {
 /** A number given to each node as it is read. Edited copies keep it, which ties one place together across versions. */
 export const IDENTITY: unique symbol = Symbol('identity')
 
+/** Marks a reference that stands where the user wrote the named schema itself. */
+export const IN_PLACE: unique symbol = Symbol('in place')
+
 /** Plain JSON Schema, as the library hands it out. */
 export type JsonSchema = Record<string, unknown>
 
@@ -75,6 +78,19 @@ export const ANNOTATIONS: ReadonlySet<string> = new Set([
 export function notesOf(schema: Schema): Schema {
   return Object.fromEntries(Object.entries(schema).filter(([keyword]) => ANNOTATIONS.has(keyword)))
 }
+
+/** One node for a schema and the keywords written beside a reference to it. Both apply, and the latter's notes win. */
+export function merged(target: Schema, beside: Schema): Schema {
+  const rules = Object.keys(beside).filter((keyword) => !ANNOTATIONS.has(keyword))
+  const apart = rules.some((keyword) => keyword in target && !sameJson(target[keyword], beside[keyword]))
+  // These two count the fields of their own node alone.
+  const mixesFields =
+    rules.some((keyword) => FIELD_RULES.includes(keyword)) && FIELD_RULES.some((each) => each in target)
+  if (!apart && !mixesFields) return { ...target, ...beside }
+  return { ...notesOf(target), ...beside, allOf: [target, ...(beside.allOf ?? [])] }
+}
+
+const FIELD_RULES: readonly string[] = ['properties', 'additionalProperties']
 
 /** Compares as JSON: key order, symbols and `undefined` entries do not count. */
 export function sameJson(a: unknown, b: unknown): boolean {

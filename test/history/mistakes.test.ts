@@ -1,6 +1,6 @@
 import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
-import { apiVersions, endpoint, schema, Version, VersionBundle, VersionChange } from 'fastify-api-versions'
+import { apiVersions, endpoint, fromPath, schema, Version, VersionBundle, VersionChange } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
 import { build, bundle, change, problemsOf, renameLogin, User, V1, V2 } from '../support/app.js'
 
@@ -116,6 +116,16 @@ describe('start-up names the change, the target and the fix', () => {
       'requires "key"',
     ],
     ['an old null', [order.field('id').had({ nullable: true })], 'no place for an old null in "id"'],
+    ['a misspelled keyword', [order.field('id').had({ nmae: 'key' })], 'Did you mean "name"?'],
+    ['required as a flag', [order.field('id').had({ required: false })], 'Write optional: true'],
+    ['a converter among the changes', [order.field('id').had({ up: Number })], 'the second argument'],
+    [
+      'a wrapper with another required field',
+      [order.field(['to', 'x']).existedAs(Int(), { fill: 1 }), order.field(['to', 'x']).wasAt('to')],
+      'requires "to.city"',
+    ],
+    ['a required body that old requests lack', [post.had({ body: null })], 'Add a convertRequest'],
+    ['a parameter that the path lacks', [post.params.field('id').existedAs(Str())], 'its path has none'],
     ['an unfinished instruction', [order.field('id')], 'instruction 1 is unfinished'],
   ])('for %s', async (_name, instructions, text) => {
     expect(await problemsOf([instructions], routes)).toEqual([expect.stringContaining(text)])
@@ -190,6 +200,25 @@ it('refuses a path that leads back into its own schema', async () => {
   const Tree = Type.Recursive((This) => Obj({ name: Str(), parent: Opt(This) }), { $id: 'Tree' })
   const problems = await problemsOf([[schema(Tree).field(['parent', 'name']).had({ name: 'label' })]])
   expect(problems).toEqual([expect.stringContaining('Tree has a path that leads back into itself')])
+})
+
+it('refuses a null that an old response has no place for', async () => {
+  const Score = Obj({ n: { type: ['integer', 'null'] } }, { $id: 'Score' })
+  const routes = (app) => app.get('/', { schema: { response: { 200: Score } } }, ok)
+  const problems = await problemsOf([[schema(Score).field('n').had({ nullable: false })]], routes)
+  expect(problems).toEqual([expect.stringContaining('no place for a new null in "n"')])
+})
+
+it('refuses a registration that was not awaited', async () => {
+  const app = Fastify()
+  app.register(apiVersions, { versions: bundle([[renameLogin()]]) })
+  app.get('/', { schema: { response: { 200: User } } }, ok)
+  await expect(app.ready()).rejects.toThrow('Await app.register(apiVersions) first')
+})
+
+it('refuses a version in the path that no route has, and an exclusion that is no path', async () => {
+  expect(await problemsOf([], routes, { from: fromPath('v') })).toEqual([expect.stringContaining('"/:v"')])
+  await expect(build([], routes, { exclude: [/health/] })).rejects.toThrow('takes path prefixes')
 })
 
 it('reports every mistake at once', async () => {

@@ -303,3 +303,49 @@ describe('request converters', () => {
     expect((await get(app, '/', V1)).json()).toMatchObject({ statusCode: 500, code: 'API_MIGRATION_FAILED' })
   })
 })
+
+describe('an older path', () => {
+  const paramsAt = async (path, older, url) => {
+    const app = await build([[endpoint('GET', path).had({ path: older })]], (app) =>
+      app.get(path, async ({ params }) => ({ ...params })),
+    )
+    return (await app.inject({ url, headers: at(V1) })).json()
+  }
+
+  it.each([
+    ['/u/:userId/p/:id', '/u/:id/p/:postId', '/u/U/p/P', { userId: 'U', id: 'P' }],
+    ['/a/:a/b/:b', '/b/:b/a/:a', '/b/B/a/A', { a: 'A', b: 'B' }],
+    ['/new/:id?', '/old/:key?', '/old', {}],
+  ])('gives %s the parameters of %s', async (path, older, url, params) => {
+    expect(await paramsAt(path, older, url)).toEqual(params)
+  })
+
+  it('is refused when its parameters cannot be paired', async () => {
+    await expect(paramsAt('/a/:a/b/:b', '/b/:b/x/:x', '/')).rejects.toThrow('both renamed and reordered')
+  })
+
+  it.each(['/old', '/*'])('leaves newer clients to the unversioned %s, and tells caches', async (path) => {
+    const app = await build([[endpoint('GET', '/new').had({ path: '/old' })]], (app) => {
+      app.get('/new', async () => 'api').get(path, { config: { apiVersions: false } }, async () => 'page')
+    })
+    const [old, newer] = await Promise.all([V1, V2].map((version) => app.inject({ url: '/old', headers: at(version) })))
+    expect([old.body, newer.body, newer.headers.vary]).toEqual(['api', 'page', 'X-API-VERSION'])
+  })
+})
+
+it('lets old clients set nothing of a part that they lacked', async () => {
+  const part = Type.Object({ n: Type.Optional(Type.Integer()) })
+  const app = await build([[endpoint('POST', '/').had({ querystring: null, body: null })]], (app) =>
+    app.post('/', { schema: { querystring: part, body: part } }, async ({ query, body }) => ({ query, body })),
+  )
+  expect((await app.inject({ method: 'POST', url: '/?n=x', headers: at(V1) })).json()).toEqual({ query: {}, body: {} })
+})
+
+it('takes a header that a converter spells in capitals', async () => {
+  const convert = endpoint('GET', '/').convertRequest(({ headers }) => Object.assign(headers, { 'X-New': '1' }))
+  const headers = { type: 'object', required: ['X-New'] }
+  const app = await build([[convert, endpoint('GET', '/').had({ headers: null })]], (app) =>
+    app.get('/', { schema: { headers } }, async (request) => request.headers['x-new']),
+  )
+  expect((await app.inject({ url: '/', headers: at(V1) })).body).toBe('1')
+})

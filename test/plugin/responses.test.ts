@@ -4,7 +4,7 @@ import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import { endpoint, everyEndpoint, schema } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
-import { at, build, renameLogin, User, V1, V2 } from '../support/app.js'
+import { at, build, echoApp, renameLogin, User, V1, V2 } from '../support/app.js'
 
 const { Object: Obj, String: Str } = Type
 const root = endpoint('GET', '/')
@@ -304,4 +304,70 @@ describe('errors', () => {
     })
     expect((await app.inject({ url: '/', headers: at(V1) })).json()).toEqual({ failed: 'API_MIGRATION_FAILED' })
   })
+})
+
+describe('a response converter', () => {
+  const through = async (convert, response = { 200: User }) => {
+    const app = await build([[endpoint('GET', '/').convertResponse(convert)]], (app) =>
+      app.get('/', { schema: { response } }, async () => ({ username: 'ada' })),
+    )
+    return app.inject({ url: '/', headers: at(V1) })
+  }
+
+  it.each([
+    ['nothing', undefined, '', undefined],
+    ['text', 'a,b', 'a,b', 'text/csv'],
+    ['bytes', Buffer.from('a,b'), 'a,b', 'text/csv'],
+  ])('can send %s', async (_, body, sent, type) => {
+    const response = await through((draft) => Object.assign(draft, { body, headers: { 'content-type': type } }))
+    expect([response.body, response.headers['content-type']]).toEqual([sent, type])
+  })
+
+  it('can turn a success into an error of the default schema', async () => {
+    const convert = (draft) => Object.assign(draft, { statusCode: 404, body: { message: 'none', secret: 1 } })
+    const response = await through(convert, { 200: User, default: Type.Object({ message: Type.String() }) })
+    expect([response.statusCode, response.json()]).toEqual([404, { message: 'none' }])
+  })
+
+  it('is blamed for a result that does not fit', async () => {
+    const response = await through((draft) => Object.assign(draft, { body: {} }))
+    expect(response.json()).toMatchObject({
+      code: 'API_MIGRATION_FAILED',
+      message: expect.stringContaining('Change2025'),
+    })
+  })
+
+  it('that is async does not let a refused request reach its handler', async () => {
+    let ran = false
+    const slow = everyEndpoint().convertResponse(() => new Promise(setImmediate), { errors: true })
+    const preHandler = async (_, reply) => void reply.code(403).send({ no: true })
+    const app = await build([[slow]], (app) => app.delete('/', { preHandler }, async () => (ran = true)))
+    const response = await app.inject({ method: 'DELETE', url: '/', headers: at(V1) })
+    expect([response.statusCode, response.json(), ran]).toEqual([403, { no: true }, false])
+  })
+})
+
+it("restates a changed status in Fastify's own error body", async () => {
+  const app = await build([[endpoint('GET', '/').had({ statusCode: { 422: 400 } })]], (app) =>
+    app.get('/', () => Promise.reject(Object.assign(new Error('No.'), { statusCode: 422 }))),
+  )
+  expect((await app.inject({ url: '/', headers: at(V1) })).json()).toEqual({
+    statusCode: 400,
+    error: 'Bad Request',
+    message: 'No.',
+  })
+})
+
+it('keeps a big integer of serialized JSON where the schema takes anything', async () => {
+  const text = (name) => `{"user":{"${name}":"ada"},"extra":{"id":12345678901234567890}}`
+  const response = { 200: Type.Object({ user: User, extra: Type.Any() }) }
+  const app = await build([[renameLogin()]], (app) =>
+    app.get('/', { schema: { response } }, (_, reply) => reply.type('application/json').send(text('username'))),
+  )
+  expect((await app.inject({ url: '/', headers: at(V1) })).body).toBe(text('login'))
+})
+
+it('names the cause when an old schema does not compile', async () => {
+  const { post } = await echoApp([[schema(User).field('username').had({ format: 'phone' })]], User)
+  expect((await post({ username: 'a' })).json().message).toContain('does not compile (unknown format "phone"')
 })

@@ -1,12 +1,12 @@
-import { fieldNames } from '../../schema/inspect.js'
+import { defaultOf, fieldNames, fieldsOf } from '../../schema/inspect.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
-import type { EndpointInstructions, Fields } from '../../versions/instruction.js'
-import { code, type Line, Mistake, quote } from '../editor.js'
+import type { EndpointInstructions, Fields, RequestPart } from '../../versions/instruction.js'
+import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
 import { describeKeywords, isSame } from '../keywords.js'
-import { addField, updateField } from '../object-fields.js'
-import { parameterNames } from '../paths.js'
-import { isSuccess, type Media, REQUEST_PARTS, type RouteShape, slotFor } from '../route.js'
+import { renameParameters } from '../parameters.js'
+import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, slotFor } from '../route.js'
 import type { EndpointKind, RouteEditor } from '../route-editor.js'
+import { drop } from '../steps.js'
 import { swap } from './schema-had.js'
 
 type Had = EndpointInstructions['endpoint.had']
@@ -35,6 +35,10 @@ export const endpointHad: EndpointKind<Had> = {
     const request = { ...editor.shape.request }
     if (method === 'GET' || method === 'HEAD') request.body = undefined
     for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(request[part], changes[part])
+    for (const part of REQUEST_PARTS) {
+      const newer = before.request[part]
+      if (newer && !request[part] && part !== 'params') withoutPart(part, newer, editor)
+    }
     const responses: Record<string, Media | undefined> = { ...editor.shape.response }
     for (const [status, declared] of Object.entries(response ?? {})) {
       responses[status.toLowerCase()] = replace(responses[status.toLowerCase()], declared)
@@ -145,30 +149,21 @@ function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
   return differs
 }
 
-/** A parameter that only changed its name follows the path, unless an instruction of its own saw to that. */
-function renameParameters(newerPath: string, olderPath: string, editor: RouteEditor): void {
-  const [newer, older] = [parameterNames(newerPath), parameterNames(olderPath)]
-  const [added, removed] = [
-    newer.filter((name) => !older.includes(name)),
-    older.filter((name) => !newer.includes(name)),
-  ]
-  if (added.length === 0 || added.length !== removed.length) return
-  const params = editor.shape.request.params ?? editor.readMedia({ type: 'object' })
-  editor.shape = { ...editor.shape, request: { ...editor.shape.request, params } }
-  const key = params.slots['']?.key
-  if (key === undefined) return
-  for (const [index, name] of added.entries()) {
-    const oldName = removed[index] as string
-    editor.edit(key, (node, schemaEditor) => {
-      const names = fieldNames(node, schemaEditor.lookup)
-      if (names.has(oldName)) return { node, up: [], down: [] }
-      return {
-        node: names.has(name)
-          ? updateField(node, name, { name: oldName }, schemaEditor)
-          : addField(node, oldName, schemaEditor.read({ type: 'string' }), true, schemaEditor),
-        up: [{ op: 'move', from: [oldName], to: [name] }],
-        down: [{ op: 'move', from: [name], to: [oldName] }],
-      }
-    })
+/** Old requests lack the whole part, so they can set none of its fields. A converter still can. */
+function withoutPart(part: RequestPart, newer: Media, editor: RouteEditor): void {
+  for (const key of keysOf({ newer })) {
+    const lack = (node: Schema, { lookup }: Editor): Edit => {
+      const [name] =
+        [...fieldsOf(node, lookup)].find(
+          ([, field]) => field.required && defaultOf(field.schema, lookup) === undefined,
+        ) ?? []
+      editor.last(() => {
+        if (name === undefined || editor.convertsRequests()) return
+        throw new Mistake(`requires ${quote(name)} in its ${part}, which old requests lack. Add a convertRequest.`)
+      })
+      // A body with no schema is left to converters, whatever it holds.
+      return { node, down: [], up: part === 'body' ? [] : drop([...fieldNames(node, lookup)]) }
+    }
+    editor.edit(key, lack, 'converters')
   }
 }

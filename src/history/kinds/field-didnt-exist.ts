@@ -1,22 +1,20 @@
 import { describeType } from '../../schema/describe.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
-import { HEAD } from '../../versions/timeline.js'
 import { code, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
+import { HIDDEN, hiddenIn } from '../lineage.js'
 import { editField } from '../locate.js'
-import { remember, updateField } from '../object-fields.js'
+import { updateField } from '../object-fields.js'
 import { drop } from '../steps.js'
 
 export const fieldDidntExist: SchemaKind<SchemaInstructions['field.didntExist']> = {
   edit: (instruction, root, editor) =>
     editField(root, instruction.path, editor, (holder, field, name) => {
+      const lineage = editor.lineage(holder)
+      const kept = lineage.hide(name, editor.change)
+      lineage.names.add(name)
       const node = updateField(holder, name, 'remove', editor)
-      const { hidden } = editor.lineage(holder)
-      const { index, version } = editor.change
-      const known = hidden.get(name)?.hiddenBy === index ? hidden.get(name) : undefined
-      const kept = version === HEAD ? (known ?? { hiddenBy: index }) : undefined
-      remember(holder, [name], editor)
-      if (kept) hidden.set(name, kept)
+      if (kept) node[HIDDEN] = { ...hiddenIn(node), [name]: field.schema }
       const up = fillSteps(instruction, { ...field, name, source: node }, 'up', editor)
       return { node, down: drop([name], kept), up }
     }),

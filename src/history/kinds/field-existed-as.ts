@@ -7,7 +7,7 @@ import type { SchemaInstructions } from '../../versions/instruction.js'
 import { code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
 import { editAt, unknownField } from '../locate.js'
-import { addField, remember } from '../object-fields.js'
+import { addField } from '../object-fields.js'
 import { drop } from '../steps.js'
 
 export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> = {
@@ -24,15 +24,10 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
         taken = true
         return undefined
       }
-      const { hidden } = editor.lineage(holder)
-      const { index } = editor.change
-      const kept = (hidden.get(name)?.restoredBy ?? index) === index ? hidden.get(name) : undefined
-      remember(holder, [name], editor)
-      if (kept) {
-        // Copies of the schema come next, and must find it too.
-        hidden.set(name, Object.assign(kept, { restoredBy: index }))
-        editor.supply('down', name)
-      }
+      const lineage = editor.lineage(holder)
+      const kept = lineage.restore(name, editor.change)
+      lineage.names.add(name)
+      if (kept) editor.supply('down', name)
       return {
         node: addField(holder, name, schema, required, editor),
         down: fillSteps(instruction, { name, schema, required, source: holder }, 'down', editor),

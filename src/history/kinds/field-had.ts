@@ -8,7 +8,7 @@ import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKin
 import { fillSteps, fillWith } from '../fill.js'
 import { constrains, describeKeywords, isSame, withChanges } from '../keywords.js'
 import { editField, inField, traced } from '../locate.js'
-import { remember, updateField } from '../object-fields.js'
+import { updateField } from '../object-fields.js'
 import { checkNull, reshape } from '../reshape.js'
 import type { Direction, Step } from '../steps.js'
 
@@ -56,7 +56,7 @@ export const fieldHad: SchemaKind<Had> = {
       const keepsDefault =
         oldDefault !== undefined && !older.required && !sameJson(oldDefault, defaultOf(newer.schema, editor.lookup))
       const lacks = (from: Field): boolean => !from.required || instruction.fill !== undefined
-      if (oldName !== name) remember(holder, [name, oldName], editor)
+      if (oldName !== name) editor.lineage(holder).remember([name, oldName])
       return {
         node,
         down: [
@@ -125,11 +125,11 @@ function convertValue(instruction: Had, newer: Field, older: Field, editor: Edit
     return [{ op: 'call', run: keepEdits, fields: [...fieldNames(from, lookup)], change }, ...shaped]
   }
   const down = steps('down', newer.schema, older.schema)
-  if (!instruction.up) checkNull(older.schema, newer.schema, instruction.path.at(-1) as string, editor)
+  if (!instruction.up) checkNull(older.schema, newer.schema, instruction.path.at(-1) as string, 'up', editor)
   // The serializer would write a null that the older side has no place for as `0` or `''`.
-  const leavesOut = !instruction.down && (!older.required || instruction.fill !== undefined)
-  if (leavesOut && acceptsNull(newer.schema, lookup) && !acceptsNull(older.schema, lookup)) {
-    down.push({ op: 'replace', from: null, to: undefined })
+  if (!instruction.down && acceptsNull(newer.schema, lookup) && !acceptsNull(older.schema, lookup)) {
+    if (!older.required || instruction.fill !== undefined) down.push({ op: 'replace', from: null, to: undefined })
+    else checkNull(newer.schema, older.schema, instruction.path.at(-1) as string, 'down', editor)
   }
   return { node: older.schema, down, up: steps('up', older.schema, newer.schema) }
 }

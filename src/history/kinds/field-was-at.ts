@@ -1,9 +1,9 @@
-import { branchesOf, type Field, fieldsOf, typesOf, unionKeyword } from '../../schema/inspect.js'
+import { branchesOf, defaultOf, type Field, fieldsOf, typesOf, unionKeyword } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Path, SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Editor, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editField, unknownField } from '../locate.js'
-import { addField, openField, remember, updateField } from '../object-fields.js'
+import { addField, openField, updateField } from '../object-fields.js'
 import { at, drop, type Step } from '../steps.js'
 
 export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
@@ -19,7 +19,7 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
       if (!taken) throw crossing(unknownField(root, path, editor.lookup), path)
       // A value that was wrapped in an object stood where the wrapper stands now.
       const unwraps = to.length === 1 && to[0] === from[0]
-      const rest = unwraps ? updateField(taken.node, to[0] as string, 'remove', editor) : taken.node
+      const rest = unwraps ? unwrapped(taken.node, to[0] as string, editor) : taken.node
       const placed = place(rest, to, taken.field, editor)
       for (const name of from) editor.supply('up', name)
       for (const name of to) editor.supply('down', name)
@@ -40,6 +40,20 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
   },
 
   names: ({ path, olderPath }) => [...path, ...olderPath],
+}
+
+/** The object without a wrapper, whose other fields old requests can no longer hold. */
+function unwrapped(holder: Schema, name: string, editor: Editor): Schema {
+  const { lookup } = editor
+  for (const [inner, { required, schema }] of fieldsOf(fieldsOf(holder, lookup).get(name)?.schema ?? {}, lookup)) {
+    if (!required || defaultOf(schema, lookup) !== undefined) continue
+    editor.need(
+      'up',
+      inner,
+      `requires ${quote(`${name}.${inner}`)}, which old requests lack. Declare it above, with a \`fill\`.`,
+    )
+  }
+  return updateField(holder, name, 'elsewhere', editor)
 }
 
 function crossing(unknown: Mistake, path: Path): Mistake {
@@ -70,8 +84,8 @@ function take(object: Schema, path: Path, editor: Editor): { node: Schema; field
   if (!found) return undefined
   const { holder, field } = found
   if (rest.length === 0) {
-    remember(holder, [name], editor)
-    return { node: updateField(holder, name, 'remove', editor), field }
+    editor.lineage(holder).remember([name])
+    return { node: updateField(holder, name, 'elsewhere', editor), field }
   }
   const inner = inObject(field.schema, editor, (child) => take(child, rest, editor))
   if (!inner) return undefined
@@ -88,7 +102,7 @@ function place(object: Schema, path: Path, field: Field, editor: Editor): { node
   const { holder = object, field: present } = openField(object, name, editor) ?? {}
   if (!present) {
     const schema = rest.length === 0 ? field.schema : place(editor.read({ type: 'object' }), rest, field, editor).node
-    remember(holder, [name], editor)
+    editor.lineage(holder).remember([name])
     return { node: addField(holder, name, schema, field.required, editor), undo: rest.length === 0 ? [] : drop([name]) }
   }
   const inner =

@@ -6,7 +6,7 @@ import { ConverterMisuse, synchronous } from '../converters.js'
 import { code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
 import { editField, unknownField } from '../locate.js'
-import { addField, remember, updateField } from '../object-fields.js'
+import { addField, updateField } from '../object-fields.js'
 import { type Direction, drop, type Step } from '../steps.js'
 
 export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
@@ -25,11 +25,11 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
       if (missing) throw unknownField(root, missing, editor.lookup)
       const taken = oldNames.find((name) => present.has(name) && !newNames.includes(name))
       if (taken !== undefined) throw new Mistake(`already has a field ${quote(taken)}. List it in fields() too.`)
-      let node = newNames.reduce((rest, name) => updateField(rest, name, 'remove', editor), holder)
+      let node = newNames.reduce((rest, name) => updateField(rest, name, 'elsewhere', editor), holder)
       for (const [name, type] of Object.entries(fields)) {
         node = addField(node, name, editor.read(type), !isMarkedOptional(type), editor)
       }
-      remember(holder, [...newNames, ...oldNames], editor)
+      editor.lineage(holder).remember([...newNames, ...oldNames])
 
       const steps = (
         direction: Direction,

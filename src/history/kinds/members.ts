@@ -4,17 +4,17 @@ import { didYouMean } from '../../suggest.js'
 import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
-import type { Step } from '../steps.js'
+import type { Kept, Step } from '../steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
   edit: ({ path, member, ...standIn }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
       if (!members.includes(member)) return undefined
       const others = members.filter((each) => each !== member)
-      if (others.length === 0)
-        throw new Mistake(`has no member but ${quote(member)}. Remove the field or its branch instead.`)
+      if (others.length === 0) return withoutBranch(node, member, standIn, editor)
+      const kept = editor.lineage(node).hide(member, editor.change)
       const older = withMembers(node, (each) => (each === member ? [] : [each]), editor)
-      return { node: older, down: standInFor(member, standIn, others), up: [] }
+      return { node: older, down: standInFor(member, standIn, others, kept), up: [] }
     }),
 
   describe: ({ path, member }, subject) => [
@@ -26,9 +26,10 @@ export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
   edit: ({ path, member, ...standIn }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
       if (members.includes(member)) throw alreadyHas(member)
+      const kept = editor.lineage(node).restore(member, editor.change)
       const last = members.findLast((each) => each !== null)
       const older = withMembers(node, (each) => (each === last ? [each, member] : [each]), editor)
-      return { node: older, down: [], up: standInFor(member, standIn, members) }
+      return { node: older, down: [], up: standInFor(member, standIn, members, kept) }
     }),
 
   describe: ({ path, member }, subject) => [
@@ -69,6 +70,8 @@ function editEnum(
     editor.found({ schema: node, required: false })
     return visit(node, members)
   })
+  if (edit?.vanishes)
+    throw new Mistake(`has no member but ${quote(member)}. Remove the field, or aim at the union that holds it.`)
   if (edit) return edit
   const where = path.length === 0 ? '' : ` in ${quote(path.join('.'))}`
   if (seen.length > 0) {
@@ -115,14 +118,25 @@ function typed(node: Schema, members: unknown[]): Schema {
   return { ...node, type: types.length === 1 ? types[0] : types }
 }
 
-function replace(from: Member, to: Member | undefined): Step[] {
-  return [{ op: 'replace', from, to }]
+/** The member is the tag of a union's branch, so the whole branch is new. */
+function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, editor: Editor): Edit {
+  if (as !== undefined) {
+    throw new Mistake(
+      `has a branch for ${quote(member)}, which \`as\` cannot turn into another. Use \`omit\`, or a converter.`,
+    )
+  }
+  const down: Step[] = omit ? [{ op: 'call', run: () => undefined, fields: [], change: editor.change }] : []
+  return { node, down, up: [], vanishes: true }
 }
 
-function standInFor(member: Member, { as, omit }: StandIn, members: unknown[]): Step[] {
-  if (as === undefined) return omit ? replace(member, undefined) : []
+function replace(from: Member, to: Member | undefined, kept?: Kept): Step[] {
+  return [{ op: 'replace', from, to, kept }]
+}
+
+function standInFor(member: Member, { as, omit }: StandIn, members: unknown[], kept: Kept | undefined): Step[] {
+  if (as === undefined) return omit ? replace(member, undefined, kept) : []
   if (omit) throw new Mistake(`has both \`as\` and \`omit\` for the member ${quote(member)}. Keep one.`)
-  if (as === null || members.includes(as)) return replace(member, as)
+  if (as === null || members.includes(as)) return replace(member, as, kept)
   throw new Mistake(`has no member ${quote(as)} to say instead.${didYouMean(String(as), members.map(String))}`)
 }
 

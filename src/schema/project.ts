@@ -1,8 +1,8 @@
 import { cached, once } from '../cached.js'
-import { branchPicker, entrySchema, outcomePicker } from '../schema/branch.js'
-import { branchesOf, conjuncts, itemsOf } from '../schema/inspect.js'
-import { jsonValue, readField } from '../schema/json.js'
-import { isRecord, type Lookup, own, put, type Schema } from '../schema/schema.js'
+import { branchPicker, entrySchema, outcomePicker } from './branch.js'
+import { branchesOf, conjuncts, itemsOf } from './inspect.js'
+import { jsonValue, readField } from './json.js'
+import { isRecord, type Lookup, own, put, type Schema } from './schema.js'
 import { serial } from './serial.js'
 
 type Projection = (value: unknown) => unknown

@@ -1,0 +1,43 @@
+import { fieldNames } from '../schema/inspect.js'
+import { Mistake } from './editor.js'
+import { addField, updateField } from './object-fields.js'
+import { parameterNames, routingKey } from './paths.js'
+import type { RouteEditor } from './route-editor.js'
+import type { Step } from './steps.js'
+
+/** A parameter that only changed its name follows the path, unless an instruction of its own saw to that. */
+export function renameParameters(newerPath: string, olderPath: string, editor: RouteEditor): void {
+  const [newer, older] = [parameterNames(newerPath), parameterNames(olderPath)]
+  const added = newer.filter((name) => !older.includes(name))
+  if (added.length === 0 || newer.length !== older.length) return
+  const params = editor.shape.request.params ?? editor.readMedia({ type: 'object' })
+  editor.shape = { ...editor.shape, request: { ...editor.shape.request, params } }
+  const key = params.slots['']?.key
+  if (key === undefined) return
+  const pairs = newer.map((name, index) => [name, older[index] as string] as const).filter(([a, b]) => a !== b)
+  editor.edit(key, (schema, schemaEditor) => {
+    const names = fieldNames(schema, schemaEditor.lookup)
+    const removed = older.filter((name) => !newer.includes(name))
+    if (removed.every((name) => names.has(name))) return { node: schema, down: [], up: [] }
+    const open = pairs.filter(([, oldName]) => !removed.includes(oldName) || !names.has(oldName))
+    if (pairs.length > added.length && routingKey(newerPath) !== routingKey(olderPath)) {
+      throw new Mistake(
+        'has path parameters that were both renamed and reordered. Rename them with .params.field().had().',
+      )
+    }
+    // One may take the name of another, so each steps aside first.
+    const aside = (name: string): string => `\0${name}`
+    const renames = [
+      ...open.map(([name]) => [name, aside(name)]),
+      ...open.map(([name, oldName]) => [aside(name), oldName]),
+    ] as [string, string][]
+    let node = schema
+    for (const [name, oldName] of open) {
+      const required = !olderPath.endsWith(`:${oldName}?`)
+      if (!names.has(name)) node = addField(node, name, schemaEditor.read({ type: 'string' }), required, schemaEditor)
+    }
+    for (const [from, name] of renames) node = updateField(node, from, { name }, schemaEditor)
+    const move = (from: string, to: string): Step => ({ op: 'move', from: [from], to: [to] })
+    return { node, down: [], up: renames.toReversed().map(([to, from]) => move(from, to)) }
+  })
+}
