@@ -9,7 +9,7 @@ import { rows } from './rows.js'
 /** Benchmarks that need no server. Each is a script that prints its own results. */
 const SCRIPTS = ['diff', 'data']
 const NAMES = [...Object.keys(rows), ...SCRIPTS]
-const FULL = { starts: 4, rounds: 6, seconds: 0.4, warmUp: 1.5 }
+const FULL = { starts: 6, rounds: 14, seconds: 0.15, warmUp: 1.5 }
 const QUICK = { starts: 1, rounds: 2, seconds: 0.25, warmUp: 0.5 }
 
 const USAGE = `Usage: npm run bench -- [ROW...] [--quick] [--profile FOLDER]

@@ -1,4 +1,10 @@
 // One app in a process of its own, which reports on itself to the process that started it.
+import { executionAsyncResource } from 'node:async_hooks'
+
+// If a full collection finds none of the objects that `nextTick` makes, V8 drops their shape, and the process stays about
+// a quarter slower. That befalls any server by chance, so every server here keeps one alive.
+globalThis.tick = await new Promise((resolve) => process.nextTick(() => resolve(executionAsyncResource())))
+
 const { app: name, ...options } = JSON.parse(process.argv[2])
 const { build } = await import(`../apps/${name}.js`)
 

@@ -61,7 +61,7 @@ export class ResponseMigration {
 
   /** The first leg for a status. */
   start(status: number): Leg {
-    return this.#starts.get(status) ?? cached(this.#starts, status, () => this.#start(status))
+    return cached(this.#starts, status, () => this.#start(status))
   }
 
   /** Migrates the body and status of `data`, and returns the last leg. */

@@ -11,6 +11,8 @@ export class RouteMigration {
   readonly route: Route
   /** The indexes of the changes that touch the route, in order. */
   readonly changes: readonly number[]
+  /** Whether any schema is declared per media type. */
+  readonly hasMediaTypes: boolean
   readonly #mediaTypes: ReadonlySet<string>
   readonly #touching = new Map<string, readonly number[]>()
 
@@ -31,6 +33,7 @@ export class RouteMigration {
     this.#mediaTypes = new Set(
       parts.flatMap((each) => Object.values(each).flatMap((media) => Object.keys(media.slots))),
     )
+    this.hasMediaTypes = this.#mediaTypes.size > (this.#mediaTypes.has('') ? 1 : 0)
   }
 
   /** The newest stage at which the route is the same as at `stage`. Versions that agree on it share a plan. */
@@ -45,11 +48,6 @@ export class RouteMigration {
 
   changesOf(key: string): readonly number[] {
     return cached(this.#touching, key, () => this.migrations.history.changesReaching([key]))
-  }
-
-  /** Whether any schema is declared per media type. */
-  get hasMediaTypes(): boolean {
-    return this.#mediaTypes.size > (this.#mediaTypes.has('') ? 1 : 0)
   }
 
   /** Clients choose media types, so those that no schema names all count as one. */

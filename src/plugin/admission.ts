@@ -2,13 +2,13 @@ import { channel } from 'node:diagnostics_channel'
 import type { FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify'
 import { EndpointGoneError } from '../errors.js'
 import { runAs } from '../versions/ambient.js'
-import type { Door } from './door.js'
+import type { Door, Placement } from './door.js'
 import { EXCHANGE, Exchange, exchangeOf, type VersionedRequest } from './exchange.js'
 import type { Handler } from './handler.js'
 import { MOUNT, type Mount } from './mount.js'
-import type { Choice, Negotiation } from './negotiation.js'
+import type { Choice, Negotiation, Served } from './negotiation.js'
 import { combined } from './notice.js'
-import type { VersionedRequestEvent } from './options.js'
+import type { VersionedRequestEvent, VersionPin } from './options.js'
 import { SUPPORTED_HEADER } from './response-headers.js'
 import { openAt, type VersionRouter } from './router.js'
 import { enterThrough } from './shared-address.js'
@@ -51,13 +51,17 @@ export class Admission {
       }
       const { pin } = negotiation
       if (choice || !pin) return this.#admit(choice, exchange, reply, done)
-      new Promise<string | null | undefined>((resolve) => resolve(pin(request)))
-        .then((text) => negotiation.fallback(text))
-        .then(
-          (pinned) => this.#admit(pinned, exchange, reply, done),
-          (error) => this.#refuse(error, reply, done),
-        )
+      this.#askPin(pin, exchange, reply, done)
     }
+  }
+
+  #askPin(pin: VersionPin, exchange: Exchange, reply: FastifyReply, done: (error?: Error) => void): void {
+    new Promise<string | null | undefined>((resolve) => resolve(pin(reply.request)))
+      .then((text) => this.#negotiation.fallback(text))
+      .then(
+        (pinned) => this.#admit(pinned, exchange, reply, done),
+        (error) => this.#refuse(error, reply, done),
+      )
   }
 
   /** The exchange of a request that is being answered, perhaps by a hook that ran before ours. */
@@ -91,11 +95,20 @@ export class Admission {
   #place({ served }: Choice, exchange: Exchange): void {
     exchange.notice = served.notice
     if (this.#negotiation.isOver(served.notice)) return
-    const door = exchange.entry && openAt(exchange.entry, served.stage)
+    const { entry } = exchange
+    const { door, plan, notice } = entry?.placements[served.index] ?? this.#placement(entry, served)
     exchange.served = served
     exchange.door = door
-    exchange.plan = (door?.handler ?? this.#setup.nowhere).plan(served.stage)
-    exchange.notice = combined(served.notice, door?.handler.notice)
+    exchange.plan = plan
+    exchange.notice = notice
+  }
+
+  #placement(entry: Door | undefined, served: Served): Placement {
+    const door = entry && openAt(entry, served.stage)
+    const plan = (door?.handler ?? this.#setup.nowhere).plan(served.stage)
+    const placement = { door, plan, notice: combined(served.notice, door?.handler.notice) }
+    if (entry) entry.placements[served.index] = placement
+    return placement
   }
 
   #admit(choice: Choice | undefined, exchange: Exchange, reply: FastifyReply, done: (error?: Error) => void): void {

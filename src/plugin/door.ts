@@ -1,11 +1,19 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { cached } from '../cached.js'
 import { type Media, REQUEST_PARTS, slotFor, statusKey } from '../history/route.js'
 import { own } from '../schema/schema.js'
 import type { RequestPart } from '../versions/instruction.js'
 import type { Handler } from './handler.js'
 import type { Mount } from './mount.js'
+import type { Notice } from './notice.js'
+import type { Plan } from './plan.js'
 import { replyMediaType } from './response-headers.js'
+
+/** Where a request that came through a door is served, in one version. */
+export interface Placement {
+  door: Door | undefined
+  plan: Plan
+  notice: Notice | undefined
+}
 
 /** One method of one Fastify route: a way to a handler, in the versions where the handler lives at that address. */
 export class Door {
@@ -14,10 +22,13 @@ export class Door {
   readonly handler: Handler
   /** The other doors that the router cannot tell from this one, and itself. */
   neighbours: readonly Door[] = []
+  /** By the version's place in the bundle, each from its first request on. */
+  readonly placements: Placement[] = []
   /** The method that instructions know it by. A HEAD route that Fastify made follows its GET route. */
   readonly #declaredMethod: string
-  #responses: Map<number, Media | undefined> | undefined
-  #validates: Map<boolean, RequestPart[]> | undefined
+  #lastStatus = 0
+  #lastResponse: Media | undefined
+  #validated: Validated | undefined
 
   constructor(mount: Mount, method: string, handler: Handler, declaredMethod: string) {
     this.mount = mount
@@ -37,23 +48,37 @@ export class Door {
   }
 
   /** The parts of a request for which Fastify has a validator on this route. */
-  validates(request: FastifyRequest): RequestPart[] {
-    this.#validates ??= new Map()
-    const parts = this.handler.route.shapes.at(0).request
-    const body = this.mount.options.schema?.body === undefined ? undefined : parts.body
-    const hasBody = body !== undefined && own(body.slots, body.declared ? (request.mediaType ?? '') : '') !== undefined
-    return cached(this.#validates, hasBody, () =>
-      REQUEST_PARTS.filter((part) => (part === 'body' ? hasBody : parts[part])),
-    )
+  validates(request: FastifyRequest): readonly RequestPart[] {
+    this.#validated ??= this.#findValidated()
+    const { parts, bodies } = this.#validated
+    if (bodies === undefined || own(bodies, request.mediaType ?? '') !== undefined) return parts
+    return parts.filter((part) => part !== 'body')
   }
 
   /** Whether Fastify has a serializer on this route for a reply. */
   serializes(reply: FastifyReply): boolean {
-    this.#responses ??= new Map()
-    const media = cached(this.#responses, reply.statusCode, () => {
+    const { statusCode } = reply
+    if (statusCode !== this.#lastStatus) {
       const shape = this.handler.route.shapes.at(0)
-      return shape.response[statusKey(shape, reply.statusCode) ?? '']
-    })
+      this.#lastResponse = shape.response[statusKey(shape, statusCode) ?? '']
+      this.#lastStatus = statusCode
+    }
+    const media = this.#lastResponse
     return media !== undefined && (!media.declared || slotFor(media, replyMediaType(reply)) !== undefined)
   }
+
+  #findValidated(): Validated {
+    const { request } = this.handler.route.shapes.at(0)
+    const body = this.mount.options.schema?.body === undefined ? undefined : request.body
+    return {
+      parts: REQUEST_PARTS.filter((part) => (part === 'body' ? body : request[part])),
+      bodies: body?.declared && body.slots,
+    }
+  }
+}
+
+interface Validated {
+  parts: readonly RequestPart[]
+  /** The schemas of a body that is validated for some media types alone. */
+  bodies: Media['slots'] | undefined
 }

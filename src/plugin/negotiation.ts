@@ -53,6 +53,8 @@ export class Negotiation {
   readonly #readers: readonly VersionReader[]
   readonly #headers: readonly string[]
   readonly #byName = new Map<string, Served>()
+  /** When one header is the only source: the choice for each exact name, which is what most requests send. */
+  readonly #usual = new Map<unknown, Choice>()
   readonly #default: string | undefined
   readonly #waterfall: boolean
   readonly #enforceSunset: boolean
@@ -79,6 +81,9 @@ export class Negotiation {
     })
     for (const [name, version] of timeline.names)
       this.#byName.set(name, this.served[timeline.versions.indexOf(version)] as Served)
+    for (const [requested, served] of all.length === 1 && this.sources[0]?.kind === 'header' ? this.#byName : []) {
+      this.#usual.set(requested, { served, requested, source: 'header' })
+    }
     const named = this.sources.flatMap(({ kind, name }) =>
       kind === 'header' ? name : kind === 'accept' ? 'Accept' : [],
     )
@@ -89,6 +94,10 @@ export class Negotiation {
 
   /** The version that a request names. Without `request`, functions are not asked. Throws the client's error. */
   named(raw: RawRequest, path: VersionPath | undefined, request?: FastifyRequest): Choice | undefined {
+    return this.#usual.get(raw.headers[this.#headers[0] as string]) ?? this.#read(raw, path, request)
+  }
+
+  #read(raw: RawRequest, path: VersionPath | undefined, request: FastifyRequest | undefined): Choice | undefined {
     let choice: Choice | undefined
     for (let index = 0; index < this.sources.length; index++) {
       const { kind, name } = this.sources[index] as VersionSource

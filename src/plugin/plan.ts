@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import { keysOf, REQUEST_PARTS, type Slot, slotFor, statusKey } from '../history/route.js'
 import { Unfit } from '../migration/failure.js'
 import { RequestMigration } from '../migration/request.js'
-import { ResponseMigration } from '../migration/response.js'
+import { type Leg, ResponseMigration } from '../migration/response.js'
 import type { RouteMigration } from '../migration/route-migration.js'
 import { stringifyJson } from '../schema/json.js'
 import { Projector } from '../schema/project.js'
@@ -13,12 +13,21 @@ import type { Serializer, Validator } from './handoff.js'
 export type PartValidator = [part: RequestPart, validate: Validator]
 
 export interface RequestPlan {
+  mediaType: string
   /** Whether it comes to what Fastify does by itself. */
   plain: boolean
   client: PartValidator[]
   migration: RequestMigration
   /** For the parts that the client's validators do not already vouch for. */
   head: PartValidator[]
+}
+
+export interface Answer {
+  status: number
+  mediaType: string
+  leg: Leg
+  /** Known when no endpoint converter can change the status. */
+  serialize: Serializer | undefined
 }
 
 /** All that serves one route in the versions that see it alike. Each piece is built on first use. */
@@ -30,6 +39,9 @@ export class Plan {
   readonly #filtered = new Map<string, ResponseMigration>()
   readonly #whole = new Map<string, ResponseMigration>()
   readonly #serializers = new Map<Slot, Serializer>()
+  // A route mostly repeats its last exchange, and a comparison is cheaper than a look-up.
+  #lastRequest: RequestPlan | undefined
+  #lastAnswer: Answer | undefined
 
   constructor(migration: RouteMigration, compilers: Compilers, stage: number) {
     this.migration = migration
@@ -38,23 +50,29 @@ export class Plan {
   }
 
   request(mediaType: string): RequestPlan {
-    return this.#requests.get(mediaType) ?? cached(this.#requests, mediaType, () => this.#request(mediaType))
+    if (this.#lastRequest?.mediaType !== mediaType) this.#lastRequest = this.#knownRequest(mediaType)
+    return this.#lastRequest
+  }
+
+  /** The way down for a successful response. */
+  answer(status: number, mediaType: string): Answer {
+    const last = this.#lastAnswer
+    if (last?.status === status && last.mediaType === mediaType) return last
+    const leg = this.response(mediaType, true).start(status)
+    const serialize = leg.slot && !leg.next ? this.serializer(leg.slot, leg.status, mediaType) : undefined
+    this.#lastAnswer = { status, mediaType, leg, serialize }
+    return this.#lastAnswer
   }
 
   /** With `filtered`, the result is only fit for the serializer of its schema. */
   response(mediaType: string, filtered: boolean): ResponseMigration {
     const known = filtered ? this.#filtered : this.#whole
-    return (
-      known.get(mediaType) ??
-      cached(known, mediaType, () => new ResponseMigration(this.migration, 0, this.stage, { mediaType, filtered }))
-    )
+    return cached(known, mediaType, () => new ResponseMigration(this.migration, 0, this.stage, { mediaType, filtered }))
   }
 
   /** The serializer for a response schema in this plan's versions. */
   serializer(slot: Slot, status: number, mediaType: string): Serializer {
-    return (
-      this.#serializers.get(slot) ?? cached(this.#serializers, slot, () => this.#serializer(slot, status, mediaType))
-    )
+    return cached(this.#serializers, slot, () => this.#serializer(slot, status, mediaType))
   }
 
   /** The schema that head has for a response. */
@@ -93,6 +111,10 @@ export class Plan {
     }
   }
 
+  #knownRequest(mediaType: string): RequestPlan {
+    return cached(this.#requests, mediaType, () => this.#request(mediaType))
+  }
+
   #request(mediaType: string): RequestPlan {
     const { shapes } = this.migration.route
     const validators = (stage: number): PartValidator[] =>
@@ -111,7 +133,7 @@ export class Plan {
     )
     const plain =
       head.length === 0 && client.length === all.length && migration.parts.size === 0 && !migration.checksHead
-    return { plain, client, migration, head }
+    return { mediaType, plain, client, migration, head }
   }
 
   #serializer(slot: Slot, status: number, mediaType: string): Serializer {

@@ -56,6 +56,9 @@ export function nestsDeeper(value: unknown, limit: number): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false
   if (limit === 0) return true
   if (Array.isArray(value)) return value.some((item) => nestsDeeper(item, limit - 1))
-  for (const key in value) if (nestsDeeper((value as Fields)[key], limit - 1)) return true
+  for (const key in value) {
+    const field = (value as Fields)[key]
+    if (typeof field === 'object' && nestsDeeper(field, limit - 1)) return true
+  }
   return false
 }

@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify'
+import type { FastifyReply, onSendHookHandler } from 'fastify'
 import { isSuccess } from '../history/route.js'
 import { after, type Maybe } from '../migration/maybe.js'
 import { parseJson, stringifyJson } from '../schema/json.js'
@@ -39,32 +39,31 @@ export function sendingHook(admission: Admission, stamp: Stamp): onSendHookHandl
     if (exchange && !exchange.entry) stamp(reply, exchange)
     const plan = exchange?.plan
     if (!plan || plan.stage === 0 || exchange.migratedStatus === reply.statusCode || exchange.gaveUp)
-      return done(null, payload)
-    const attach = isResponse(payload) ? detachResponse(reply, payload) : undefined
-    const { statusCode } = reply
-    settleReply(
-      reply,
-      () => migrate(request, reply, payload, exchange, plan),
-      (result) => done(null, attach ? attach() : result),
-      (error) => {
-        const failure = migrationFailed('response', error, request, exchange)
-        exchange.gaveUp = !isSuccess(statusCode)
-        // Once the error handlers are used up, Fastify writes this error with no hook and no change of status.
-        stamp(reply.code((failure as { statusCode?: number }).statusCode ?? 500), exchange)
-        ;(payload as { destroy?(): void } | undefined)?.destroy?.()
-        done(failure)
-      },
-    )
+      done(null, payload)
+    else send(reply, payload, exchange, stamp, done)
   }
 }
 
-function migrate(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  payload: unknown,
-  exchange: Exchange,
-  plan: Plan,
-): Maybe<unknown> {
+function send(reply: FastifyReply, payload: unknown, exchange: Exchange, stamp: Stamp, done: Done): void {
+  const attach = isResponse(payload) ? detachResponse(reply, payload) : undefined
+  const { request, statusCode } = reply
+  settleReply(
+    reply,
+    () => migrate(reply, payload, exchange),
+    (result) => done(null, attach ? attach() : result),
+    (error) => {
+      const failure = migrationFailed('response', error, request, exchange)
+      exchange.gaveUp = !isSuccess(statusCode)
+      // Once the error handlers are used up, Fastify writes this error with no hook and no change of status.
+      stamp(reply.code((failure as { statusCode?: number }).statusCode ?? 500), exchange)
+      ;(payload as { destroy?(): void } | undefined)?.destroy?.()
+      done(failure)
+    },
+  )
+}
+
+function migrate(reply: FastifyReply, payload: unknown, exchange: Exchange): Maybe<unknown> {
+  const plan = exchange.plan as Plan
   const mediaType = mediaTypeOf(reply, plan)
   const { statusCode } = reply
   const migration = plan.response(mediaType, false)
@@ -77,7 +76,7 @@ function migrate(
   const empty = payload === undefined || payload === null || payload === ''
   const body = typeof payload === 'string' && replyMediaType(reply).includes('json') ? parsed(payload) : undefined
   const { draft, commit } = responseDraft(reply, body)
-  return after(migration.run(draft, exchange.context(request)), ({ slot, status }) => {
+  return after(migration.run(draft, exchange.context(reply.request)), ({ slot, status }) => {
     const bodiless = body === undefined && (!empty || draft.body === undefined || statusCode === 304)
     if (bodiless || (slot === headSlot && sameJson(draft.body, body))) {
       commit()

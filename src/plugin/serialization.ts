@@ -2,13 +2,13 @@ import type { FastifyReply, FastifyRequest, preSerializationHookHandler } from '
 import { isSuccess } from '../history/route.js'
 import { Unfit } from '../migration/failure.js'
 import { after } from '../migration/maybe.js'
-import type { Leg, ResponseMigration } from '../migration/response.js'
+import type { Leg } from '../migration/response.js'
 import { stringifyJson } from '../schema/json.js'
 import type { Admission } from './admission.js'
 import type { Exchange } from './exchange.js'
 import { migrationFailed } from './failure.js'
 import { type Serializer, withSerializer } from './handoff.js'
-import type { Plan } from './plan.js'
+import type { Answer, Plan } from './plan.js'
 import { isRaw, responseDraft, settleReply } from './response-draft.js'
 import { replyMediaType } from './response-headers.js'
 
@@ -39,52 +39,41 @@ function migrate(
   plan: Plan,
   done: Done,
 ): void {
-  const mediaType = mediaTypeOf(reply, plan)
-  const failed = (error: unknown): void => done(migrationFailed('response', error, request, exchange))
-  let migration: ResponseMigration
-  let leg: Leg
+  let answer: Answer
   let body = payload
-  let serialize: Serializer | undefined
   try {
-    migration = plan.response(mediaType, true)
-    leg = migration.start(reply.statusCode)
-    // With no endpoint converter there is nothing to wait for, and nothing but the body to change.
-    if (!leg.next && leg.move) body = leg.move(payload, exchange.context(request))
-    if (!leg.next) serialize = arrive(reply, exchange, leg, mediaType)
+    answer = plan.answer(reply.statusCode, mediaTypeOf(reply, plan))
+    const { move, next } = answer.leg
+    if (move && !next) body = move(payload, exchange.context(request))
   } catch (error) {
-    failed(error)
+    done(migrationFailed('response', error, request, exchange))
     return
   }
-  if (!leg.next) {
-    send(reply, exchange, body, serialize, done)
-    return
+  if (answer.leg.next) convert(reply, payload, exchange, answer.mediaType, done)
+  else {
+    if (answer.leg.status !== answer.status) reply.code(answer.leg.status)
+    exchange.migratedStatus = answer.leg.status
+    send(reply, exchange, body, answer.serialize, done)
   }
+}
+
+/** The same where endpoint converters take part, which may wait, and change more than the body. */
+function convert(reply: FastifyReply, payload: unknown, exchange: Exchange, mediaType: string, done: Done): void {
+  const { request } = reply
+  const plan = exchange.plan as Plan
   const { draft, commit } = responseDraft(reply, payload)
-  const convert = (last: Leg): Serializer | undefined => {
+  const arrive = ({ slot, status }: Leg): Serializer | undefined => {
     if (draft.body === undefined) draft.headers['content-type'] = undefined
     commit()
-    const serializer = arrive(reply, exchange, last, mediaType)
-    return isRaw(draft) ? () => (draft.body ?? '') as string : serializer
+    exchange.migratedStatus = status
+    return isRaw(draft) ? () => (draft.body ?? '') as string : slot && plan.serializer(slot, status, mediaType)
   }
   settleReply(
     reply,
-    () => after(migration.run(draft, exchange.context(request)), convert),
+    () => after(plan.response(mediaType, true).run(draft, exchange.context(request)), arrive),
     (serializer) => send(reply, exchange, draft.body ?? null, serializer, done),
-    failed,
+    (error) => done(migrationFailed('response', error, request, exchange)),
   )
-}
-
-/** Gives the reply the status at the end of its last leg, and returns the serializer for there. */
-function arrive(
-  reply: FastifyReply,
-  exchange: Exchange,
-  { slot, status }: Leg,
-  mediaType: string,
-): Serializer | undefined {
-  const serialize = slot && exchange.plan?.serializer(slot, status, mediaType)
-  if (status !== reply.statusCode) reply.code(status)
-  exchange.migratedStatus = status
-  return serialize
 }
 
 function send(

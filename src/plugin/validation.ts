@@ -14,37 +14,42 @@ import { nestsDeeper, readRequest, settleCookies, writeRequest } from './request
 
 type Failure = NonNullable<Verdict['failure']>
 
+type Done = (error?: Error) => void
+
 type Holder = Record<(typeof PART_KEYS)[keyof typeof PART_KEYS], unknown>
 
 /** The last `preValidation` hook: validates in the client's version, migrates up, and validates in head. */
 export function validationHook(maxDepth: number, ambient: boolean): preValidationHookHandler {
-  const validate = (request: FastifyRequest, exchange: Exchange, plan: Plan, done: (error?: Error) => void): void => {
+  const validate = (request: FastifyRequest, exchange: Exchange, plan: Plan, done: Done): void => {
     const { migration } = plan
-    const failed = (error: unknown): void => done(migrationFailed('request', error, request, exchange))
     let steps: RequestPlan
     try {
       steps = plan.request(migration.hasMediaTypes ? migration.knownMediaType(request.mediaType) : '')
     } catch (error) {
-      failed(error)
+      done(migrationFailed('request', error, request, exchange))
       return
     }
     if (steps.plain && exchange.door === exchange.entry) done()
     else if (isTooDeep(request, maxDepth)) done(new BodyTooDeepError(maxDepth))
-    else
-      settle(
-        () => run(request, exchange, steps),
-        (failure) => conclude(request, exchange.entry as Door, failure, done),
-        failed,
-      )
+    else migrate(request, exchange, steps, done)
   }
+  // A body parser or another hook may have lost the context that `onRequest` entered.
+  const inContext: typeof validate = (request, exchange, plan, done) =>
+    runAs(exchange.served as Served, () => validate(request, exchange, plan, done))
+  const proceed = ambient ? inContext : validate
   return (request, _reply, done) => {
     const exchange = exchangeOf(request)
-    const plan = exchange?.plan
-    if (!plan) done()
-    // A body parser or another hook may have lost the context that `onRequest` entered.
-    else if (ambient) runAs(exchange.served as Served, () => validate(request, exchange, plan, done))
-    else validate(request, exchange, plan, done)
+    if (exchange?.plan) proceed(request, exchange, exchange.plan, done)
+    else done()
   }
+}
+
+function migrate(request: FastifyRequest, exchange: Exchange, steps: RequestPlan, done: Done): void {
+  settle(
+    () => run(request, exchange, steps),
+    (failure) => conclude(request, exchange.entry as Door, failure, done),
+    (error) => done(migrationFailed('request', error, request, exchange)),
+  )
 }
 
 /** The parts of a multipart body refer back to it, and it does not nest. */
@@ -118,12 +123,7 @@ function unfitness(failure: Failure, plan: Plan): Unfit {
   return plan.unfit(`head's schema refuses its ${failure.part}`, cause, failure.part)
 }
 
-function conclude(
-  request: FastifyRequest,
-  entry: Door,
-  failure: Failure | undefined,
-  done: (error?: Error) => void,
-): void {
+function conclude(request: FastifyRequest, entry: Door, failure: Failure | undefined, done: Done): void {
   const parts = entry.validates(request)
   if (!failure || parts.includes(failure.part)) {
     withVerdict({ parts, failure }, done)
