@@ -35,6 +35,12 @@ const starts = (first, second, atMost, measures) => async (settings) => {
 /** Each row resolves to its results: a label, the ratio of each round, and a target unless it only reports. */
 export const rows = {
   noise: race('The baseline against itself', {}, plain(one), plain(one)),
+  hooks: race(
+    'The baseline with five hooks that do nothing, against none',
+    {},
+    plain(one, { app: 'hooked' }),
+    plain(one),
+  ),
   newest: againstBaseline('GET one object, newest version', 0.95, { ...one, back: 0 }),
   untouched: againstBaseline('GET one object that no change touches, 100 versions back', 0.95, { ...one, resource: 1 }),
   one: againstBaseline('GET one object, 100 versions back', 0.9, one),

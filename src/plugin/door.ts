@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { type Media, REQUEST_PARTS, slotFor, statusKey } from '../history/route.js'
 import { own } from '../schema/schema.js'
-import type { RequestPart } from '../versions/instruction.js'
+import type { Fields, RequestPart } from '../versions/instruction.js'
 import type { Handler } from './handler.js'
 import type { Mount } from './mount.js'
 import type { Notice } from './notice.js'
@@ -47,6 +47,13 @@ export class Door {
     return state === 'live' && path === this.mount.path && method === this.#declaredMethod
   }
 
+  /** Whether a change could touch its requests. It is asked before there is a history, so any named schema counts. */
+  requestsMayDiffer(): boolean {
+    if (this.neighbours.length > 1 || this.handler.route.instructions.size > 0) return true
+    const { params, body, querystring, query, headers } = (this.mount.options.schema ?? {}) as Fields
+    return [params, body, querystring, query, headers].some((part) => mayName(part))
+  }
+
   /** The parts of a request for which Fastify has a validator on this route. */
   validates(request: FastifyRequest): readonly RequestPart[] {
     this.#validated ??= this.#findValidated()
@@ -81,4 +88,12 @@ interface Validated {
   parts: readonly RequestPart[]
   /** The schemas of a body that is validated for some media types alone. */
   bodies: Media['slots'] | undefined
+}
+
+/** Whether a declared schema may hold a named one. Whatever is not plain data may. */
+function mayName(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  if (depth > 32 || '$id' in value || '$ref' in value) return true
+  const plain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
+  return !plain || Object.values(value).some((inner) => mayName(inner, depth + 1))
 }

@@ -4,13 +4,14 @@ import { once } from '../cached.js'
 import { type Changelog, type ChangelogOptions, changelogOf } from '../changelog/changelog.js'
 import { engineOf } from '../engine.js'
 import { History } from '../history/history.js'
+import { endpointOf } from '../history/kinds/index.js'
 import { comparablePath, routingKey } from '../history/paths.js'
 import { Route, readRouteShape } from '../history/route.js'
 import { routeProblems } from '../history/route-problems.js'
 import { Shapes } from '../history/shapes.js'
 import { Migrations } from '../migration/migrations.js'
 import { isJsonSchema } from '../schema/library.js'
-import type { Fields } from '../versions/instruction.js'
+import type { Fields, Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
 import type { Timeline } from '../versions/timeline.js'
 import { Admission } from './admission.js'
@@ -77,14 +78,20 @@ export class VersionedScope implements VersionedApi {
       ambient,
       isExcluded: (url) => this.#isExcluded(url),
     })
+    const validation = [validationHook(options.maxDepth ?? 256, ambient) as Hook]
+    // Even a hook that does nothing costs a small route one percent.
+    const always = ambient || timeline.changes.some((change) => change.instructions.some(convertsEveryRequest))
     const shared = {
-      preValidation: [validationHook(options.maxDepth ?? 256, ambient) as Hook],
       preSerialization: [serializationHook(this.admission) as Hook],
       onSend: [stampHook(this.admission, this.stamp) as Hook],
     }
     this.#mounter = new Mounter({
       ...{ app, timeline, negotiation, router, migrations },
-      hooks: (mount) => ({ ...shared, onRequest: [this.admission.hook(mount) as Hook] }),
+      hooks: (mount) => ({
+        ...shared,
+        onRequest: [this.admission.hook(mount) as Hook],
+        preValidation: always || mount.doors.some((door) => door.requestsMayDiffer()) ? validation : [],
+      }),
     })
   }
 
@@ -197,4 +204,8 @@ export class VersionedScope implements VersionedApi {
     if (ours || !this.app.hasRoute({ method, url: path })) return undefined
     return `${label} was registered before the plugin, or outside its scope. Await app.register(apiVersions) first.`
   }
+}
+
+function convertsEveryRequest(instruction: Instruction): boolean {
+  return instruction.kind === 'endpoint.convertRequest' && endpointOf(instruction) === undefined
 }
