@@ -68,12 +68,25 @@ export class BranchFindings {
   }
 
   #comesBack(name: string): boolean {
-    const isRemoval = (finding: Finding): boolean =>
-      finding.kind === 'field.removed' &&
-      this.#fieldOf(finding) === name &&
-      finding.place.field.length === this.#place.field.length + 1
-    return [...this.#findings.values()].flat().some(isRemoval)
+    const byBranch = [...this.#findings.values()]
+      .map((findings) => findings.filter((finding) => this.#cameOrWent(finding)))
+      .filter((findings) => findings.length > 0)
+    if (byBranch.length === 1 && isRename(byBranch.flat())) return false
+    return byBranch.flat().some((finding) => finding.kind === 'field.removed' && this.#fieldOf(finding) === name)
   }
+
+  /** Whether a field of the branch itself was added or removed. */
+  #cameOrWent({ kind, place }: Finding): boolean {
+    return (kind === 'field.added' || kind === 'field.removed') && place.field.length === this.#place.field.length + 1
+  }
+}
+
+/** One field left and one came with the very same schema, which a draft is sure to take for a rename. */
+function isRename(findings: Finding[]): boolean {
+  const [first, second] = findings.map(({ edit }) =>
+    edit && 'field' in edit ? canonical(edit.field.shape.raw) : undefined,
+  )
+  return findings.length === 2 && findings[0]?.kind !== findings[1]?.kind && first !== undefined && first === second
 }
 
 function signatureOf({ place, text, edit }: Finding): unknown {

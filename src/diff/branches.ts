@@ -77,6 +77,27 @@ function outline(reader: ShapeReader, shape: Shape, depth: number): string {
   ].join('|')
 }
 
+export interface Tag {
+  tag: string
+  member: unknown
+}
+
+/** The field that tells a branch from the others: all require it, and its one value here is in none of them. */
+export function tagOf(reader: ShapeReader, branch: Shape, branches: Shape[]): Tag | undefined {
+  const others = branches.filter((other) => other !== branch)
+  const membersAt = (shape: Shape, name: string): unknown[] | undefined => {
+    const { fields, required } = reader.expand(shape)
+    return fields.has(name) && required.has(name) ? reader.expand(reader.read(fields.get(name))).members : undefined
+  }
+  for (const tag of [...reader.expand(branch).fields.keys()].sort()) {
+    const [member, ...more] = membersAt(branch, tag) ?? []
+    if (member === undefined || member === null || typeof member === 'object' || more.length > 0) continue
+    if (others.length > 0 && others.every((other) => membersAt(other, tag)?.includes(member) === false))
+      return { tag, member }
+  }
+  return undefined
+}
+
 /** Negative if a field such as `type` tells the two apart, and positive if it has the same single value in both. */
 function tagAgreement(readers: Readers, older: Shape, newer: Shape): number {
   let agreement = 0

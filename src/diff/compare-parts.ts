@@ -68,20 +68,17 @@ export function compareBody(comparison: Comparison, older: Operation, newer: Ope
 }
 
 export function compareResponses(comparison: Comparison, endpoint: Place, older: Operation, newer: Operation): void {
-  const succeeds = (status: string): boolean => /^[23]/.test(status)
-  const only = (side: Operation, other: Operation): string[] =>
-    [...side.responses.keys()].filter((status) => succeeds(status) && !other.responses.has(status))
-  const [lost, gained] = [only(older, newer), only(newer, older)]
-  const moved = lost.length === 1 && gained.length === 1 && /^\d+$/.test(`${lost[0]}${gained[0]}`)
+  const moves = movedStatuses(older, newer)
+  const arrivals = new Set(moves.values())
 
   for (const status of sortedUnion(older.responses.keys(), newer.responses.keys())) {
-    if (moved && status === gained[0]) continue
-    const now = moved && status === lost[0] ? (gained[0] as string) : status
+    if (arrivals.has(status)) continue
+    const now = moves.get(status) ?? status
     const before = older.responses.get(status)
     const after = newer.responses.get(now)
     const place = partOf(older, newer, 'response', `response ${status}`, { older: status, newer: now })
     if (now !== status) {
-      const edit = { type: 'route', was: { statusCode: statusChange(newer, now, status) } } as const
+      const edit = { type: 'route', was: { statusCode: statusChange(newer, moves) } } as const
       const values = { before: { statusCode: Number(status) }, after: { statusCode: Number(now) } }
       comparison.report(changed(endpoint, `now answers ${now} instead of ${status}`, BOTH, { ...values, edit }))
     }
@@ -98,10 +95,31 @@ export function compareResponses(comparison: Comparison, endpoint: Place, older:
   }
 }
 
+function succeeds(status: string): boolean {
+  return /^[23]/.test(status)
+}
+
+/** The newer status of each that gave way to another: the one success that did, and the one error with the same body. */
+function movedStatuses(older: Operation, newer: Operation): Map<string, string> {
+  const bodyOf = ({ responses }: Operation, status: string): string =>
+    canonical(Object.fromEntries(responses.get(status)?.content ?? []))
+  const moves = new Map<string, string>()
+  for (const success of [true, false]) {
+    const only = (side: Operation, other: Operation): string | undefined => {
+      const found = [...side.responses.keys()].filter((one) => succeeds(one) === success && !other.responses.has(one))
+      return found.length === 1 ? found.find((status) => /^\d+$/.test(status)) : undefined
+    }
+    const [lost, gained] = [only(older, newer), only(newer, older)]
+    if (lost && gained && (success || bodyOf(older, lost) === bodyOf(newer, gained))) moves.set(lost, gained)
+  }
+  return moves
+}
+
 /** A bare number stands for the success status, which is clear only where there is one. */
-function statusChange(operation: Operation, newer: string, older: string): number | Record<string, number> {
-  const successes = [...operation.responses.keys()].filter((status) => status.startsWith('2'))
-  return successes.length === 1 && successes[0] === newer ? Number(older) : { [newer]: Number(older) }
+function statusChange(newer: Operation, moves: Map<string, string>): number | Record<string, number> {
+  const was = Object.fromEntries([...moves].map(([before, after]) => [after, Number(before)]))
+  const [success = '', ...more] = [...newer.responses.keys()].filter((status) => status.startsWith('2'))
+  return (moves.size === 1 && more.length === 0 ? was[success] : undefined) ?? was
 }
 
 function compareContent(comparison: Comparison, place: Place, older: Content, newer: Content): void {

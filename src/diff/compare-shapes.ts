@@ -1,5 +1,5 @@
 import { BranchFindings } from './branch-findings.js'
-import { matchBranches, type Readers } from './branches.js'
+import { matchBranches, type Readers, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
 import { changed, type Finding, PairSet, type Place, type Substitution, sealed } from './finding.js'
@@ -95,14 +95,16 @@ function compareUnions(context: Context, place: Place, older: Shape, newer: Shap
 function compareBranches(context: Context, place: Place, older: Shape[], newer: Shape[]): void {
   const { pairs, removed, added } = matchBranches(context, older, newer)
   for (const branch of removed) {
-    const name = describeBranch(branch)
+    const name = describeBranch(branch, tagOf(context.older, branch, older))
     const breaks = newer.some((other) => !constrains(other)) ? 0 : REQUEST
     context.report(changed(place, `can no longer be ${name}`, breaks, { before: name }))
   }
   for (const branch of added) {
-    const name = describeBranch(branch)
+    const tagged = tagOf(context.newer, branch, newer)
+    const name = describeBranch(branch, tagged)
     const breaks = older.some((other) => !constrains(other)) ? 0 : RESPONSE
-    context.report(changed(place, `can now also be ${name}`, breaks, { after: name }))
+    const edit = tagged && (place.exact || place.listed) ? ({ type: 'branch', ...tagged } as const) : undefined
+    context.report(changed(place, `can now also be ${name}`, breaks, { after: name, edit }))
   }
   const within = { ...place, exact: false, listed: false }
   const observed = new BranchFindings(context, within, newer)
@@ -112,7 +114,8 @@ function compareBranches(context: Context, place: Place, older: Shape[], newer: 
   observed.report()
 }
 
-function describeBranch(branch: Shape): string {
+function describeBranch(branch: Shape, tagged: Tag | undefined): string {
+  if (tagged && branch.target === undefined) return `an object whose ${tagged.tag} is ${JSON.stringify(tagged.member)}`
   if (branch.members) return branch.members.map((member) => JSON.stringify(member)).join(' or ')
   const names = [...(branch.fields.size > 0 ? branch.fields.keys() : branch.required)].sort()
   return names.length > 0 ? `an object with ${names.join(', ')}` : describe(branch)

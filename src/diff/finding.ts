@@ -78,6 +78,8 @@ export type Edit =
   | { type: 'optional' | 'nullable'; was: boolean }
   | { type: 'keyword'; name: string; was: unknown }
   | { type: 'member' }
+  /** A new branch of a union, which alone has that member in the field `tag`. */
+  | { type: 'branch'; tag: string; member: unknown }
   | { type: 'name'; was: string }
   | { type: 'existence' }
   | { type: 'route'; was: JsonObject }

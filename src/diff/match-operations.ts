@@ -8,11 +8,27 @@ export function addressOf(operation: Operation): string {
   return operation.label.replace(PATH_PARAMETER, '{}')
 }
 
+/** `moved` has the newer path of each older one that is known to have moved. */
+type Identity = (operation: Operation, moved: ReadonlyMap<string, string>) => string | undefined
+
+/** A sign that is a guess. An operation that has an id, or that the API sends, is known by its name alone. */
+function guess(identity: Identity): Identity {
+  return (operation, moved) =>
+    operation.outgoing || operation.operationId !== undefined ? undefined : identity(operation, moved)
+}
+
 /** From the surest sign that two operations are one to the weakest. */
-const IDENTITIES: ((operation: Operation) => string | undefined)[] = [
+const IDENTITIES: Identity[] = [
   (operation) => operation.label,
   addressOf,
-  (operation) => (operation.outgoing ? undefined : (operation.operationId ?? signatureOf(operation))),
+  (operation) => (operation.outgoing ? undefined : operation.operationId),
+  guess((operation) => signatureOf(operation, operation.method, operation.parameters)),
+  // Only the method changed.
+  guess((operation) => signatureOf(operation, operation.path, operation.parameters)),
+  // The parameters changed too. Their number in the path may not, as the handler needs each.
+  guess((operation) => signatureOf(operation, operation.method, operation.path.match(PATH_PARAMETER)?.length ?? 0)),
+  // It went along with another method of its path.
+  guess(({ method, path }, moved) => `${method} ${moved.get(path) ?? path}`),
 ]
 
 /** The older operation that each newer one continues. A sign counts only if it picks out one on each side. */
@@ -20,13 +36,14 @@ export function matchOperations(older: Operation[], newer: Operation[]): Map<Ope
   const matches = new Map<Operation, Operation>()
   for (const identity of IDENTITIES) {
     const taken = new Set(matches.values())
+    const moved = new Map([...matches].flatMap(([to, from]) => (from.path === to.path ? [] : [[from.path, to.path]])))
     const before = uniqueBy(
       older.filter((operation) => !taken.has(operation)),
-      identity,
+      (operation) => identity(operation, moved),
     )
     const after = uniqueBy(
       newer.filter((operation) => !matches.has(operation)),
-      identity,
+      (operation) => identity(operation, new Map()),
     )
     for (const [key, operation] of after) {
       const match = before.get(key)
@@ -36,11 +53,11 @@ export function matchOperations(older: Operation[], newer: Operation[]): Map<Ope
   return matches
 }
 
-/** Everything about an operation but its path. One without any schema is too common to be recognised by. */
-function signatureOf({ method, parameters, body, responses }: Operation): string | undefined {
+/** An operation's body and responses, with `more`. One without any schema is too common to be recognised by them. */
+function signatureOf({ body, responses }: Operation, ...more: unknown[]): string | undefined {
   const contents = [body, ...[...responses.values()].map((response) => response.content)]
   if (!contents.some((content) => [...content.values()].some((schema) => schema !== undefined))) return undefined
-  return canonical([method, parameters, [...responses.keys()], contents.map((content) => Object.fromEntries(content))])
+  return canonical([more, [...responses.keys()], contents.map((content) => Object.fromEntries(content))])
 }
 
 function uniqueBy<T>(items: T[], keyOf: (item: T) => string | undefined): Map<string, T | undefined> {

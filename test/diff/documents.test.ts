@@ -71,11 +71,17 @@ describe('endpoints', () => {
 
   it('compares statuses, and follows a body to its new status', () => {
     const older = { responses: { 200: json(object({ a: string })), 404: json(string) } }
-    expect(reportRoute(older, { responses: { 201: json(object({})), 422: json(string) } })).toEqual([
+    expect(reportRoute(older, { responses: { 201: json(object({})), 422: json(integer) } })).toEqual([
       '! POST /a now answers 201 instead of 200.',
       '! POST /a response 200: field "a" was removed.',
       'POST /a response 404 was removed.',
       'POST /a response 422 was added.',
+    ])
+  })
+
+  it('refuses an error that has another status and the same body', () => {
+    expect(reportRoute({ responses: { 400: json(string) } }, { responses: { 422: json(string) } })).toEqual([
+      '! POST /a now answers 422 instead of 400.',
     ])
   })
 

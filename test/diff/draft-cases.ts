@@ -12,6 +12,15 @@ export const pets = (cat, shared) => ({
   anyOf: [object({ kind: members('cat'), ...cat, ...shared }), object({ kind: members('dog'), ...shared })],
 })
 
+const petShop = (...names) =>
+  document(
+    { '/pets': { post: accepts(ref('Pet')) } },
+    {
+      Pet: { anyOf: names.map(ref) },
+      ...Object.fromEntries(names.map((name) => [name, object({ kind: members(name) })])),
+    },
+  )
+
 /** A title, an older and a newer document, and the instructions that undo the change. */
 export const CASES = [
   [
@@ -151,13 +160,67 @@ export const CASES = [
   [
     'statuses',
     route({ responses: { 200: json(object({})), 404: json(string) } }),
-    route({ responses: { 201: json(object({ 'id?': string })), 422: json(string) } }),
+    route({ responses: { 201: json(object({ 'id?': string })), 422: json(integer) } }),
     [
       "endpoint('POST', '/a').had({ statusCode: 200 })",
       "endpoint('POST', '/a').response(201).field('id').didntExist()",
       "endpoint('POST', '/a').had({ response: { 404: { type: 'string' } } })",
       "endpoint('POST', '/a').had({ response: { 422: null } })",
     ],
+  ],
+  [
+    'an error with another status and the same body',
+    route({ responses: { 200: json(string), 400: json(integer) } }),
+    route({ responses: { 200: json(string), 422: json(integer) } }),
+    ["endpoint('POST', '/a').had({ statusCode: { 422: 400 } })"],
+  ],
+  [
+    'a success and an error with other statuses',
+    route({ responses: { 200: json(string), 400: json(integer) } }),
+    route({ responses: { 201: json(string), 422: json(integer) } }),
+    ["endpoint('POST', '/a').had({ statusCode: { 201: 200, 422: 400 } })"],
+  ],
+  [
+    'another method',
+    document({ '/a': { patch: accepts(string) } }),
+    document({ '/a': { put: accepts(string) } }),
+    ["endpoint('PUT', '/a').had({ method: 'PATCH' })"],
+  ],
+  [
+    'a moved endpoint whose query changed too',
+    route(returns(string, { parameters: [query('q')] }), '/a'),
+    route(returns(string, { parameters: [query('search')] }), '/b'),
+    ["endpoint('POST', '/b').had({ path: '/a' })", "endpoint('POST', '/b').query.field('search').had({ name: 'q' })"],
+  ],
+  [
+    'an endpoint without schemas that moved with the rest of its path',
+    document({ '/a': { get: returns(string), delete: { responses: { 204: { description: 'Done' } } } } }),
+    document({ '/b': { get: returns(string), delete: { responses: { 204: { description: 'Done' } } } } }),
+    ["endpoint('GET', '/b').had({ path: '/a' })", "endpoint('DELETE', '/b').had({ path: '/a' })"],
+  ],
+  [
+    'a new branch with a tag, in a list',
+    user({ pets: array(pets({}, {})) }),
+    user({ pets: array({ anyOf: [...pets({}, {}).anyOf, object({ kind: members('fish'), fins: integer })] }) }),
+    ["schema('User').field(['pets', 'kind']).member('fish').didntExist({ omit: todo })"],
+  ],
+  [
+    'a new named branch with a tag, in requests alone',
+    petShop('Cat', 'Dog'),
+    petShop('Cat', 'Dog', 'Fish'),
+    ["schema('Pet').field('kind').member('Fish').didntExist()"],
+  ],
+  [
+    'a new branch without a tag',
+    user({ pet: pets({}, {}) }),
+    user({ pet: { anyOf: [...pets({}, {}).anyOf, object({ fins: integer })] } }),
+    [expect.stringMatching(/^schema\('User'\)\.field\('pet'\)\.had\(\{ schema: \{ anyOf/)],
+  ],
+  [
+    'a field renamed in a single branch',
+    user({ pet: pets({ toy: string }, {}) }),
+    user({ pet: pets({ plaything: string }, {}) }),
+    ["schema('User').field(['pet', 'plaything']).had({ name: 'toy' })"],
   ],
   [
     'a moved endpoint with a renamed parameter',

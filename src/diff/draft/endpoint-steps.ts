@@ -71,7 +71,7 @@ function routeSteps(drafting: Drafting, older: Operation, newer: Operation, find
   if (typeof was.path === 'string') was.path = drafting.routePath(was.path)
   const guessed = older.operationId === undefined && findings.some(({ kind }) => kind === 'endpoint.moved')
   const note = guessed
-    ? `${older.label} seems to have moved to ${newer.label}, as their schemas are the same.`
+    ? `${older.label} seems to have moved to ${newer.label}. If the two are unrelated, use didntExist() and existed().`
     : undefined
   return [{ calls: [start, call('had', was)], findings, note }]
 }

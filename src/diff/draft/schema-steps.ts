@@ -22,8 +22,31 @@ export function schemaSteps(drafting: Drafting, site: Site): Step[] {
     return [{ calls: [...start, call('existedAs', drafting.embedder.embed(shape.raw), ...rest)], findings: [first] }]
   }
   const isMember = ({ kind }: Finding): boolean => kind.startsWith('member.')
-  const others = site.findings.filter((finding) => !isMember(finding))
-  return [...memberSteps(start, site, site.findings.filter(isMember)), ...hadSteps(drafting, site, others)]
+  const others = site.findings.filter((finding) => !isMember(finding) && finding.edit?.type !== 'branch')
+  return [
+    ...branchSteps(drafting, site),
+    ...memberSteps(start, site, site.findings.filter(isMember)),
+    ...hadSteps(drafting, site, others),
+  ]
+}
+
+/** Taking away the member that is a branch's tag takes away the branch. */
+function branchSteps(drafting: Drafting, site: Site): Step[] {
+  return distinctIn(site.findings).flatMap((finding) => {
+    if (finding.edit?.type !== 'branch') return []
+    const { tag, member } = finding.edit
+    const start = siteCalls(drafting, { ...site, anchor: { field: [...site.anchor.field, tag] } })
+    const text = `What do older clients get for ${siteLabel(site)} when its ${JSON.stringify(tag)} is ${JSON.stringify(member)}? Write true to leave it out of a list or an optional field. Otherwise delete omit, and add a down() converter that makes it an older branch.`
+    const omit = broken(finding) === NEITHER ? undefined : new Question(text)
+    return [
+      { calls: [...start, call('member', member), call('didntExist', ...options({ omit }))], findings: [finding] },
+    ]
+  })
+}
+
+/** Several branches of a union may have lost or gained the same thing. */
+function distinctIn(findings: Finding[]): Finding[] {
+  return [...new Map(findings.map((finding) => [finding.text, finding])).values()]
 }
 
 export function renameStep(drafting: Drafting, removed: Candidate, added: Candidate): Step {
@@ -114,8 +137,7 @@ function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
 
 function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
   const memberOf = ({ before, after }: Finding): unknown => before ?? after
-  // Several branches of a union may have lost or gained the same member.
-  const distinct = [...new Map(findings.map((finding) => [finding.text, finding])).values()]
+  const distinct = distinctIn(findings)
   const removed = distinct.filter(({ kind }) => kind === 'member.removed')
   const added = distinct.filter(({ kind }) => kind === 'member.added')
   const renames = choosePairs(
