@@ -58,6 +58,12 @@ export function migrateMany<Value = unknown, Input = unknown>(
     throw new DataError('API_DATA_BAD_OPTION', `workers.count is ${threads}. Give a whole number of at least 1.`)
   }
 
+  if (!(Symbol.iterator in Object(records) || Symbol.asyncIterator in Object(records))) {
+    const message =
+      'The records must be an iterable or an async iterable. Put a single one in a list, and await a promise.'
+    throw new DataError('API_DATA_BAD_OPTION', message)
+  }
+
   function attempt(record: Input, step: (data: unknown) => unknown): Outcome<Input> {
     try {
       return { value: step(plain(record)) }

@@ -72,6 +72,10 @@ describe('migrateMany', () => {
     expect(start({ workers: { module: 'versions.js', count: 0 } })).toMatchObject(refusal('BAD_OPTION'))
   })
 
+  it.each([[{}], [Promise.resolve([])], [undefined]])('refuses records that cannot be iterated (%#)', (records) => {
+    expect(thrownBy(() => migrateMany(shop(), Customer, records))).toMatchObject(refusal('BAD_OPTION', /iterable/))
+  })
+
   it('takes a packed document by its own label, and leaves it packed', async () => {
     const records = [{ _id: 9, $type: 'User', $version: V1, data: old(1) }]
     expect(await collect(migrateMany(shop(), Customer, records, { from: V2 }))).toEqual([

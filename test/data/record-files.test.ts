@@ -29,6 +29,14 @@ describe('the layout of a file', () => {
     }
   })
 
+  it('is JSON Lines when its lines end in a carriage return alone', async () => {
+    for (const chunk of [1, 1000]) {
+      const result = await readRecords('{"a":1}\r{"a":\r\r{"a":2}\r', { format: 'jsonl', chunk })
+      expect(result).toMatchObject({ values: two, errors: [{ at: 2 }], output: Buffer.from('{"a":1}\n{"a":2}\n') })
+    }
+    expect((await readRecords('{"a":\r1}', { format: 'jsonl' })).values).toEqual([{ a: 1 }])
+  })
+
   it('is still JSON Lines when the first line is broken', async () => {
     for (const first of ['{"a":"x', '{']) {
       for (const format of [undefined, 'jsonl']) {

@@ -1,5 +1,6 @@
 import { asBuffer, toUtf8 } from '../decode.js'
 import { DataError } from '../errors.js'
+import { CARRIAGE_RETURN, NEWLINE } from '../json-bytes.js'
 import { type Format, type LayoutName, layouts } from './layout.js'
 import type { Piece } from './splitter.js'
 
@@ -32,6 +33,7 @@ export async function openRecords(
     layout = first >> 5 === 4 && !recordsAreArrays ? 'cborArray' : 'cborSequence'
   } else {
     ;({ sample, chunks } = await peek(toUtf8(chunks)))
+    if (endsLinesWithCr(sample)) ({ sample, chunks } = await peek(withLineFeeds(chunks)))
     layout = textLayout(sample.toString('latin1'), format, recordsAreArrays)
   }
   return { layout, pieces: layouts[layout].splitter(maxBytes).split(chunks) }
@@ -40,6 +42,16 @@ export async function openRecords(
 /** CBOR's arrays, maps and tags begin with bytes that neither JSON nor a byte-order mark does. */
 function looksLikeCbor([first = 0]: Buffer): boolean {
   return first >= 0x80 && first <= 0xdb
+}
+
+/** No JSON value has one bracket open right after another closes, so a carriage return there ends a line. */
+function endsLinesWithCr(sample: Buffer): boolean {
+  return !sample.includes(NEWLINE) && /[\]}][ \t]*\r\s*[[{]/.test(sample.toString('latin1'))
+}
+
+/** JSON has no bare carriage return inside a string, so no value changes. */
+async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) yield chunk.map((byte) => (byte === CARRIAGE_RETURN ? NEWLINE : byte))
 }
 
 function textLayout(sample: string, format: Format | undefined, recordsAreArrays: boolean): LayoutName {
