@@ -3,6 +3,7 @@ import { isAbsolute, resolve, sep } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf } from '../data/errors.js'
 import { compileModule } from '../data/import-module.js'
+import { MissingPeerError } from '../errors.js'
 import { note } from './terminal.js'
 import { fileError, UsageError } from './usage-error.js'
 
@@ -38,7 +39,10 @@ export async function runUserCode<Result>(failure: string, work: () => Promise<R
   try {
     return await Promise.race([work(), crash])
   } catch (cause) {
-    throw cause instanceof UsageError ? cause : new UsageError(`${failure}: ${describeFault(cause)}`, { cause })
+    if (cause instanceof UsageError) throw cause
+    // A package that the command itself lacks is no fault of the user's code.
+    const message = cause instanceof MissingPeerError ? messageOf(cause) : `${failure}: ${describeFault(cause)}`
+    throw new UsageError(message, { cause })
   } finally {
     process.off('exit', refuseExit).off('uncaughtException', crashed)
     process.stdout.write = write

@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs'
+import { type Stats, statSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
-import { dirname } from 'node:path'
+import { dirname, sep } from 'node:path'
 import { AtomicFile } from '../data/files/atomic-file.js'
 import { fileError } from './usage-error.js'
 
@@ -10,7 +10,7 @@ export async function writeFiles(texts: ReadonlyMap<string, string>): Promise<vo
   try {
     for (const [path, text] of texts) {
       await makeDirectoryFor(path)
-      if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw fileError('write', path, { code: 'EISDIR' })
+      refuseDirectory(path, statSync(path, { throwIfNoEntry: false }))
       const file = new AtomicFile(path)
       files.push(file)
       await file.write(Buffer.from(text))
@@ -20,6 +20,12 @@ export async function writeFiles(texts: ReadonlyMap<string, string>): Promise<vo
   } finally {
     for (const file of files) file.discard()
   }
+}
+
+/** A path that ends in a slash names a directory, whether or not it exists yet. */
+export function refuseDirectory(path: string, stats: Stats | undefined): void {
+  if (path.endsWith('/') || path.endsWith(sep) || stats?.isDirectory())
+    throw fileError('write', path, { code: 'EISDIR' })
 }
 
 export async function makeDirectoryFor(path: string): Promise<void> {

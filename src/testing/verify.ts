@@ -30,6 +30,8 @@ export interface VerifyOptions {
  * })
  */
 export async function verify(app: FastifyInstance, options: VerifyOptions = {}): Promise<VerifyReport> {
+  if (typeof app?.ready !== 'function')
+    throw new TypeError('verify needs the Fastify instance, as in: await verify(await buildApp())')
   await app.ready()
   const apis = apisOf(app)
   if (apis.length === 0)

@@ -23,6 +23,7 @@ describe('openapi', () => {
     expect(app.list('docs')).toEqual(['2024-01-01.json', '2025-01-01.json'])
     expectRefusal(await app.run('openapi --all'), /--out/)
     expectRefusal(await app.run('openapi --out docs'), /Cannot write docs: it is a directory/)
+    expectRefusal(await app.run('openapi --out new/'), /Cannot write new\/: it is a directory/)
   })
 })
 
@@ -57,6 +58,17 @@ describe('schemas', () => {
 })
 
 describe('types', () => {
+  it('name the package that they need, and do not blame the app', async () => {
+    const app = users()
+    app.write(
+      'hooks.js',
+      `export const resolve = (name, context, next) => next(name.replace(/^json-schema-to-typescript$/, '$&-absent'), context)`,
+    )
+    app.write('without.js', `(await import('node:module')).register('./hooks.js', import.meta.url)`)
+    const result = await app.spawn('types', { env: { NODE_OPTIONS: '--import ./without.js' } })
+    expectRefusal(result, /^error: Exporting types needs the package "json-schema-to-typescript"/m)
+  })
+
   it('compile, and tell the versions apart', async () => {
     const app = users()
     const awkward = `pair: { type: 'array', items: [{ type: 'string' }, { type: 'number' }], minItems: 2, additionalItems: false },

@@ -181,6 +181,7 @@ describe('api-versions migrate', () => {
     [`none.jsonl ${USERS} --dry-run`, /Cannot read none.jsonl: it does not exist/],
     [`. ${USERS} --dry-run`, /it is a directory/],
     [`in.jsonl ${USERS} --out none/out.jsonl`, /its folder does not exist/],
+    [`in.jsonl ${USERS} --out new/`, /Cannot write new\/: it is a directory/],
     [`in.jsonl ${USERS} --out a.jsonl --rejects ./a.jsonl`, /the same file/],
     [`in.jsonl ${USERS} --dry-run --workers 0`, /whole number/],
     [`in.jsonl ${USERS} --dry-run --max-size huge`, /such as 4096/],

@@ -279,6 +279,7 @@ describe('verify', () => {
   })
 
   it('refuses an app without the plugin, and options that make no sense', async () => {
+    await expect(verify(ordersApp(wrongUnit))).rejects.toThrow(/needs the Fastify instance/)
     await expect(verify(Fastify())).rejects.toThrow(/does not register/)
     await expect(verify(await ordersApp(wrongUnit), { samples: -1 })).rejects.toThrow(/samples must be a whole number/)
   })

@@ -3,6 +3,7 @@ import { basename, dirname, extname, join } from 'node:path'
 import { STANDARD_STREAM } from '../../data/files/atomic-file.js'
 import type { Format } from '../../data/files/layout.js'
 import { fileError, UsageError } from '../usage-error.js'
+import { refuseDirectory } from '../write-file.js'
 
 export interface Input {
   /** What messages call it. */
@@ -58,7 +59,7 @@ export function defaultRejects(input: Input, out: string, format: Format): strin
 export function checkDestinations(input: Input, out: string, rejects: string): void {
   const places = Object.entries({ '--out': out, '--rejects': rejects }).map(([flag, file]) => {
     const stats = statsOf(file)
-    if (stats?.isDirectory()) throw fileError('write', file, { code: 'EISDIR' })
+    refuseDirectory(file, stats)
     if (stats?.isFile() && stats.dev === input.stats.dev && stats.ino === input.stats.ino) {
       throw new UsageError(`${file} is the input, which is never modified. Name another file with ${flag}.`)
     }
