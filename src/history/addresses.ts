@@ -9,7 +9,13 @@ interface Aim {
   order: number
   change: Change
   instruction: Instruction
-  endpoint: EndpointTarget
+  method: string
+  operationId: string | undefined
+}
+
+interface Place {
+  method: string
+  path: string
 }
 
 /**
@@ -19,21 +25,32 @@ interface Aim {
 export class AddressBook {
   /** The instructions on endpoints, in order, by the path that they name. */
   readonly #aims = new Map<string, Aim[]>()
+  #count = 0
 
   constructor(timeline: Timeline) {
-    let order = 0
     for (const change of timeline.changes) {
+      // An instruction may go on naming a route as the change's own version does, until another takes that address.
+      const moved = new Map<string, Place>()
       for (const instruction of change.instructions) {
         const endpoint = endpointOf(instruction)
-        if (!endpoint) continue
-        cached(this.#aims, comparablePath(endpoint.path), () => []).push({
-          order: order++,
-          change,
-          instruction,
-          endpoint,
-        })
+        for (const method of endpoint?.methods ?? []) {
+          this.#aim(change, instruction, { ...(endpoint as EndpointTarget), method }, moved)
+        }
       }
     }
+  }
+
+  #aim(change: Change, instruction: Instruction, named: EndpointTarget & Place, moved: Map<string, Place>): void {
+    const keyOf = ({ method, path }: Place): string => `${method} ${comparablePath(path)}`
+    const { kind, changes } = instruction as Instruction & { changes?: Partial<Place> }
+    if (kind === 'endpoint.existed' || kind === 'endpoint.gone') moved.delete(keyOf(named))
+    const { method, path } = moved.get(keyOf(named)) ?? named
+    const aim = { order: this.#count++, change, instruction, method, operationId: named.operationId }
+    cached(this.#aims, comparablePath(path), () => []).push(aim)
+    if (kind !== 'endpoint.had') return
+    const older = { method: changes?.method ?? method, path: changes?.path ?? path }
+    moved.set(keyOf(named), older)
+    moved.delete(keyOf(older))
   }
 
   route(input: RouteInput): Route {
@@ -43,16 +60,12 @@ export class AddressBook {
   /** A stand-in for each endpoint that is gone. */
   goneRoutes(): Route[] {
     const aims = [...this.#aims.values()].flat().filter((aim) => aim.instruction.kind === 'endpoint.gone')
-    return aims.flatMap(({ instruction, endpoint: { methods, path, operationId } }) =>
-      methods.map((method) => {
-        const route = new Route({ method, path, schema: { operationId }, onlyInOlderVersions: true })
-        route.gone = {
-          instruction,
-          message: (instruction as Instruction & EndpointInstructions['endpoint.gone']).message,
-        }
-        return this.#trace(route)
-      }),
-    )
+    return aims.map(({ instruction, method, operationId }) => {
+      const { endpoint, message } = instruction as Instruction & EndpointInstructions['endpoint.gone']
+      const route = new Route({ method, path: endpoint.path, schema: { operationId }, onlyInOlderVersions: true })
+      route.gone = { instruction, message }
+      return this.#trace(route)
+    })
   }
 
   #trace(route: Route): Route {
@@ -73,8 +86,11 @@ export class AddressBook {
     return this.#aims
       .get(comparablePath(path))
       ?.find(
-        ({ order, endpoint }) =>
-          order > after && endpoint.methods.includes(method) && (endpoint.operationId ?? operationId) === operationId,
+        (aim) =>
+          aim.order > after &&
+          aim.method === method &&
+          (aim.operationId ?? operationId) === operationId &&
+          !route.instructions.has(aim.instruction),
       )
   }
 }

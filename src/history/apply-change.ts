@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { conjuncts } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
 import type { Schema } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
@@ -11,7 +12,7 @@ import { enteredBy } from './owners.js'
 import type { ChangeRecord } from './records.js'
 import { keysOf, labelOf, type Media, type Route, readMedia } from './route.js'
 import type { RouteEditor } from './route-editor.js'
-import { SchemaEditing, type Subject } from './schema-editing.js'
+import { SchemaEditing, type Subject, type Work } from './schema-editing.js'
 
 /** Applies one change's instructions, from the top, to a history that has reached the change's newer side. */
 export class ChangeApplier {
@@ -41,7 +42,8 @@ export class ChangeApplier {
     for (const instruction of this.#change.instructions) {
       const target = targetOf(instruction)
       if (!target) this.#onEndpoint(instruction)
-      else if ('schemas' in target) for (const schema of target.schemas) this.#onNamed(instruction, schema)
+      else if ('schemas' in target)
+        for (const schema of this.#bases(instruction, target.schemas)) this.#onNamed(instruction, schema)
       else for (const route of this.#aimed.get(instruction) ?? []) this.#onPart(instruction, target, route)
     }
     for (const action of this.#last) action()
@@ -62,17 +64,39 @@ export class ChangeApplier {
     }
   }
 
+  #ifNeeded(subject: Subject, edit: Work['edit']): void {
+    try {
+      this.#editing.apply(subject, { edit })
+    } catch (error) {
+      if (!(error instanceof Mistake)) throw error
+    }
+  }
+
   #problem(text: string): void {
     this.#history.problems.push(`${this.#change.label}: ${text}`)
   }
 
+  #idOf(schema: object | string): string | undefined {
+    if (typeof schema === 'string') return schema.replace(/#$/, '')
+    const raw = rawOf(schema)
+    return raw.$id === undefined && raw.$ref === undefined ? undefined : this.#history.shapes.library.read(raw).$ref
+  }
+
+  /** An instruction's schemas, without those that extend another of them and so follow its fields anyway. */
+  #bases({ kind }: Instruction, schemas: readonly (object | string)[]): readonly (object | string)[] {
+    if (schemas.length === 1 || kind.startsWith('schema.')) return schemas
+    const lookup = this.#history.shapes.lookupAt(this.#stage)
+    const ids = schemas.map((schema) => this.#idOf(schema))
+    const follows = (id: string | undefined): boolean =>
+      conjuncts({ $ref: id }, lookup).some(({ $ref }) => $ref !== undefined && $ref !== id && ids.includes($ref))
+    return schemas.filter((_, index) => !follows(ids[index]))
+  }
+
   #onNamed(instruction: Instruction, schema: object | string): void {
     const { shapes, routes } = this.#history
-    const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
-    const named = raw.$id !== undefined || raw.$ref !== undefined
-    const id = typeof schema === 'string' ? schema.replace(/#$/, '') : named ? shapes.library.read(raw).$ref : undefined
+    const id = this.#idOf(schema)
     if (id === undefined) {
-      const fields = Object.keys(raw.properties ?? {})
+      const fields = Object.keys(rawOf(schema).properties ?? {})
         .slice(0, 5)
         .join(', ')
       this.#problem(
@@ -121,8 +145,10 @@ export class ChangeApplier {
       const { before, after, moves } = this.#editing.apply(subject, {
         edit: (node, editor) => kind.edit(instruction, node, editor),
         phase: kind.phase,
+        source: instruction,
         found: (field) => findings.set(named, field),
       })
+      for (const edit of kind.last?.(instruction) ?? []) this.#last.push(() => this.#ifNeeded(subject, edit))
       const names = moves ? (kind.names?.(instruction) ?? []) : []
       cached(this.#moved.own, subject.key, () => []).push(...names)
       if (names.length === 0 || !this.#history.hosts.has(subject.key)) return
@@ -186,4 +212,8 @@ export class ChangeApplier {
         problems.push(`${label} refers to the unknown schema ${quote(id)}.${didYouMean(id, shapes.library.ids())}`)
     }
   }
+}
+
+function rawOf(schema: unknown): Schema {
+  return isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
 }

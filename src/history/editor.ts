@@ -10,8 +10,11 @@ export interface Edit {
   node: Schema
   down: Step[]
   up: Step[]
-  /** No value of the node could occur before the change, so the union branch that holds it goes. */
-  vanishes?: boolean
+  /**
+   * No value of the node could occur before the change, so the union branch that holds it goes.
+   * With `whole`, the steps are for that branch's values rather than the node's.
+   */
+  vanishes?: 'whole' | 'field'
 }
 
 export interface Side {
@@ -39,8 +42,6 @@ export interface Editor {
   need(direction: Direction, field: string, problem: string): void
   /** Notes that a field is given a value in this direction. */
   supply(direction: Direction, field: string): void
-  /** Notes that the older schema lets through what the newer one filters out. */
-  loosens(): void
   /** Gives the schema another name in older versions. */
   rename(name: string): void
   /** Says that a check in code did, or did not, apply before this change. */
@@ -67,6 +68,8 @@ export interface SchemaKind<Instruction> {
   edit(instruction: Instruction, node: Schema, editor: Editor): Edit
   /** `newer` is what `edit` found, when the schema is known. */
   describe?(instruction: Instruction, subject: string, newer: Field | undefined): Line[]
+  /** Edits to try once the change's other instructions have been applied. A mistake in one means that it is not needed. */
+  last?(instruction: Instruction): ((node: Schema, editor: Editor) => Edit)[]
   /** The field names that it moves or alters. */
   names?(instruction: Instruction): readonly string[]
   /** Where its steps run within a change; among the declared moves unless it says otherwise. */

@@ -17,7 +17,7 @@ export function fillSteps({ fill, always }: Filling, field: Receiver, direction:
   const value = fill === undefined ? defaultOf(field.schema, editor.lookup) : fill
   if (value !== undefined) return [fillWith(value, field, editor)]
   const side = direction === 'up' ? 'old requests lack' : 'newer responses lack'
-  if (field.required) {
+  if (field.required && !(direction === 'up' && editor.lineage(field.source).leeway.get(field.name)?.absence)) {
     editor.need(direction, field.name, `requires ${quote(field.name)}, which ${side}. Give it a \`fill\` or a default.`)
   }
   return []

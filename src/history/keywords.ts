@@ -55,7 +55,9 @@ function checkKeyword(keyword: string, value: unknown, newer: Schema): void {
   if (['up', 'down', 'fill'].includes(keyword))
     throw new Mistake(`has ${code(keyword)} among the changes. It belongs in the second argument.`)
   const known = KEYWORDS.includes(keyword) || keyword in newer || /^(?:x-|\$)/.test(keyword) || keyword.length < 4
-  const hint = known ? '' : didYouMean(keyword, KEYWORDS, 2)
+  const letters = (word: string): string => [...word].sort().join('')
+  const shuffled = KEYWORDS.filter((each) => letters(each) === letters(keyword))
+  const hint = known ? '' : didYouMean(keyword, shuffled) || didYouMean(keyword, KEYWORDS, keyword.length < 8 ? 1 : 2)
   if (hint !== '') throw new Mistake(`has the unknown keyword ${quote(keyword)}.${hint}`)
 }
 

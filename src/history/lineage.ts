@@ -9,6 +9,8 @@ export class Lineage {
   readonly names = new Set<string>()
   /** The objects that stand in its place in other versions. */
   readonly related = new Set<Lineage>()
+  /** What head takes in the fields that a head change makes stricter. An old request need only fit head. */
+  readonly leeway = new Map<string, { absence: boolean; null: boolean }>()
   /** Whether some version gives the value another default, or none. */
   defaultVaries = false
   /** The fields, or the members of an enum, that a head change hides, until an older version has them again. */

@@ -55,7 +55,7 @@ export function editAt(
       : (node) => {
           const found = openField(node, name, editor)
           const inner = found && editAt(found.field.schema, rest, editor, visit, [])
-          if (inner?.vanishes) return inner
+          if (inner?.vanishes) return inner.vanishes === 'whole' ? inner : { ...inner, down: at(name, inner.down) }
           return inner && inField(found.holder, name, traced(found.field.schema, inner, editor), editor)
         }
   const search = (node: Schema, above: readonly string[]): Edit | undefined => {

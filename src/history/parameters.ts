@@ -1,9 +1,10 @@
 import { fieldNames } from '../schema/inspect.js'
+import type { Fields } from '../versions/instruction.js'
 import { Mistake } from './editor.js'
 import { addField, updateField } from './object-fields.js'
-import { parameterNames, routingKey } from './paths.js'
+import { parameterNames } from './paths.js'
 import type { RouteEditor } from './route-editor.js'
-import type { Step } from './steps.js'
+import { drop, type Step } from './steps.js'
 
 /** A parameter that only changed its name follows the path, unless an instruction of its own saw to that. */
 export function renameParameters(newerPath: string, olderPath: string, editor: RouteEditor): void {
@@ -20,7 +21,7 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
     const removed = older.filter((name) => !newer.includes(name))
     if (removed.every((name) => names.has(name))) return { node: schema, down: [], up: [] }
     const open = pairs.filter(([, oldName]) => !removed.includes(oldName) || !names.has(oldName))
-    if (pairs.length > added.length && routingKey(newerPath) !== routingKey(olderPath)) {
+    if (isReordered(newerPath, olderPath)) {
       throw new Mistake(
         'has path parameters that were both renamed and reordered. Rename them with .params.field().had().',
       )
@@ -37,7 +38,21 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
       if (!names.has(name)) node = addField(node, name, schemaEditor.read({ type: 'string' }), required, schemaEditor)
     }
     for (const [from, name] of renames) node = updateField(node, from, { name }, schemaEditor)
+    if (open.every(([name]) => added.includes(name))) {
+      // A converter may have looked the new parameter up already.
+      const fills = open.map(([key, oldName]): Step => {
+        return { op: 'fill', key, value: (params: Fields) => params[oldName], change: editor.change }
+      })
+      return { node, down: [], up: [...fills, ...drop(open.map(([, oldName]) => oldName))] }
+    }
     const move = (from: string, to: string): Step => ({ op: 'move', from: [from], to: [to] })
     return { node, down: [], up: renames.toReversed().map(([to, from]) => move(from, to)) }
   })
+}
+
+/** Whether a segment that stands before a parameter in both paths, as `posts` does in `/posts/:id`, changed places. */
+function isReordered(newerPath: string, olderPath: string): boolean {
+  const leads = (path: string): string[] => [...path.matchAll(/([^/]*)\/:/g)].map(([, lead]) => lead as string)
+  const older = leads(olderPath)
+  return leads(newerPath).some((lead, index) => lead !== older[index] && lead !== '' && older.includes(lead))
 }

@@ -32,6 +32,8 @@ export interface Check {
 export interface Need {
   change: Change
   key: string
+  /** The schema that the one under `key` extends, when the need comes from a change to that. */
+  base?: string
   direction: Direction
   field: string
   problem: string

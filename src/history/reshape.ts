@@ -4,14 +4,13 @@ import {
   branchesOf,
   conjuncts,
   defaultOf,
-  facets,
   fieldNames,
   fieldsOf,
   itemsOf,
   othersOf,
   typesOf,
 } from '../schema/inspect.js'
-import type { Lookup, Schema } from '../schema/schema.js'
+import type { Schema } from '../schema/schema.js'
 import { type Editor, quote } from './editor.js'
 import { at, choose, type Direction, drop, entries, items, type Step } from './steps.js'
 
@@ -29,8 +28,6 @@ export function reshape(from: Schema, to: Schema, direction: Direction, converte
     const row = cached(known, a.$ref ?? a, () => new Map<unknown, Step[]>())
     const seen = row.get(b.$ref ?? b)
     if (seen) return [{ op: 'later', steps: () => seen }]
-    const container = typesOf(b, lookup).some((type) => type === 'object' || type === 'array')
-    if (direction === 'down' && !converted && container && filters(a, lookup) && !filters(b, lookup)) editor.loosens()
     const steps: Step[] = []
     row.set(b.$ref ?? b, steps)
     steps.push(...(unionOf(a) || unionOf(b) ? compareUnions(a, b) : [...compareObjects(a, b), ...compareLists(a, b)]))
@@ -81,7 +78,7 @@ export function reshape(from: Schema, to: Schema, direction: Direction, converte
       if (field.required && !source?.required && defaultOf(field.schema, lookup) === undefined) {
         editor.need(direction, name, `requires ${quote(name)}, and nothing supplies it. Add a converter.`)
       }
-      if (source && direction === 'up') checkNull(source.schema, field.schema, name, direction, editor)
+      if (source && direction === 'up') checkNull(source.schema, field.schema, name, editor)
     }
     const inner = compare(valuesOf(a), valuesOf(b))
     return [...steps, ...entries([...ours.keys(), ...theirs.keys()], [], [], inner)]
@@ -98,24 +95,15 @@ export function reshape(from: Schema, to: Schema, direction: Direction, converte
       itemsOf(conjuncts(schema, lookup).find((node) => node.items ?? node.prefixItems) ?? {}),
     ) as [ReturnType<typeof itemsOf>, ReturnType<typeof itemsOf>]
     const tuple = ours.tuple.map((item, index) => compare(item, theirs.tuple[index] ?? theirs.rest))
-    return items(tuple, compare(ours.rest, theirs.rest ?? (ours.rest && {})))
+    return items(tuple, compare(ours.rest, theirs.rest))
   }
 
   return compare(from, to)
 }
 
-/** Whether a serializer would leave out some of what a value holds. */
-function filters(schema: Schema, lookup: Lookup): boolean {
-  const nodes = facets(schema, lookup)
-  const open = nodes.some((node) => node.additionalProperties || node.patternProperties)
-  return nodes.some((node) => node.items) || (!open && nodes.some((node) => node.properties))
-}
-
-/** Fastify's validator and serializer would silently turn a null into `0` or `''`. */
-export function checkNull(from: Schema, to: Schema, name: string, direction: Direction, editor: Editor): void {
-  const stated = typesOf(from, editor.lookup).length < 6
-  if (!stated || !acceptsNull(from, editor.lookup) || acceptsNull(to, editor.lookup)) return
-  const [which, fix] =
-    direction === 'up' ? ['an old', 'Convert it with `up`'] : ['a new', 'Give it a `fill`, or `down`']
-  editor.need(direction, `null ${name}`, `has no place for ${which} null in ${quote(name)}. ${fix}.`)
+/** Fastify's validator would silently turn an old null into `0` or `''`. */
+export function checkNull(older: Schema, newer: Schema, name: string, editor: Editor): void {
+  const stated = typesOf(older, editor.lookup).length < 6
+  if (!stated || !acceptsNull(older, editor.lookup) || acceptsNull(newer, editor.lookup)) return
+  editor.need('up', `null ${name}`, `has no place for an old null in ${quote(name)}. Convert it with \`up\`.`)
 }

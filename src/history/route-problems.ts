@@ -143,14 +143,14 @@ function noRoute(
 }
 
 /** A need counts where a route carries the schema across the change, and no converter on the way could meet it. */
-function isUnmet({ change, key, direction }: Need, history: History): boolean {
+function isUnmet({ change, key, base = key, direction }: Need, history: History): boolean {
   const { shapes, records, routes = [] } = history
   const [newer, older] = [change.index, change.index + 1]
   const record = records[change.index]
   const converted = [...(record?.crossings ?? [])].flatMap(([owner, { converters }]) =>
     converters[direction].length > 0 ? [owner] : [],
   )
-  if (shapes.reach(converted, newer).has(key)) return false
+  if ([key, base].some((each) => shapes.reach(converted, newer).has(each))) return false
   const isPart = shapes.library.get(key) === undefined
   return routes.some(
     (route) =>

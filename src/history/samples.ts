@@ -5,7 +5,7 @@ import type { Editor } from './editor.js'
 import type { Step } from './steps.js'
 
 /** Keywords that hold data, which has to be migrated along with the schema. */
-export const SAMPLE_KEYWORDS = ['default', 'example', 'examples', 'x-examples'] as const
+const SAMPLE_KEYWORDS = ['default', 'example', 'examples', 'x-examples'] as const
 
 export type SampleKeyword = (typeof SAMPLE_KEYWORDS)[number]
 

@@ -1,7 +1,6 @@
-import { cached, once } from '../cached.js'
-import { dereference, type Field, fieldNames } from '../schema/inspect.js'
+import { cached } from '../cached.js'
+import { dereference, type Field } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
-import { Projector } from '../schema/project.js'
 import { merged, type Schema, without } from '../schema/schema.js'
 import { refsOf } from '../schema/walk.js'
 import type { Converter } from '../versions/instruction.js'
@@ -26,6 +25,7 @@ export interface Subject {
 export interface Work {
   edit(node: Schema, editor: Editor): Edit
   phase?: keyof Crossing
+  source?: object
   found?(field: Field): void
 }
 
@@ -63,7 +63,7 @@ export class SchemaEditing {
             'has a path that leads back into itself. Aim at the schema that has the field, or use a converter.',
           )
         }
-        this.#recordSteps(owner, work.phase ?? 'moves', edit, editor)
+        this.#recordSteps(owner, work, edit, editor)
         if (original) [before, made] = [node, edit]
         // A named schema's own steps reach its samples through its mark.
         return withTrail(marked, edit.node, id === undefined ? edit.down : [], editor)
@@ -97,7 +97,7 @@ export class SchemaEditing {
         const staged = shapes.of(key) as Staged<Schema>
         const problem = `${subject.label} is extended by a schema that requires ${quote(field)}, which old requests lack. Give it a \`fill\` with always: true.`
         const need = (): unknown =>
-          filled || needs.push({ change: this.#record.change, key, direction: 'up', field, problem })
+          filled || needs.push({ change: this.#record.change, key, base: id, direction: 'up', field, problem })
         const root = staged.at(this.#stage)
         const edited = followInExtensions(root, id, fate, this.#editor(subject, key, false, work), need)
         if (edited !== root) staged.set(this.#stage, edited)
@@ -105,11 +105,11 @@ export class SchemaEditing {
     }
   }
 
-  #recordSteps(key: string, phase: keyof Crossing, edit: Edit, editor: Editor): void {
+  #recordSteps(key: string, { phase = 'moves', source }: Work, edit: Edit, editor: Editor): void {
     if (edit.up.length + edit.down.length === 0) return
     const steps = cached(this.#record.crossings, key, emptyCrossing)[phase]
     const marked = (direction: Direction): Step[] =>
-      phase === 'moves' ? declared(edit[direction], editor) : edit[direction]
+      (phase === 'moves' ? declared(edit[direction], editor) : edit[direction]).map((step) => ({ ...step, source }))
     steps.down.push(...marked('down'))
     steps.up.unshift(...marked('up'))
   }
@@ -136,22 +136,9 @@ export class SchemaEditing {
       },
       supply: (direction, field) => this.supplied.add(`${key} ${direction} ${field}`),
       found: (field) => original && work.found?.(field),
-      loosens: () => original && this.#filterFirst(key),
       rename: (name) => original && this.#rename(id, name),
       check: (run, step, existed) => original && this.#check(key, run, step, existed),
     }
-  }
-
-  /** Leaves out what the newer schema would have, before converters add what the older one has room for. */
-  #filterFirst(key: string): void {
-    const { shapes } = this.#history
-    const { change, crossings } = this.#record
-    const project = once(() =>
-      new Projector(shapes.lookupAt(this.#stage), true).of([shapes.lookupAt(change.index)(key) as Schema]),
-    )
-    const fields = [...fieldNames(shapes.lookupAt(change.index)(key) as Schema, shapes.lookupAt(change.index))]
-    const step: Step = { op: 'call', run: (value) => project()(value), fields, change }
-    cached(crossings, key, emptyCrossing).converters.down.unshift(step)
   }
 
   #read(schema: object, label: string): Schema {

@@ -19,6 +19,8 @@ export interface Kept {
 export type Step = Operation & {
   /** Set on declared moves, so that a `fill` function can see the object as the change found it. */
   movedBy?: Change
+  /** The instruction that it comes from, on the steps that a change records for a schema. */
+  source?: object
 }
 
 type Operation =

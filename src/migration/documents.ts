@@ -41,6 +41,7 @@ export class Documents {
     const move = migrations
       .compiler(start, end)
       .compile([
+        ...(end > start ? migrations.filterFirst(node, start, [node], end) : []),
         ...migrations.defaults(node, start, down),
         ...migrations.between(node, start, end),
         ...migrations.defaults(node, end),

@@ -5,6 +5,8 @@ import type { Check } from '../history/records.js'
 import { type Direction, drop, identityOf, type Step } from '../history/steps.js'
 import type { View } from '../schema/emit.js'
 import { defaultOf, fieldNames, fieldsOf } from '../schema/inspect.js'
+import { openingsOf } from '../schema/openings.js'
+import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
 import { Compiler } from './compiler.js'
 import { withMigratedSamples } from './samples.js'
@@ -60,20 +62,38 @@ export class Migrations {
     }))
   }
 
+  /**
+   * Leaves out what `node` does not declare, if one of the older schemas that the value may end in would let it through.
+   * Otherwise that is left to the end, where it costs nothing.
+   */
+  filterFirst(node: Schema, from: number, ends: readonly Schema[], to: number): Step[] {
+    const { shapes, timeline } = this.history
+    const change = timeline.changes[from]
+    const lookup = shapes.lookupAt(from)
+    const own = openingsOf([node], lookup)
+    if (!change || [...openingsOf(ends, shapes.lookupAt(to))].every((opening) => own.has(opening))) return []
+    const run = new Projector(lookup, true, true).of([node])
+    return [{ op: 'call', run, fields: [...fieldNames(node, lookup)], change }]
+  }
+
   /** What one change does to the named schemas in `node`, which is in the shape that the data starts from. */
   across(node: Schema, index: number, direction: Direction): Step[] {
     const crossings = this.history.records[index]?.crossings
     return this.#walk(`${direction} ${index}`, node, direction === 'down' ? index : index + 1, () => ({
       reaches: (each) => mentionsOf(each).size > 0,
       // A schema that extends another comes after it.
-      last: (nodes) =>
-        nodes
+      last: (nodes) => {
+        // An instruction that names two schemas of one object acts on it once.
+        const actors = new Map<unknown, string>()
+        return nodes
           .toReversed()
           .flatMap(ownersOf)
           .flatMap(({ key }) => {
             const crossing = crossings?.get(key)
-            return crossing ? [...crossing.converters[direction], ...crossing.moves[direction]] : []
-          }),
+            const steps = crossing ? [...crossing.converters[direction], ...crossing.moves[direction]] : []
+            return steps.filter((step) => cached(actors, step.source ?? step, () => key) === key)
+          })
+      },
     }))
   }
 

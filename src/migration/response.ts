@@ -8,6 +8,7 @@ import type { Schema } from '../schema/schema.js'
 import type { ResponseDraft } from '../versions/endpoint-builder.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { runConverters } from './convert.js'
+import { Unfit } from './failure.js'
 import { after, type Maybe } from './maybe.js'
 import type { RouteMigration } from './route-migration.js'
 import { ConverterFailure, type Move } from './runtime.js'
@@ -90,7 +91,18 @@ export class ResponseMigration {
       node && this.#crossed.some((index) => migration.changesOf(slot?.key as string).includes(index) || replaced(index))
     const converted = node && this.#crossed.some((index) => this.#converters(index, status).length > 0)
     const { migrations } = migration
+    const moves = this.#crossed.some((index) => migrations.history.records[index]?.statuses.has(migration.route))
+    // Where the status can change, so can the schema that the response ends in.
+    const older = migration.route.shapes.at(this.#to)
+    const ends = converted || moves ? Object.values(older.response) : [older.response[statusKey(older, status) ?? '']]
+    const endNodes = ends.flatMap<Schema>(
+      (each) => migration.node(slotFor(each, this.#options.mediaType), this.#to) ?? [],
+    )
+    const leaves = node && (touched || converted || moves)
     const steps = [
+      ...(leaves
+        ? migrations.filterFirst(node, this.#from, [migration.node(slot, this.#to) as Schema, ...endNodes], this.#to)
+        : []),
       ...(touched ? migrations.start(node, this.#from) : []),
       // The serializer would have filled these in, so they are part of what the handler answered.
       ...(touched || converted ? migrations.defaults(node as Schema, this.#from, true) : []),
@@ -114,8 +126,8 @@ export class ResponseMigration {
       const record = migrations.history.records[index]
       const older = (): Media | undefined => {
         const shape = route.shapes.at(index + 1)
-        // `default` describes errors, so a success that only changed its number does not fall under it.
-        const declared = shape.response[statusKey(shape, status, status === answered || !isSuccess(status)) ?? '']
+        // `default` describes errors, so a status that changed falls under it only as one.
+        const declared = shape.response[statusKey(shape, status, status === answered || status >= 400) ?? '']
         // With no schema of its own, the status keeps the one it came with, so the response stays filtered.
         return slotFor(declared, mediaType) ? declared : media
       }
@@ -135,7 +147,7 @@ export class ResponseMigration {
     const slot = slotFor(media, mediaType)
     const node = filtered ? migration.node(slot, this.#to) : undefined
     const move = compiler.compile(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
-    return { move, status, slot, converters: [] }
+    return { move: move && this.#leavingBody(move), status, slot, converters: [] }
   }
 
   #converting(position: Position, steps: Step[], converters: EndpointConverter[]): Leg {
@@ -156,7 +168,17 @@ export class ResponseMigration {
         }
         return this.#leg({ ...position, status }, [])
       })
-    return { move, status: position.status, slot, converters, next }
+    return { move: move && this.#leavingBody(move), status: position.status, slot, converters, next }
+  }
+
+  /** `omit` can take a value out of its list or object, but not out of the response. */
+  #leavingBody(move: Move): Move {
+    return (body, context) => {
+      const moved = move(body, context)
+      if (moved !== undefined) return moved
+      const suspects = this.#migration.migrations.history.between(this.#crossed, this.#from, this.#to)
+      throw new Unfit('this version has no place for the body', suspects, undefined)
+    }
   }
 }
 

@@ -87,7 +87,11 @@ export class Compilers {
             definition.httpPart === 'headers'
               ? withLowerCaseNames(selfContained(node, view))
               : selfContained(node, view, true)
-          return compileOnce(compiler, { ...definition, schema: withNullFirst(schema) }, route)
+          return compileOnce(
+            compiler,
+            { ...definition, schema: withNullFirst(schema, kind === 'serializerCompiler') },
+            route,
+          )
         } catch (cause) {
           if (stage === 0) throw cause
           const { history } = this.#migrations()

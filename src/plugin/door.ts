@@ -92,7 +92,7 @@ interface Validated {
 
 /** Whether a declared schema may hold a named one. Whatever is not plain data may. */
 function mayName(value: unknown, depth = 0): boolean {
-  if (typeof value !== 'object' || value === null) return false
+  if (typeof value !== 'object' || value === null) return typeof value === 'function'
   if (depth > 32 || '$id' in value || '$ref' in value) return true
   const plain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
   return !plain || Object.values(value).some((inner) => mayName(inner, depth + 1))

@@ -106,7 +106,11 @@ export class VersionRouter {
     if (served) {
       const open = openAt(door, served.stage)
       if (open) return open === door
-      if (this.#fallsThrough(door, served.stage) || this.#unversionedAt(door, overlap)) return false
+      if (
+        this.#fallsThrough(door, served.stage) ||
+        (!this.#negotiation.isOver(served.notice) && this.#unversionedAt(door, overlap))
+      )
+        return false
     } else if (!this.#negotiation.late && this.#unversionedAt(door, (a, b) => routingKey(a) === routingKey(b)))
       return false
     // Some door must take the request: to find its version, or to refuse it with the headers that caches need.

@@ -30,10 +30,10 @@ function isWrapped(schema: Schema): boolean {
  * Rewrites the unions that `withNull` made, for Fastify's compilers. Inside one, Ajv would coerce null and refuse
  * defaults, and the serializer would refuse a row that it takes anywhere else.
  */
-export function withNullFirst(schema: Schema): Schema {
-  const node = mapChildren(schema, withNullFirst)
-  if (isRecord(node.definitions))
-    node.definitions = mapValues(node.definitions, (each) => withNullFirst(each as Schema))
+export function withNullFirst(schema: Schema, serializes: boolean): Schema {
+  const inner = (child: unknown): Schema => withNullFirst(child as Schema, serializes)
+  const node = mapChildren(schema, inner)
+  if (isRecord(node.definitions)) node.definitions = mapValues(node.definitions, inner)
   const keyword = unionKeyword(node)
   const others = branchesOf(node).filter((branch) => !(ADDED in branch))
   if (!keyword || node.if || others.length === branchesOf(node).length) return node
@@ -44,6 +44,7 @@ export function withNullFirst(schema: Schema): Schema {
       ? (others[0] as Schema)
       : { [keyword]: others, ...(isRecord(discriminator) && { discriminator }) }
   if (value.type !== undefined && !isWrapped(value) && !unionKeyword(value)) return merged(withNull(value), rest)
+  if (serializes) return unionKeyword(value) ? node : { ...merged(value, rest), nullable: true }
   // biome-ignore lint/suspicious/noThenProperty: it is the keyword of JSON Schema
   return { ...rest, if: { const: null }, then: { type: 'null' }, else: value }
 }

@@ -1,6 +1,6 @@
 import { cached, once } from '../cached.js'
 import { branchPicker, entrySchema, outcomePicker } from './branch.js'
-import { branchesOf, conjuncts, itemsOf } from './inspect.js'
+import { branchesOf, conjuncts, itemsOf, typesOf } from './inspect.js'
 import { jsonValue, readField } from './json.js'
 import { isRecord, type Lookup, own, put, type Schema } from './schema.js'
 import { serial } from './serial.js'
@@ -14,9 +14,12 @@ type Projection = (value: unknown) => unknown
 export class Projector {
   readonly #lookup: Lookup
   readonly #filter: boolean
+  readonly #keepsValues: boolean
   readonly #known = new Map<string, Projection>()
 
-  constructor(lookup: Lookup, filter: boolean) {
+  /** With `keepsValues`, a date or another object that stands for a scalar stays as it is. */
+  constructor(lookup: Lookup, filter: boolean, keepsValues = false) {
+    this.#keepsValues = keepsValues
     this.#lookup = lookup
     this.#filter = filter
   }
@@ -40,6 +43,8 @@ export class Projector {
       const projections = branches.map((branch) => this.of([...schemas, branch], [...decided, fork]))
       return (value) => (projections[pick(value)] ?? this.of([]))(value)
     }
+    const types = typesOf({ allOf: [...schemas] }, lookup)
+    if (this.#keepsValues && !types.includes('object') && !types.includes('array')) return (input) => input
     const object = this.#object(nodes)
     const lists = nodes.map(itemsOf)
     const itemAt = (index: number): Projection =>

@@ -202,13 +202,6 @@ it('refuses a path that leads back into its own schema', async () => {
   expect(problems).toEqual([expect.stringContaining('Tree has a path that leads back into itself')])
 })
 
-it('refuses a null that an old response has no place for', async () => {
-  const Score = Obj({ n: { type: ['integer', 'null'] } }, { $id: 'Score' })
-  const routes = (app) => app.get('/', { schema: { response: { 200: Score } } }, ok)
-  const problems = await problemsOf([[schema(Score).field('n').had({ nullable: false })]], routes)
-  expect(problems).toEqual([expect.stringContaining('no place for a new null in "n"')])
-})
-
 it('refuses a registration that was not awaited', async () => {
   const app = Fastify()
   app.register(apiVersions, { versions: bundle([[renameLogin()]]) })

@@ -1,8 +1,8 @@
 import { Type } from '@sinclair/typebox'
-import { schema } from 'fastify-api-versions'
+import { endpoint, schema } from 'fastify-api-versions'
 import * as typebox from 'typebox'
 import { describe, expect, it } from 'vitest'
-import { answer, bundle, change, echoApp, problemsOf, renameLogin, User, V1, V2 } from '../support/app.js'
+import { answer, at, build, bundle, change, echoApp, problemsOf, renameLogin, User, V1, V2 } from '../support/app.js'
 
 const { Object: Obj, String: Str, Optional: Opt, Integer: Int, Literal, Union } = Type
 const thing = (properties, more) => Obj(properties, { $id: 'Thing', ...more })
@@ -68,11 +68,19 @@ describe('a new branch of a union', () => {
     expect(await answer(versions, Thing, head)).toEqual({ all: [{ type: 'card' }, { type: 'card' }] })
   })
 
-  it.each([
-    [pix.didntExist({ as: 'card' }), 'Use `omit`, or a converter'],
-    [schema(Pix).field('type').member('pix').didntExist(), 'aim at the union'],
-  ])('says how to declare it', async (instruction, advice) => {
-    expect(await problemsOf([[instruction]])).toEqual([expect.stringContaining(advice)])
+  it('can pass for another that has its fields', async () => {
+    const versions = [[pix.didntExist({ as: 'card' })]]
+    expect(await answer(versions, Thing, head)).toEqual({ all: [{ type: 'card' }, { type: 'card' }] })
+  })
+
+  it('is never sent when it is the whole response', async () => {
+    const error = await answer([[pix.didntExist({ omit: true })]], Source, head.all[0])
+    expect(error).toMatchObject({ code: 'API_MIGRATION_FAILED', message: expect.stringContaining('no place') })
+  })
+
+  it('cannot be declared on the branch itself', async () => {
+    const problems = await problemsOf([[schema(Pix).field('type').member('pix').didntExist()]])
+    expect(problems).toEqual([expect.stringContaining('aim at the union')])
   })
 })
 
@@ -163,4 +171,71 @@ it.each([
 ])('shows no undeclared column where %s', async (_, instruction) => {
   const row = { user: { username: 'ada', secret: 1 } }
   expect(await answer([[instruction()]], thing({ user: User }), row)).toEqual({ user: { username: 'ada' } })
+})
+
+it.each([
+  [
+    'a fill',
+    () => [
+      schema('Thing')
+        .field('raw')
+        .existedAs(Type.Any(), { fill: (value) => value.user }),
+    ],
+  ],
+  ['a moved status', () => [endpoint('GET', '/').had({ statusCode: 201, response: { 201: Type.Any() } })]],
+  [
+    'a converter into an open default',
+    () => [endpoint('GET', '/').convertResponse((draft) => Object.assign(draft, { statusCode: 409 }))],
+  ],
+])('shows no undeclared column through %s', async (_, instructions) => {
+  const response = { 200: thing({ user: User, at: Str() }), default: Type.Any() }
+  const row = { user: { username: 'ada', secret: 1 }, at: new Date(0) }
+  const app = await build([instructions()], (app) => app.get('/', { schema: { response } }, async () => row))
+  const { body } = await app.inject({ url: '/', headers: at(V1) })
+  expect(body).toContain('{"user":{"username":"ada"},"at":"1970-01-01T00:00:00.000Z"')
+  expect(body).not.toContain('secret')
+})
+
+it('changes an object once when an instruction names two of its schemas', async () => {
+  const [A, B] = ['A', 'B'].map(($id) => Obj({ id: Int() }, { $id }))
+  const Both = Type.Intersect([A, B], { $id: 'Both' })
+  const rename = schema(A, B, Both)
+    .field('id')
+    .had({ name: 'key' }, { up: (n) => n - 1, down: (n) => n + 1 })
+  await expectEcho([[rename]], Both, { key: 2 }, { id: 1 })
+})
+
+it('takes away a parent that a move empties', async () => {
+  const Thing = thing({ address: Obj({ city: Str() }) })
+  const move = schema(Thing).field(['address', 'city']).wasAt('city')
+  await expectEcho([[move]], Thing, { city: 'Oslo' }, { address: { city: 'Oslo' } })
+})
+
+it('lets an old request be as loose as head, past a stricter version', async () => {
+  const Thing = thing({ a: Opt(Int()), b: { type: ['integer', 'null'] } })
+  const [a, b] = ['a', 'b'].map((name) => schema(Thing).field(name))
+  const head = [change([a.had({ optional: false }), b.had({ nullable: false })])]
+  const versions = bundle([[a.didntExist(), b.had({ nullable: true })]], { head })
+  const app = await build(versions, (app) => app.post('/', { schema: { body: Thing } }, async ({ body }) => body))
+  expect((await app.inject({ method: 'POST', url: '/', headers: at(V1), payload: { b: null } })).json()).toEqual({
+    b: null,
+  })
+})
+
+it('fails rather than write a null as 0', async () => {
+  const Thing = thing({ n: { type: ['integer', 'null'] } })
+  const versions = [[schema(Thing).field('n').had({ nullable: false })]]
+  expect(await answer(versions, Thing, { n: 1 })).toEqual({ n: 1 })
+  expect(await answer(versions, Thing, { n: null })).toMatchObject({ code: 'API_MIGRATION_FAILED' })
+})
+
+it('writes a nullable field that leads back to its own schema', async () => {
+  const Node = { $id: 'Node', type: 'object', properties: { n: Int(), up: { $ref: 'Node#', nullable: true } } }
+  const versions = [[schema(Node).field('n').had({ name: 'm' })]]
+  expect(await answer(versions, Node, { n: 1, up: { n: 2, up: null } })).toEqual({ m: 1, up: { m: 2, up: null } })
+})
+
+it('migrates a body that a fluent builder describes', async () => {
+  const fluent = { isFluentSchema: true, valueOf: () => User }
+  await expectEcho([[renameLogin()]], fluent, { login: 'ada' }, { username: 'ada' })
 })

@@ -315,9 +315,32 @@ describe('an older path', () => {
   it.each([
     ['/u/:userId/p/:id', '/u/:id/p/:postId', '/u/U/p/P', { userId: 'U', id: 'P' }],
     ['/a/:a/b/:b', '/b/:b/a/:a', '/b/B/a/A', { a: 'A', b: 'B' }],
+    ['/users/:userId/posts/:id', '/members/:id/articles/:postId', '/members/U/articles/P', { userId: 'U', id: 'P' }],
     ['/new/:id?', '/old/:key?', '/old', {}],
   ])('gives %s the parameters of %s', async (path, older, url, params) => {
     expect(await paramsAt(path, older, url)).toEqual(params)
+  })
+
+  it('can come with its old parameters, and with instructions that still use the new path', async () => {
+    const moved = endpoint('GET', '/new/:id')
+    const instructions = [
+      moved.had({ path: '/old/:key', params: Type.Object({ key: Type.Integer() }) }),
+      moved.convertResponse(({ body }) => Object.assign(body, { old: true })),
+    ]
+    const params = Type.Object({ id: Type.Integer() })
+    const app = await build([instructions], (app) =>
+      app.get('/new/:id', { schema: { params } }, async (request) => request.params),
+    )
+    expect((await app.inject({ url: '/old/7', headers: at(V1) })).json()).toEqual({ id: 7, old: true })
+  })
+
+  it('leaves a parameter to the converter that looks it up', async () => {
+    const users = endpoint('GET', '/users/:id')
+    const lookUp = users.convertRequest(({ params }) => Object.assign(params, { id: params.login.length }))
+    const app = await build([[users.had({ path: '/users/:login' }), lookUp]], (app) =>
+      app.get('/users/:id', async ({ params }) => ({ ...params })),
+    )
+    expect((await app.inject({ url: '/users/ada', headers: at(V1) })).json()).toEqual({ id: 3 })
   })
 
   it('is refused when its parameters cannot be paired', async () => {

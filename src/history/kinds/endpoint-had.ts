@@ -32,6 +32,8 @@ export const endpointHad: EndpointKind<Had> = {
       differs = (older && newer ? bridge(newer, older, editor) : older !== newer) || differs
       return older
     }
+    // The old schema of the parameters has their old names, so it is compared with the renamed one.
+    if (changes.params && path !== endpoint.path) renameParameters(endpoint.path, path, editor)
     const request = { ...editor.shape.request }
     if (method === 'GET' || method === 'HEAD') request.body = undefined
     for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(request[part], changes[part])

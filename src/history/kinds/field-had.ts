@@ -3,6 +3,7 @@ import { acceptsNull, defaultOf, type Field, fieldNames } from '../../schema/ins
 import { type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/typebox.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
+import { HEAD } from '../../versions/timeline.js'
 import { synchronous } from '../converters.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps, fillWith } from '../fill.js'
@@ -56,7 +57,15 @@ export const fieldHad: SchemaKind<Had> = {
       const keepsDefault =
         oldDefault !== undefined && !older.required && !sameJson(oldDefault, defaultOf(newer.schema, editor.lookup))
       const lacks = (from: Field): boolean => !from.required || instruction.fill !== undefined
-      if (oldName !== name) editor.lineage(holder).remember([name, oldName])
+      const lineage = editor.lineage(holder)
+      if (oldName !== name) lineage.remember([name, oldName])
+      const inHead = editor.change.version === HEAD
+      const leeway = lineage.leeway.get(name) ?? {
+        absence: inHead && !newer.required,
+        null: inHead && acceptsNull(newer.schema, editor.lookup),
+      }
+      if (inHead || lineage.leeway.has(name)) lineage.leeway.set(oldName, leeway)
+      if (!instruction.up && !leeway.null) checkNull(older.schema, newer.schema, name, editor)
       return {
         node,
         down: [
@@ -125,11 +134,9 @@ function convertValue(instruction: Had, newer: Field, older: Field, editor: Edit
     return [{ op: 'call', run: keepEdits, fields: [...fieldNames(from, lookup)], change }, ...shaped]
   }
   const down = steps('down', newer.schema, older.schema)
-  if (!instruction.up) checkNull(older.schema, newer.schema, instruction.path.at(-1) as string, 'up', editor)
   // The serializer would write a null that the older side has no place for as `0` or `''`.
   if (!instruction.down && acceptsNull(newer.schema, lookup) && !acceptsNull(older.schema, lookup)) {
-    if (!older.required || instruction.fill !== undefined) down.push({ op: 'replace', from: null, to: undefined })
-    else checkNull(newer.schema, older.schema, instruction.path.at(-1) as string, 'down', editor)
+    down.push({ op: 'replace', from: null, to: undefined })
   }
   return { node: older.schema, down, up: steps('up', older.schema, newer.schema) }
 }

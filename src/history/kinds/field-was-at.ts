@@ -1,10 +1,20 @@
-import { branchesOf, defaultOf, type Field, fieldsOf, typesOf, unionKeyword } from '../../schema/inspect.js'
-import type { Schema } from '../../schema/schema.js'
+import {
+  branchesOf,
+  defaultOf,
+  type Field,
+  facets,
+  fieldNames,
+  fieldsOf,
+  typesOf,
+  unionKeyword,
+} from '../../schema/inspect.js'
+import type { Lookup, Schema } from '../../schema/schema.js'
 import type { Path, SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Editor, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editField, unknownField } from '../locate.js'
 import { addField, openField, updateField } from '../object-fields.js'
 import { at, drop, type Step } from '../steps.js'
+import { fieldDidntExist } from './field-didnt-exist.js'
 
 export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
   edit({ path, olderPath }, root, editor) {
@@ -33,6 +43,19 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
     })
   },
 
+  // A parent that has no field left did not exist.
+  last: ({ path, olderPath, target }) =>
+    path
+      .map((_, index) => path.slice(0, path.length - 1 - index))
+      .filter((parent) => parent.some((name, index) => name !== olderPath[index]))
+      .map((parent) => (root, editor) => {
+        editField(root, parent, editor, (node, field) => {
+          if (!isEmptied(field.schema, editor.lookup)) throw new Mistake('still has fields there.')
+          return { node, up: [], down: [] }
+        })
+        return fieldDidntExist.edit({ target, path: parent }, root, editor)
+      }),
+
   describe({ path, olderPath }, subject) {
     const [before, after] = [olderPath.join('.'), path.join('.')]
     const message = `${code(before)} of ${subject} moved to ${code(after)}.`
@@ -40,6 +63,12 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
   },
 
   names: ({ path, olderPath }) => [...path, ...olderPath],
+}
+
+function isEmptied(schema: Schema, lookup: Lookup): boolean {
+  const nodes = facets(schema, lookup)
+  const open = nodes.some((node) => node.additionalProperties || node.patternProperties)
+  return !open && nodes.some((node) => node.properties) && fieldNames(schema, lookup).size === 0
 }
 
 /** The object without a wrapper, whose other fields old requests can no longer hold. */

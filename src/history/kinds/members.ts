@@ -120,13 +120,9 @@ function typed(node: Schema, members: unknown[]): Schema {
 
 /** The member is the tag of a union's branch, so the whole branch is new. */
 function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, editor: Editor): Edit {
-  if (as !== undefined) {
-    throw new Mistake(
-      `has a branch for ${quote(member)}, which \`as\` cannot turn into another. Use \`omit\`, or a converter.`,
-    )
-  }
+  if (as !== undefined) return { node, down: replace(member, as), up: [], vanishes: 'field' }
   const down: Step[] = omit ? [{ op: 'call', run: () => undefined, fields: [], change: editor.change }] : []
-  return { node, down, up: [], vanishes: true }
+  return { node, down, up: [], vanishes: 'whole' }
 }
 
 function replace(from: Member, to: Member | undefined, kept?: Kept): Step[] {
