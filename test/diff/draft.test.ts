@@ -143,6 +143,13 @@ describe('proposed renames', () => {
     expect(response.json()).toEqual({ login: 'ADA' })
   })
 
+  it('describes a renamed member by both its names', () => {
+    const drafted = draft(user({ role: members('guest', 'root') }), user({ role: members('guest', 'admin') }))
+    expect(printChange(drafted, { name: 'X' })).toContain(
+      "description = '`role` of User says `admin` instead of `root`.'",
+    )
+  })
+
   it('pairs several by their names, and guesses nothing where that fails', () => {
     expect(renames({ first_name: string, last_name: string }, { lastName: string, firstName: string })).toEqual([
       "schema('User').field('firstName').had({ name: 'first_name' })",

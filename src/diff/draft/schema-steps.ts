@@ -148,6 +148,7 @@ function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
     ([before, after]): Step => ({
       calls: [...start, call('member', memberOf(after)), call('had', { name: memberOf(before) })],
       findings: [before, after],
+      summary: `${siteLabel(site)} says ${JSON.stringify(memberOf(after))} instead of ${JSON.stringify(memberOf(before))}.`,
       note: `${JSON.stringify(memberOf(before))} in ${siteLabel(site)} seems to be renamed to ${JSON.stringify(memberOf(after))}. If the two are unrelated, use didntExist() and existed().`,
     }),
   )
