@@ -17,7 +17,9 @@ export type NamedSchemas = readonly object[] | Readonly<Record<string, object>>
 export const ENGINE: unique symbol = Symbol.for('fastify-api-versions.engine')
 
 export function engineOf(bundle: object): Engine {
-  return (bundle as { [ENGINE]: Engine })[ENGINE]
+  const engine = (bundle as { [ENGINE]?: Engine } | undefined)?.[ENGINE]
+  if (!engine) throw new SetupError('Expected a VersionBundle as the first argument.')
+  return engine
 }
 
 /** What stands behind a bundle's methods. It learns named schemas as they come, and starts over when it learns one. */

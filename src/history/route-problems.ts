@@ -123,8 +123,11 @@ function noRoute(
     )
     return `no route ${label} has the operationId ${JSON.stringify(endpoint.operationId)}.${hint}`
   }
-  if (kind === 'endpoint.existed' && here.length > 0) {
-    return `no route ${label} waits to be restored. Declare one with config: { apiVersions: { onlyInOlderVersions: true } }.`
+  if (
+    kind === 'endpoint.existed' &&
+    (here.length > 0 || !routes.some((route) => route.addresses.oldest.state === 'waiting'))
+  ) {
+    return `no route ${label} waits to be restored. Declare one with config: { apiVersions: { onlyInOlderVersions: true } }, or use gone().`
   }
   if (here.length > 0) {
     return `${label} does not exist at this point. Instructions are read from the top, each seeing the result of those above it.`

@@ -4,7 +4,7 @@ import type { Slot } from '../history/route.js'
 import { Unfit } from '../migration/failure.js'
 import type { Migrations } from '../migration/migrations.js'
 import { selfContained } from '../schema/emit.js'
-import { withNullFirst } from '../schema/nullable.js'
+import { withPlainNulls } from '../schema/nullable.js'
 import { isRecord, type Schema } from '../schema/schema.js'
 import { withTypeBoxKinds } from '../schema/typebox.js'
 import { mapChildren } from '../schema/walk.js'
@@ -87,11 +87,7 @@ export class Compilers {
             definition.httpPart === 'headers'
               ? withLowerCaseNames(selfContained(node, view))
               : selfContained(node, view, true)
-          return compileOnce(
-            compiler,
-            { ...definition, schema: withNullFirst(schema, kind === 'serializerCompiler') },
-            route,
-          )
+          return compileOnce(compiler, { ...definition, schema: withPlainNulls(schema) }, route)
         } catch (cause) {
           if (stage === 0) throw cause
           const { history } = this.#migrations()

@@ -1,10 +1,12 @@
 import { branchesOf, unionKeyword } from './inspect.js'
-import { ANNOTATIONS, isRecord, mapValues, merged, notesOf, type Schema, without } from './schema.js'
+import { ANNOTATIONS, isRecord, mapValues, merged, notesOf, own, type Schema, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
 /** Marks the branch that `withNull` adds to a union. */
 const ADDED = Symbol('added')
 const NULL: Schema = { type: 'null', [ADDED]: true }
+/** The lists that `withNull` made of one type. */
+const widened = new WeakSet<object>()
 
 /** `schema`, also accepting null. A list of types is preferred, as Ajv coerces null inside an `anyOf`. */
 export function withNull(schema: Schema): Schema {
@@ -18,6 +20,7 @@ export function withNull(schema: Schema): Schema {
   }
   const result = { ...schema }
   if (schema.type !== undefined) result.type = [...new Set([schema.type, 'null'].flat())]
+  if (typeof schema.type === 'string' && schema.type !== 'null') widened.add(result.type as string[])
   if (schema.enum && !schema.enum.includes(null)) result.enum = [...schema.enum, null]
   return result
 }
@@ -26,27 +29,54 @@ function isWrapped(schema: Schema): boolean {
   return schema.$ref !== undefined || schema.allOf !== undefined || 'const' in schema
 }
 
+/** The serializer coerces under `nullable`, and follows a cycle through it. With a list of types it does neither. */
+function withKeyword(schema: Schema): Schema {
+  const { type } = schema
+  return Array.isArray(type) && widened.has(type) ? { ...schema, type: type[0], nullable: true } : schema
+}
+
+/** Whether null can join the schema's list of types. */
+function isTyped(schema: Schema | undefined): schema is Schema {
+  return schema?.type !== undefined && !isWrapped(schema) && !unionKeyword(schema)
+}
+
+/** The reference that a schema comes down to, if it adds nothing of its own. */
+function loneReference(schema: Schema): string | undefined {
+  const { $ref, allOf: [only, ...others] = [], type: _, ...rest } = schema
+  if (others.length > 0 || Object.keys(rest).some((keyword) => !ANNOTATIONS.has(keyword))) return undefined
+  return only && $ref === undefined ? loneReference(only) : only ? undefined : $ref
+}
+
 /**
- * Rewrites the unions that `withNull` made, for Fastify's compilers. Inside one, Ajv would coerce null and refuse
- * defaults, and the serializer would refuse a row that it takes anywhere else.
+ * Rewrites what `withNull` made in a self-contained schema, for Fastify's compilers. Inside a union, Ajv would
+ * coerce null and refuse defaults, and the serializer would refuse a row that it takes anywhere else.
  */
-export function withNullFirst(schema: Schema, serializes: boolean): Schema {
-  const inner = (child: unknown): Schema => withNullFirst(child as Schema, serializes)
-  const node = mapChildren(schema, inner)
-  if (isRecord(node.definitions)) node.definitions = mapValues(node.definitions, inner)
-  const keyword = unionKeyword(node)
-  const others = branchesOf(node).filter((branch) => !(ADDED in branch))
-  if (!keyword || node.if || others.length === branchesOf(node).length) return node
-  const rest = without(node, keyword, 'discriminator')
-  const { discriminator } = node
-  const value =
-    others.length === 1
-      ? (others[0] as Schema)
-      : { [keyword]: others, ...(isRecord(discriminator) && { discriminator }) }
-  if (value.type !== undefined && !isWrapped(value) && !unionKeyword(value)) return merged(withNull(value), rest)
-  if (serializes) return unionKeyword(value) ? node : { ...merged(value, rest), nullable: true }
-  // biome-ignore lint/suspicious/noThenProperty: it is the keyword of JSON Schema
-  return { ...rest, if: { const: null }, then: { type: 'null' }, else: value }
+export function withPlainNulls(root: Schema): Schema {
+  const definitions = (root.definitions ?? {}) as Record<string, Schema>
+  const nullable = new Set<string>()
+  const rewrite = (schema: Schema): Schema => {
+    const node = withKeyword(mapChildren(schema, rewrite))
+    const keyword = unionKeyword(node)
+    const others = branchesOf(node).filter((branch) => !(ADDED in branch))
+    if (!keyword || node.if || others.length === branchesOf(node).length) return node
+    const { discriminator } = node
+    const rest = without(node, keyword, 'discriminator')
+    const [value = {}] =
+      others.length === 1 ? others : [{ [keyword]: others, ...(isRecord(discriminator) && { discriminator }) }]
+    if (isTyped(value)) return merged(withKeyword(withNull(value)), rest)
+    // The serializer never finishes a condition on a cycle, so a named schema gets a twin that takes null.
+    const reference = loneReference(value)
+    const name = reference?.split('/').at(-1) ?? ''
+    if (isTyped(own(definitions, name))) {
+      nullable.add(name)
+      return { ...rest, $ref: `${reference}+null` }
+    }
+    // biome-ignore lint/suspicious/noThenProperty: it is the keyword of JSON Schema
+    return { ...rest, if: { const: null }, then: { type: 'null' }, else: value }
+  }
+  const [result, written] = [rewrite(root), mapValues(definitions, rewrite)]
+  for (const name of nullable) written[`${name}+null`] = withKeyword(withNull(written[name] as Schema))
+  return root.definitions ? { ...result, definitions: written } : result
 }
 
 /** `schema`, no longer accepting null. */

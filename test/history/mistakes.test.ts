@@ -97,6 +97,7 @@ describe('start-up names the change, the target and the fix', () => {
     ],
     ['an unversioned route', [endpoint('GET', '/health').didntExist()], 'GET /health is unversioned'],
     ['a route that nothing can restore', [post.existed()], 'onlyInOlderVersions'],
+    ['a removed route that was not kept', [endpoint('PUT', '/orders').existed()], 'or use gone()'],
     ['an unknown status', [post.response(202).field('id').didntExist()], 'These statuses do: 200, 201'],
     ['an ambiguous status', [post.had({ statusCode: 202 })], 'answers 200 and 201'],
     [

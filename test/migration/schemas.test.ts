@@ -235,6 +235,11 @@ it('writes a nullable field that leads back to its own schema', async () => {
   expect(await answer(versions, Node, { n: 1, up: { n: 2, up: null } })).toEqual({ m: 1, up: { m: 2, up: null } })
 })
 
+it('writes a nullable reference inside a branch of a union', async () => {
+  const Thing = thing({ item: Union([Obj({ user: { $ref: 'User', nullable: true } }), Str()]) })
+  expect(await answer([[renameLogin()]], Thing, { item: { user: null } })).toEqual({ item: { user: null } })
+})
+
 it('migrates a body that a fluent builder describes', async () => {
   const fluent = { isFluentSchema: true, valueOf: () => User }
   await expectEcho([[renameLogin()]], fluent, { login: 'ada' }, { username: 'ada' })

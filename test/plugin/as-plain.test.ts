@@ -33,6 +33,7 @@ describe.each([
       { ...text, anyOf: [{ maxLength: 9 }], maxLength: 2 },
       ['abcd'],
     ],
+    ['coerces and refuses under nullable', { ...text, nullable: true }, [null, {}], 7],
     ['ignores a default behind a reference', { $ref: 'Limit#' }, [undefined]],
     ['takes a default inside a branch that is a reference', { oneOf: [{ $ref: 'Filled#' }, text] }, [{ a: '1' }]],
     [

@@ -21,8 +21,7 @@ const ANSWERS = {
   'PaymentAmountUpdateResponse.status as': 'received',
   'PaymentLinkRequest.expiresAt up': toDateTime,
   'PaymentRequest.subMerchants up': (wrappers) => wrappers.map((wrapper) => wrapper.SubMerchant ?? {}),
-  'PaymentResponse.action down': (action) =>
-    action.type === 'delegatedAuthentication' ? { type: 'redirect' } : action,
+  'PaymentResponse.action,type omit': true,
   'StoredPaymentMethodRequest.recurringProcessingModel fill': 'CardOnFile',
 }
 
