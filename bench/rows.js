@@ -71,6 +71,13 @@ export const rows = {
     versioned(list),
     { asCost: true },
   ),
+  'scale-payload-baseline': race(
+    "The baseline's time a request, 1,000 objects against 100",
+    {},
+    plain(list, { records: 1000 }),
+    plain(list),
+    { asCost: true },
+  ),
   'scale-routes': starts(versioned(echo, routes(2000)), versioned(echo, routes(200)), 11, [
     ['Time to build and first answer, 2,000 routes against 200', 'servingMs', 'ms'],
     ['Heap, 2,000 routes against 200', 'heap', 'MiB'],
