@@ -9,7 +9,7 @@ const read = (file) => readFileSync(join(root, file), 'utf8')
 const manual = readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))
 
 it('has the error table of the code', () => {
-  const table = [...read('docs/errors.md').matchAll(/^\| `(API_\w+)` \| (\d+) \|/gm)]
+  const table = [...read('docs/errors.md').matchAll(/^\| `(API_\w+)` +\| (\d+) +\|/gm)]
   const coded = Object.values(errors).flatMap((value) => (value.prototype instanceof Error ? new value() : []))
   expect(table.map(([, code, status]) => `${code} ${status}`).sort()).toEqual(
     coded.map(({ code, statusCode }) => `${code} ${statusCode}`).sort(),
