@@ -10,10 +10,12 @@ export async function readDocument(file: string): Promise<Record<string, unknown
   const name = file === '-' ? 'Standard input' : file
   if (/^https?:\/\//i.test(file))
     throw new UsageError(`Cannot read ${file}: only local files are read. Download it first.`)
+  // First, since Node 22 fails to follow a symbolic link to a package, as pnpm makes, right after reading a pipe.
+  const yaml = await import('yaml')
   const text = readText(file)
   if (text.trim() === '') throw new UsageError(`${name} is not OpenAPI: it is empty.`)
   const isJson = /\.json$/i.test(file) || (/^\s*[{[]/.test(text) && !/\.ya?ml$/i.test(file))
-  const document = isJson ? parseJson(text, name) : await parseYaml(text, name)
+  const document = isJson ? parseJson(text, name) : parseYaml(yaml, text, name)
   try {
     return Source.ofDocument(document, 'older').root as Record<string, unknown>
   } catch (error) {
@@ -26,8 +28,7 @@ export function aboutFile({ message }: Error, name: string): string {
   return message.replace(/^The \w+ document/, () => name)
 }
 
-async function parseYaml(text: string, name: string): Promise<unknown> {
-  const { parse, YAMLError } = await import('yaml')
+function parseYaml({ parse, YAMLError }: typeof import('yaml'), text: string, name: string): unknown {
   try {
     const value = parse(text, { merge: true, prettyErrors: false, logLevel: 'error', maxAliasCount: MAX_ALIASES })
     // OpenAPI allows only the YAML that JSON can express, and an alias can make a value that it cannot.
