@@ -1,5 +1,5 @@
 import type { VersionBundle } from '../bundle.js'
-import { ENGINE } from '../engine.js'
+import { isBundle } from '../engine.js'
 import { isRecord } from '../schema/schema.js'
 import { loadModule } from './load-module.js'
 import { readSettings } from './settings.js'
@@ -37,8 +37,4 @@ export async function loadBundle(file: string | undefined = readSettings().versi
 /** For commands that take either. The app comes first, since it also knows the schemas that only routes name. */
 export function usesBundleAlone(options: { app?: string; versions?: string }): boolean {
   return options.versions !== undefined || (options.app ?? readSettings().app) === undefined
-}
-
-function isBundle(value: unknown): value is VersionBundle {
-  return isRecord(value) && ENGINE in value
 }

@@ -1,6 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { once } from '../cached.js'
-import { ENGINE } from '../engine.js'
+import { isBundle } from '../engine.js'
 import { isRecord } from '../schema/schema.js'
 import { asDataError, DataError, type DataErrorCode } from './errors.js'
 import { importModule } from './import-module.js'
@@ -42,8 +42,4 @@ export default async function migrateRecord(record: unknown): Promise<WorkerRepl
     const { code, message } = asDataError(error)
     return { code, message }
   }
-}
-
-function isBundle(value: unknown): value is VersionBundle {
-  return isRecord(value) && ENGINE in value
 }

@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
-import { conjuncts } from '../schema/inspect.js'
+import { conjuncts, isContainer } from '../schema/inspect.js'
 import { ANNOTATIONS, type Schema } from '../schema/schema.js'
-import { childrenOf, mapChildren } from '../schema/walk.js'
+import { childrenOf, editChildren } from '../schema/walk.js'
 import type { Edit, Editor } from './editor.js'
 import { type FieldFate, updateField } from './object-fields.js'
 import { ownersOf } from './owners.js'
@@ -19,15 +19,14 @@ function extendsAnother(node: Schema): boolean {
 const holding = new WeakMap<Schema, boolean>()
 
 export function holdsExtension(node: Schema): boolean {
-  const { type } = node
-  if (typeof type === 'string' && type !== 'object' && type !== 'array') return false
+  if (!isContainer(node)) return false
   return cached(holding, node, () => extendsAnother(node) || childrenOf(node).some(holdsExtension))
 }
 
 /** What an edit of an object did to its own fields. */
 export function fatesOf({ down }: Edit): [name: string, fate: FieldFate][] {
+  const derived = down.some(({ op }) => op === 'derive')
   return down.flatMap((step): [string, FieldFate][] => {
-    const derived = down.some(({ op }) => op === 'derive')
     if (step.op === 'drop') return step.keys.map((key) => [key, derived ? 'elsewhere' : 'remove'])
     if (step.op !== 'move' || step.from.length > 1) return []
     return [[step.from[0] as string, step.to.length === 1 ? { name: step.to[0] } : 'elsewhere']]
@@ -44,13 +43,7 @@ export function followInExtensions(
 ): Schema {
   const follow = (schema: Schema): Schema => {
     if (!holdsExtension(schema)) return schema
-    let changed = false
-    const copy = mapChildren(schema, (child) => {
-      const edited = follow(child)
-      changed ||= edited !== child
-      return edited
-    })
-    const node = changed ? copy : schema
+    const node = editChildren(schema, follow)
     const [, ...bases] = extendsAnother(node) ? conjuncts(node, editor.lookup) : []
     const has = (each: Schema): boolean => ownersOf(each).some((owner) => owner.id === id)
     if (!bases.some(has)) return node

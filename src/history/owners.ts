@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
+import { isContainer } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
-import { childrenOf, mapChildren, visitSchemas } from '../schema/walk.js'
+import { childrenOf, editChildren, mapChildren, visitSchemas } from '../schema/walk.js'
 import { hiddenIn } from './lineage.js'
 
 /**
@@ -38,13 +39,7 @@ export function editOwned(
   edit: (node: Schema, owner: Owner, marked: Schema) => Schema,
 ): Schema {
   if (!mentionsOf(root).has(id)) return root
-  let changed = false
-  const copy = mapChildren(root, (child) => {
-    const edited = editOwned(child, id, edit)
-    changed ||= edited !== child
-    return edited
-  })
-  const node = changed ? copy : root
+  const node = editChildren(root, (child) => editOwned(child, id, edit))
   const owners = ownersOf(node)
   const index = owners.findIndex((owner) => owner.id === id)
   if (index === -1) return node
@@ -57,7 +52,7 @@ const NONE: ReadonlySet<string> = new Set()
 
 /** The ids that a node refers to or holds a copy of. */
 export function mentionsOf(node: Schema): ReadonlySet<string> {
-  if (node.$ref === undefined && typeof node.type === 'string' && node.type !== 'object' && node.type !== 'array') {
+  if (node.$ref === undefined && !isContainer(node)) {
     if (!(OWNERS in node) && !node.allOf && !node.anyOf && !node.oneOf) return NONE
   }
   return cached(mentions, node, () => {

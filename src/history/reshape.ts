@@ -3,9 +3,9 @@ import {
   acceptsNull,
   branchesOf,
   conjuncts,
-  defaultOf,
   fieldNames,
   fieldsOf,
+  isDemanded,
   itemsOf,
   othersOf,
   typesOf,
@@ -75,7 +75,7 @@ export function reshape(from: Schema, to: Schema, direction: Direction, converte
       const source = ours.get(name)
       if (source) steps.push(...at(name, compare(source.schema, field.schema)))
       if (converted) continue
-      if (field.required && !source?.required && defaultOf(field.schema, lookup) === undefined) {
+      if (!source?.required && isDemanded(field, lookup)) {
         editor.need(direction, name, `requires ${quote(name)}, and nothing supplies it. Add a converter.`)
       }
       if (source && direction === 'up') checkNull(source.schema, field.schema, name, editor)

@@ -1,5 +1,5 @@
 import { cached } from '../cached.js'
-import { defaultOf, fieldsOf } from '../schema/inspect.js'
+import { fieldsOf, isDemanded } from '../schema/inspect.js'
 import { didYouMean } from '../suggest.js'
 import type { EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
@@ -58,9 +58,7 @@ function missingParameters(route: Route, { shapes, timeline }: History): string[
     const fields = keysOf({ params: route.shapes.at(stage).request.params }).flatMap((key) => [
       ...fieldsOf(lookup(key) ?? {}, lookup),
     ])
-    return fields.flatMap(([name, { required, schema }]) =>
-      required && !inPath.includes(name) && defaultOf(schema, lookup) === undefined ? name : [],
-    )
+    return fields.flatMap(([name, field]) => (!inPath.includes(name) && isDemanded(field, lookup) ? name : []))
   }
   const excused = lacking(0)
   for (const { value } of timeline.versions) {

@@ -4,7 +4,7 @@ import { mentionsOf, ownersOf } from '../history/owners.js'
 import type { Check } from '../history/records.js'
 import { type Direction, drop, identityOf, type Step } from '../history/steps.js'
 import type { View } from '../schema/emit.js'
-import { defaultOf, fieldNames, fieldsOf } from '../schema/inspect.js'
+import { defaultOf, fieldNames, fieldsOf, isContainer } from '../schema/inspect.js'
 import { openingsOf } from '../schema/openings.js'
 import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
@@ -131,8 +131,4 @@ export class Migrations {
     const lookup = this.history.shapes.lookupAt(stage)
     return cached(this.#walkers, key, () => new Walker({ lookup, ...make({ lookup }) })).steps([node])
   }
-}
-
-function isContainer({ type }: Schema): boolean {
-  return typeof type !== 'string' || type === 'object' || type === 'array'
 }

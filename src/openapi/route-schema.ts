@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http'
-import { branchesOf, conjuncts, defaultOf, dereference, type Field, facets, fieldsOf } from '../schema/inspect.js'
+import { branchesOf, conjuncts, dereference, type Field, facets, fieldsOf, isDemanded } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
 import { isRecord, type Lookup, mapValues, type Schema, sameJson, without } from '../schema/schema.js'
 import type { Stowage } from './stow.js'
@@ -71,9 +71,7 @@ export class RouteSchemaWriter {
       this.#media(schema, 'description', 'x-consume'),
     ])
     // Fastify fills in a default before it looks for what is required.
-    const required = entries.filter(
-      ([, field]) => field.required && defaultOf(field.schema, this.#lookup) === undefined,
-    )
+    const required = entries.filter(([, field]) => isDemanded(field, this.#lookup))
     return {
       type: 'object',
       properties: Object.fromEntries(properties),

@@ -2,7 +2,7 @@
 import type {} from '@fastify/swagger'
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
-import { ENGINE } from '../engine.js'
+import { isBundle } from '../engine.js'
 import { reportProblems, SetupError } from '../errors.js'
 import { createDocuments } from '../openapi/index.js'
 import { registerPortal } from '../portal/index.js'
@@ -30,7 +30,7 @@ declare module 'fastify' {
 }
 
 async function register(app: FastifyInstance, options: ApiVersionsOptions): Promise<void> {
-  if (!(ENGINE in Object(options.versions))) throw new SetupError('The option `versions` must be a VersionBundle.')
+  if (!isBundle(options.versions)) throw new SetupError('The option `versions` must be a VersionBundle.')
   if ([options.exclude ?? []].flat().some((rule) => typeof rule !== 'string' && typeof rule !== 'function')) {
     throw new SetupError('The option `exclude` takes path prefixes, or functions of a route.')
   }

@@ -90,6 +90,16 @@ export function defaultOf(schema: Schema, lookup: Lookup): unknown {
   return dereference(schema, lookup).default
 }
 
+/** Whether a value must come with the field: it is required, and no default stands in for it. */
+export function isDemanded({ required, schema }: Field, lookup: Lookup): boolean {
+  return required && defaultOf(schema, lookup) === undefined
+}
+
+/** Whether a node's own `type` leaves room for an object or a list. */
+export function isContainer({ type }: Schema): boolean {
+  return typeof type !== 'string' || type === 'object' || type === 'array'
+}
+
 export function jsonTypeOf(value: unknown): JsonType {
   if (value === null || value === undefined) return 'null'
   if (Array.isArray(value)) return 'array'

@@ -38,6 +38,17 @@ export function mapChildren(schema: Schema, map: (child: Schema) => Schema): Sch
   return copy
 }
 
+/** Like `mapChildren`, but `schema` itself when no child changes, so that versions go on sharing it. */
+export function editChildren(schema: Schema, edit: (child: Schema) => Schema): Schema {
+  let changed = false
+  const copy = mapChildren(schema, (child) => {
+    const edited = edit(child)
+    changed ||= edited !== child
+    return edited
+  })
+  return changed ? copy : schema
+}
+
 export function childrenOf(schema: Schema): Schema[] {
   const children: Schema[] = []
   for (const keyword of Object.keys(schema)) {

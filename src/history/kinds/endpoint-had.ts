@@ -1,4 +1,4 @@
-import { defaultOf, fieldNames, fieldsOf } from '../../schema/inspect.js'
+import { fieldNames, fieldsOf, isDemanded } from '../../schema/inspect.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
 import type { EndpointInstructions, Fields, RequestPart } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
@@ -155,10 +155,7 @@ function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
 function withoutPart(part: RequestPart, newer: Media, editor: RouteEditor): void {
   for (const key of keysOf({ newer })) {
     const lack = (node: Schema, { lookup }: Editor): Edit => {
-      const [name] =
-        [...fieldsOf(node, lookup)].find(
-          ([, field]) => field.required && defaultOf(field.schema, lookup) === undefined,
-        ) ?? []
+      const [name] = [...fieldsOf(node, lookup)].find(([, field]) => isDemanded(field, lookup)) ?? []
       editor.last(() => {
         if (name === undefined || editor.convertsRequests()) return
         throw new Mistake(`requires ${quote(name)} in its ${part}, which old requests lack. Add a convertRequest.`)

@@ -1,10 +1,10 @@
 import {
   branchesOf,
-  defaultOf,
   type Field,
   facets,
   fieldNames,
   fieldsOf,
+  isDemanded,
   typesOf,
   unionKeyword,
 } from '../../schema/inspect.js'
@@ -74,8 +74,8 @@ function isEmptied(schema: Schema, lookup: Lookup): boolean {
 /** The object without a wrapper, whose other fields old requests can no longer hold. */
 function unwrapped(holder: Schema, name: string, editor: Editor): Schema {
   const { lookup } = editor
-  for (const [inner, { required, schema }] of fieldsOf(fieldsOf(holder, lookup).get(name)?.schema ?? {}, lookup)) {
-    if (!required || defaultOf(schema, lookup) !== undefined) continue
+  for (const [inner, field] of fieldsOf(fieldsOf(holder, lookup).get(name)?.schema ?? {}, lookup)) {
+    if (!isDemanded(field, lookup)) continue
     editor.need(
       'up',
       inner,
