@@ -1,7 +1,7 @@
 import { type Changelog, type ChangelogOptions, changelogOf } from './changelog/changelog.js'
 import { ENGINE, Engine, type NamedSchemas } from './engine.js'
 import { selfContained, toJsonSchema } from './schema/emit.js'
-import type { JsonSchema } from './schema/schema.js'
+import { isRecord, type JsonSchema } from './schema/schema.js'
 import { ambientCaller, runAs } from './versions/ambient.js'
 import { HEAD, Timeline, type TimelineOptions } from './versions/timeline.js'
 import type { Version } from './versions/version.js'
@@ -82,4 +82,8 @@ export class VersionBundle {
   run<Result>(version: string, fn: () => Result): Result {
     return runAs({ timeline: this.#engine.timeline, version: this.#engine.versionOf(version) }, fn)
   }
+}
+
+export function isBundle(value: unknown): value is VersionBundle {
+  return isRecord(value) && ENGINE in value
 }

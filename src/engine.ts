@@ -1,11 +1,11 @@
-import type { VersionBundle } from './bundle.js'
 import { cached } from './cached.js'
 import { reportProblems, SetupError } from './errors.js'
-import { History } from './history/history.js'
+import { buildHistory } from './history/build.js'
+import type { History } from './history/history.js'
 import { Documents } from './migration/documents.js'
 import { Migrations } from './migration/migrations.js'
 import { conflictProblem, isJsonSchema, Library } from './schema/library.js'
-import { isRecord, type Schema } from './schema/schema.js'
+import type { Schema } from './schema/schema.js'
 import { refsOf } from './schema/walk.js'
 import { didYouMean } from './suggest.js'
 import { resolveVersion } from './versions/resolve.js'
@@ -16,10 +16,6 @@ export type NamedSchemas = readonly object[] | Readonly<Record<string, object>>
 
 /** The key of a bundle's engine. It is a registered symbol, since a command line may load the package twice. */
 export const ENGINE: unique symbol = Symbol.for('fastify-api-versions.engine')
-
-export function isBundle(value: unknown): value is VersionBundle {
-  return isRecord(value) && ENGINE in value
-}
 
 export function engineOf(bundle: object): Engine {
   const engine = (bundle as { [ENGINE]?: Engine } | undefined)?.[ENGINE]
@@ -57,7 +53,7 @@ export class Engine {
 
   get documents(): Documents {
     if (this.#built?.size !== this.#library.size) {
-      const documents = new Documents(new Migrations(new History(this.timeline, this.#library)))
+      const documents = new Documents(new Migrations(buildHistory(this.timeline, this.#library)))
       this.#built = { size: this.#library.size, documents }
     }
     const { problems } = this.#built.documents.migrations.history

@@ -1,5 +1,4 @@
-import type { VersionBundle } from '../bundle.js'
-import { isBundle } from '../engine.js'
+import { isBundle, type VersionBundle } from '../bundle.js'
 import { isRecord } from '../schema/schema.js'
 import { loadModule } from './load-module.js'
 import { readSettings } from './settings.js'

@@ -1,6 +1,5 @@
-import type { VersionBundle } from '../bundle.js'
+import { isBundle, type VersionBundle } from '../bundle.js'
 import { once } from '../cached.js'
-import { isBundle } from '../engine.js'
 import { isRecord } from '../schema/schema.js'
 import { asDataError, DataError, type DataErrorCode } from './errors.js'
 import { importModule } from './import-module.js'

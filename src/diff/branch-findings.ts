@@ -1,5 +1,5 @@
 import { cached } from '../cached.js'
-import type { Context } from './compare-shapes.js'
+import type { Context } from './context.js'
 import { type Finding, type Place, type Substitution, sealed } from './finding.js'
 import { canonical } from './json.js'
 import { coversType, type Shape } from './shape.js'

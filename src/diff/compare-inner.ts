@@ -1,4 +1,4 @@
-import { type Context, compareShapes } from './compare-shapes.js'
+import type { Context } from './context.js'
 import { changed, type Field, type Place, sealed } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
@@ -6,7 +6,16 @@ import { constrains, EXTRA_FIELDS, type Shape } from './shape.js'
 import type { ShapeReader } from './shape-reader.js'
 import { directionsOf } from './usage.js'
 
-export function compareFields(context: Context, place: Place, older: Shape, newer: Shape): void {
+/** Compares two inner schemas, which may have inner ones again. */
+type Compare = (context: Context, place: Place, older: Shape, newer: Shape) => void
+
+export function compareFields(
+  context: Context,
+  place: Place,
+  older: Shape,
+  newer: Shape,
+  compareShapes: Compare,
+): void {
   if (older.fields.size + newer.fields.size + older.required.size + newer.required.size === 0) return
   const bases = sharedBases(context, older, newer)
   for (const name of sortedUnion(older.fields.keys(), newer.fields.keys(), older.required, newer.required)) {
@@ -87,7 +96,13 @@ function inherits(shape: Shape, base: Shape, name: string): boolean {
 /** Keywords whose absence is not the same as a schema that allows anything. */
 const CONDITIONS = new Set(['not', 'if', 'contains'])
 
-export function compareChildren(context: Context, place: Place, older: Shape, newer: Shape): void {
+export function compareChildren(
+  context: Context,
+  place: Place,
+  older: Shape,
+  newer: Shape,
+  compareShapes: Compare,
+): void {
   if (older.children.size + newer.children.size === 0) return
   for (const key of sortedUnion(older.children.keys(), newer.children.keys())) {
     const before = older.children.get(key)

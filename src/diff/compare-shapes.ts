@@ -1,22 +1,13 @@
 import { BranchFindings } from './branch-findings.js'
-import { matchBranches, type Readers, type Tag, tagOf } from './branches.js'
+import { matchBranches, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
-import { changed, type Finding, PairSet, type Place, type Substitution, sealed } from './finding.js'
+import type { Context } from './context.js'
+import { changed, PairSet, type Place, sealed } from './finding.js'
 import { identical } from './identical.js'
 import { REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
 import { constrains, describe, hasDetail, type Shape } from './shape.js'
 import type { ShapeReader } from './shape-reader.js'
-
-export interface Context extends Readers {
-  report(finding: Finding): void
-  /** Whether two names are one schema. If so it is compared once, on its own, and not at each place that uses it. */
-  link(older: string, newer: string): boolean
-  /** Told when a named schema comes to a place or leaves it, and so is compared right there. */
-  substituted(substitution: Substitution): void
-  /** The pairs being compared. Meeting one again is a cycle, which holds nothing new. */
-  active: PairSet
-}
 
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
@@ -63,8 +54,8 @@ function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerU
   } else if (compareTypes(context, place, older, newer)) {
     compareMembers(context, place, older, newer)
     compareKeywords(context, place, older, newer, (name) => !USE_KEYWORDS.has(name))
-    compareFields(context, older.branches || newer.branches ? sealed(place) : place, older, newer)
-    compareChildren(context, place, older, newer)
+    compareFields(context, older.branches || newer.branches ? sealed(place) : place, older, newer, compareShapes)
+    compareChildren(context, place, older, newer, compareShapes)
     compareUnions(context, place, older, newer)
   }
   context.active.delete(older.raw, newer.raw)

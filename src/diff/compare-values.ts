@@ -1,4 +1,4 @@
-import type { Context } from './compare-shapes.js'
+import type { Context } from './context.js'
 import { changed, type Place } from './finding.js'
 import { asObject, canonical, sortedUnion } from './json.js'
 import { keywordBreaks, REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'

@@ -1,6 +1,7 @@
 import type { Entry } from '../versions/entry.js'
 import { overlap } from './branches.js'
-import { type Context, compareShapes } from './compare-shapes.js'
+import { compareShapes } from './compare-shapes.js'
+import type { Context } from './context.js'
 import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'

@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import type { EndpointInstructions, EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change, Timeline } from '../versions/timeline.js'
 import { endpointKindOf, endpointOf } from './kinds/index.js'
-import { comparablePath } from './paths.js'
+import { comparablePath, routingKey } from './paths.js'
 import { Route, type RouteInput } from './route.js'
 
 interface Aim {
@@ -25,6 +25,8 @@ interface Place {
 export class AddressBook {
   /** The instructions on endpoints, in order, by the path that they name. */
   readonly #aims = new Map<string, Aim[]>()
+  /** The paths where versions may differ in what answers, as the router tells them apart. */
+  readonly #varying = new Set<string>()
   #count = 0
 
   constructor(timeline: Timeline) {
@@ -47,6 +49,9 @@ export class AddressBook {
     const { method, path } = moved.get(keyOf(named)) ?? named
     const aim = { order: this.#count++, change, instruction, method, operationId: named.operationId }
     cached(this.#aims, comparablePath(path), () => []).push(aim)
+    if (kind === 'endpoint.had' ? (changes?.path ?? changes?.method) : endpointKindOf(instruction)?.address) {
+      for (const each of [path, changes?.path ?? path]) this.#varying.add(routingKey(comparablePath(each)))
+    }
     if (kind !== 'endpoint.had') return
     const older = { method: changes?.method ?? method, path: changes?.path ?? path }
     moved.set(keyOf(named), older)
@@ -55,6 +60,11 @@ export class AddressBook {
 
   route(input: RouteInput): Route {
     return this.#trace(new Route(input))
+  }
+
+  /** Whether some route may answer at a path in some versions alone. */
+  variesAt(path: string): boolean {
+    return this.#varying.has(routingKey(comparablePath(path)))
   }
 
   /** A stand-in for each endpoint that is gone. */

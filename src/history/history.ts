@@ -1,17 +1,14 @@
 import { cached, once } from '../cached.js'
 import type { Library } from '../schema/library.js'
-import { conflictProblem, isJsonSchema } from '../schema/library.js'
 import type { Change, Timeline } from '../versions/timeline.js'
-import { ChangeApplier } from './apply-change.js'
 import { holdsExtension } from './extensions.js'
-import { targetOf } from './kinds/index.js'
 import { Lineages } from './lineage.js'
 import type { ChangeRecord, Check, Findings, Need } from './records.js'
-import { keysOf, type Route, readRouteShape } from './route.js'
+import { keysOf, type Route } from './route.js'
 import { Shapes } from './shapes.js'
 import type { Direction } from './steps.js'
 
-/** Every schema and route in every version, and what each change does to data. It is built once, from head down. */
+/** Every schema and route in every version, and what each change does to data. */
 export class History {
   readonly timeline: Timeline
   readonly shapes: Shapes
@@ -37,15 +34,6 @@ export class History {
     this.timeline = timeline
     this.shapes = new Shapes(library)
     this.routes = routes
-    for (const route of routes ?? []) route.shapes.set(0, readRouteShape(route.input.schema ?? {}, this.shapes))
-    const targets = timeline.changes.flatMap((change) => change.instructions.map(targetOf))
-    for (const schema of targets.flatMap((target) => (target && 'schemas' in target ? target.schemas : []))) {
-      if (isJsonSchema(schema)) library.read(schema)
-    }
-    const aimed = new Map<object, Route[]>()
-    for (const route of routes ?? []) for (const each of route.instructions) cached(aimed, each, () => []).push(route)
-    for (const change of timeline.changes) new ChangeApplier(this, change, aimed).apply()
-    this.problems.push(...[...library.conflicts].map(conflictProblem))
   }
 
   /** The indexes of the changes that can matter to values of these schemas, in order. */

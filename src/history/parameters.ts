@@ -13,7 +13,7 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
   if (added.length === 0 || newer.length !== older.length) return
   const params = editor.shape.request.params ?? editor.readMedia({ type: 'object' })
   editor.shape = { ...editor.shape, request: { ...editor.shape.request, params } }
-  const key = params.slots['']?.key
+  const key = params.schemas['']?.key
   if (key === undefined) return
   const pairs = newer.map((name, index) => [name, older[index] as string] as const).filter(([a, b]) => a !== b)
   editor.edit(key, (schema, schemaEditor) => {

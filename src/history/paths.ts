@@ -7,6 +7,12 @@ export function parameterNames(path: string): string[] {
   )
 }
 
+/** A path up to and including the segment that has a parameter, such as `/api/:version`. Empty when none has. */
+export function pathThrough(path: string, parameter: string): string {
+  const segments = path.split('/')
+  return segments.slice(0, segments.findIndex((segment) => parameterNames(segment).includes(parameter)) + 1).join('/')
+}
+
 /** A path as instructions compare it: patterns and a last slash do not count. */
 export function comparablePath(path: string): string {
   return path

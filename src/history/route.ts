@@ -20,7 +20,7 @@ export interface Address {
 }
 
 /** One schema of a route. Without a `key` it is in another validator's language, and is passed on as it is. */
-export interface Slot {
+export interface RouteSchema {
   key: string | undefined
   raw: unknown
   /** The stage at which it was written. */
@@ -29,7 +29,7 @@ export interface Slot {
 
 /** The schemas of a body, a response or another part. One that serves every media type is filed under `''`. */
 export interface Media {
-  slots: Record<string, Slot>
+  schemas: Record<string, RouteSchema>
   /** What was declared, when that was `{ content }`. */
   declared?: { content: Record<string, Fields> }
 }
@@ -83,14 +83,15 @@ export function labelOf({ methods, path }: EndpointTarget): string {
 
 /** `stage` is where the schemas were written: head, or the older side of a change. */
 export function readMedia(declared: unknown, shapes: Shapes, stage = 0): Media {
-  const slot = (raw: unknown): Slot => {
+  const routeSchema = (raw: unknown): RouteSchema => {
     if (!isJsonSchema(raw)) return { key: undefined, raw, since: stage }
     const node = shapes.library.read(raw)
     return { key: shapes.add(stage === 0 ? node : writtenAt(stage, node)), raw, since: stage }
   }
-  if (!isJsonSchema(declared) || !isRecord((declared as Fields).content)) return { slots: { '': slot(declared) } }
+  if (!isJsonSchema(declared) || !isRecord((declared as Fields).content))
+    return { schemas: { '': routeSchema(declared) } }
   const { content } = declared as NonNullable<Media['declared']>
-  return { slots: mapValues(content, (entry) => slot(entry.schema)), declared: { ...declared, content } }
+  return { schemas: mapValues(content, (entry) => routeSchema(entry.schema)), declared: { ...declared, content } }
 }
 
 export function readRouteShape(schema: Fields, shapes: Shapes): RouteShape {
@@ -104,8 +105,8 @@ export function readRouteShape(schema: Fields, shapes: Shapes): RouteShape {
   }
 }
 
-export function slotFor(media: Media | undefined, mediaType: string): Slot | undefined {
-  return media && (own(media.slots, mediaType) ?? media.slots[''] ?? media.slots['*/*'])
+export function schemaFor(media: Media | undefined, mediaType: string): RouteSchema | undefined {
+  return media && (own(media.schemas, mediaType) ?? media.schemas[''] ?? media.schemas['*/*'])
 }
 
 /** The key of the response that Fastify would pick for a status. */
@@ -115,9 +116,16 @@ export function statusKey(shape: RouteShape, status: number, orDefault = true): 
 }
 
 export function keysOf(parts: Readonly<Record<string, Media | undefined>>): string[] {
-  return Object.values(parts).flatMap((media) => Object.values(media?.slots ?? {}).flatMap((slot) => slot.key ?? []))
+  return Object.values(parts).flatMap((media) =>
+    Object.values(media?.schemas ?? {}).flatMap((routeSchema) => routeSchema.key ?? []),
+  )
 }
 
 export function isSuccess(status: number): boolean {
   return status >= 200 && status < 300
+}
+
+/** The schema that Fastify would serialize a response with. */
+export function responseSchemaFor(shape: RouteShape, status: number, mediaType: string): RouteSchema | undefined {
+  return schemaFor(shape.response[statusKey(shape, status) ?? ''], mediaType)
 }

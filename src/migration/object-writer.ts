@@ -14,7 +14,7 @@ export interface Tools {
 }
 
 /** A field while steps are replayed: where its value comes from, and what is still to be done to it. */
-interface Slot {
+interface FieldState {
   expression: string
   pending: Step[]
   /** The field that it was read from, whose place it keeps in the output. */
@@ -53,7 +53,7 @@ export class ObjectWriter {
   readonly #base: string
   /** The expression that tells whether there is an object at all. */
   #exists: string
-  readonly #slots = new Map<string, Slot>()
+  readonly #fields = new Map<string, FieldState>()
   /** The fields that are likely to be there. Reading them by name is fast, and finds getters. */
   readonly #declared = new Set<string>()
 
@@ -88,105 +88,105 @@ export class ObjectWriter {
   build(filter: Filter | undefined, copier?: Copier): string {
     const filters = filter && fieldFilters(filter)
     if (!filters) {
-      for (const slot of this.#slots.values()) this.#settle(slot)
+      for (const field of this.#fields.values()) this.#settle(field)
       return this.#buildOpen(copier)
     }
-    const entries = [...filters].map(([name, inner]) => entry(name, this.#settle(this.#slot(name), inner)))
+    const entries = [...filters].map(([name, inner]) => entry(name, this.#settle(this.#field(name), inner)))
     return this.#code.variable(`{ ${entries.join(', ')} }`)
   }
 
-  #slot(name: string): Slot {
-    return cached(this.#slots, name, () => ({ expression: read(this.#base, name), pending: [], origin: name }))
+  #field(name: string): FieldState {
+    return cached(this.#fields, name, () => ({ expression: read(this.#base, name), pending: [], origin: name }))
   }
 
-  /** Does what is pending on a slot, and returns the variable that holds its value. */
-  #settle(slot: Slot, filter?: Filter): string {
+  /** Does what is pending on a field, and returns the variable that holds its value. */
+  #settle(field: FieldState, filter?: Filter): string {
     const code = this.#code
-    if (slot.opened) {
-      const { opened } = slot
+    if (field.opened) {
+      const { opened } = field
       const built = opened.build(filter)
-      slot.expression = code.variable(`${opened.#exists} ? ${built} : ${slot.expression}`)
-      slot.opened = undefined
+      field.expression = code.variable(`${opened.#exists} ? ${built} : ${field.expression}`)
+      field.opened = undefined
     }
-    if (slot.expression === ABSENT) return ABSENT
-    if (!/^x\d+$/.test(slot.expression)) slot.expression = code.variable(slot.expression)
-    const value = slot.expression
-    const applied = this.#tools.apply(slot.pending.splice(0), value, filter)
-    if (applied !== value) slot.expression = code.variable(`${value} === undefined ? undefined : ${applied}`)
-    return slot.expression
+    if (field.expression === ABSENT) return ABSENT
+    if (!/^x\d+$/.test(field.expression)) field.expression = code.variable(field.expression)
+    const value = field.expression
+    const applied = this.#tools.apply(field.pending.splice(0), value, filter)
+    if (applied !== value) field.expression = code.variable(`${value} === undefined ? undefined : ${applied}`)
+    return field.expression
   }
 
   #open(name: string): ObjectWriter {
-    const slot = this.#slot(name)
-    if (slot.opened) return slot.opened
-    const steps = this.#tools.flatten(slot.pending)
+    const field = this.#field(name)
+    if (field.opened) return field.opened
+    const steps = this.#tools.flatten(field.pending)
     const inline = steps.every(actsOnObject)
-    if (inline) slot.pending = []
-    const object = this.#code.variable(`asObject(${this.#settle(slot)})`)
-    slot.opened = new ObjectWriter(this.#tools, this.#code.variable(`${object} ?? EMPTY`), `(${object} !== undefined)`)
-    if (inline) slot.opened.replay(steps)
-    return slot.opened
+    if (inline) field.pending = []
+    const object = this.#code.variable(`asObject(${this.#settle(field)})`)
+    field.opened = new ObjectWriter(this.#tools, this.#code.variable(`${object} ?? EMPTY`), `(${object} !== undefined)`)
+    if (inline) field.opened.replay(steps)
+    return field.opened
   }
 
   #at({ key, steps }: StepOf<'at'>): void {
-    const slot = this.#slot(key)
-    const inner = slot.opened ? this.#tools.flatten(steps) : steps
-    if (slot.opened && inner.every(actsOnObject)) slot.opened.replay(inner)
+    const field = this.#field(key)
+    const inner = field.opened ? this.#tools.flatten(steps) : steps
+    if (field.opened && inner.every(actsOnObject)) field.opened.replay(inner)
     else {
-      if (slot.opened) this.#settle(slot)
-      slot.pending.push(...inner)
+      if (field.opened) this.#settle(field)
+      field.pending.push(...inner)
     }
   }
 
-  #take(path: Path): Slot {
+  #take(path: Path): FieldState {
     const [name, ...rest] = path as [string, ...string[]]
     if (rest.length > 0) return { ...this.#open(name).#take(rest), origin: undefined }
-    const slot = this.#slot(name)
-    this.#slots.set(name, { expression: ABSENT, pending: [] })
-    return slot
+    const field = this.#field(name)
+    this.#fields.set(name, { expression: ABSENT, pending: [] })
+    return field
   }
 
-  #put(path: Path, slot: Slot): void {
+  #put(path: Path, field: FieldState): void {
     const [name, ...rest] = path as [string, ...string[]]
     if (rest.length === 0) {
-      this.#slots.set(name, slot)
+      this.#fields.set(name, field)
       return
     }
     const parent = this.#open(name)
-    parent.#exists = this.#code.variable(`${parent.#exists} || ${this.#settle(slot)} !== undefined`)
-    parent.#put(rest, { ...slot, origin: undefined })
+    parent.#exists = this.#code.variable(`${parent.#exists} || ${this.#settle(field)} !== undefined`)
+    parent.#put(rest, { ...field, origin: undefined })
   }
 
   #fill({ key, value, fields, change }: StepOf<'fill'>, start: ObjectWriter | undefined): void {
     const code = this.#code
-    const slot = this.#slot(key)
-    const current = this.#settle(slot)
+    const field = this.#field(key)
+    const current = this.#settle(field)
     const lacking = `${current} === undefined && ${this.#exists}`
     if (typeof value !== 'function') {
       const constant = typeof value === 'object' && value !== null ? `copy(${code.bind(value)})` : code.bind(value)
-      slot.expression = `(${lacking} ? ${constant} : ${current})`
+      field.expression = `(${lacking} ? ${constant} : ${current})`
       return
     }
     const source = start as ObjectWriter
     source.declare(fields)
-    slot.expression = code.variable(current)
+    field.expression = code.variable(current)
     code.line(`if (${lacking}) {`)
     code.line(
-      `${slot.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`,
+      `${field.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`,
     )
   }
 
   #derive({ run, reads, writes, fields, change }: StepOf<'derive'>): void {
     const code = this.#code
-    const present = reads.map((name) => `${this.#settle(this.#slot(name))} !== undefined`).join(' || ')
+    const present = reads.map((name) => `${this.#settle(this.#field(name))} !== undefined`).join(' || ')
     const source = this.#snapshot()
     source.declare(fields)
     const result = code.variable(ABSENT)
     code.line(`if (${present}) {`)
     code.line(`${result} = invoke(${code.bind(run)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`)
     for (const name of writes) {
-      const slot = this.#slot(name)
-      slot.expression = `(${result} === undefined ? ${this.#settle(slot)} : ${read(result, name)})`
+      const field = this.#field(name)
+      field.expression = `(${result} === undefined ? ${this.#settle(field)} : ${read(result, name)})`
     }
   }
 
@@ -194,26 +194,26 @@ export class ObjectWriter {
   #snapshot(): ObjectWriter {
     const snapshot = new ObjectWriter(this.#tools, this.#base, this.#exists)
     snapshot.declare([...this.#declared])
-    for (const [name, slot] of this.#slots) {
-      snapshot.#slots.set(name, { expression: this.#settle(slot), pending: [], origin: slot.origin })
+    for (const [name, field] of this.#fields) {
+      snapshot.#fields.set(name, { expression: this.#settle(field), pending: [], origin: field.origin })
     }
     return snapshot
   }
 
-  /** Builds an object that keeps the entries which no step names. Every slot must be settled. */
+  /** Builds an object that keeps the entries which no step names. Every field must be settled. */
   #buildOpen(copier: Copier | undefined): string {
     const code = this.#code
     const base = this.#base
     const unread = code.variable(`Object.keys(${base}).length`)
-    const waiting = new Map([...this.#slots].filter(([, slot]) => slot.expression !== ABSENT))
+    const waiting = new Map([...this.#fields].filter(([, field]) => field.expression !== ABSENT))
     const fields = new Map<string, string>()
     for (const name of this.#declared) {
       const value = code.variable(read(base, name))
       code.line(`if (${value} !== undefined) ${unread}--;`)
-      if (!this.#slots.has(name)) fields.set(name, value)
-      for (const [key, slot] of waiting) if (slot.origin === name) fields.set(key, slot.expression)
+      if (!this.#fields.has(name)) fields.set(name, value)
+      for (const [key, field] of waiting) if (field.origin === name) fields.set(key, field.expression)
     }
-    for (const [key, slot] of waiting) fields.set(key, slot.expression)
+    for (const [key, field] of waiting) fields.set(key, field.expression)
     const values = [...fields].map(
       ([name, value]) => [name, copier ? code.variable(copier(value, name, code)) : value] as const,
     )
@@ -224,7 +224,7 @@ export class ObjectWriter {
     code.line(`else { ${result} = {};`)
     for (const [name, value] of values) code.line(`if (${value} !== undefined) ${write(result, name, value)}`)
     code.line('}')
-    const named = code.bind(new Set([...this.#declared, ...this.#slots.keys()]))
+    const named = code.bind(new Set([...this.#declared, ...this.#fields.keys()]))
     const deep = copier !== undefined
     code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
     return result

@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import { Refusal } from '../history/converters.js'
 import type { Check } from '../history/records.js'
-import { REQUEST_PARTS, slotFor } from '../history/route.js'
+import { REQUEST_PARTS, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import { hasEffect, later, type Step } from '../history/steps.js'
 import type { RequestDraft } from '../versions/endpoint-builder.js'
@@ -17,7 +17,7 @@ export type RequestData = RequestDraft<unknown>
 export const PART_KEYS = { params: 'params', body: 'body', querystring: 'query', headers: 'headers' } as const
 
 /** Fused moves, and the endpoint converters that end them. */
-interface Leg {
+interface Segment {
   moves: [RequestPart, Move][]
   converters: EndpointConverter[]
 }
@@ -36,8 +36,8 @@ export class RequestMigration {
   readonly converts: boolean
   /** Whether the client's version has no body where the newer one has. */
   readonly #makesBody: boolean
-  readonly #legs: Leg[] = []
-  readonly #headChecks: Leg = { moves: [], converters: [] }
+  readonly #segments: Segment[] = []
+  readonly #headChecks: Segment = { moves: [], converters: [] }
 
   constructor(migration: RouteMigration, from: number, to: number, mediaType: string) {
     const { migrations, route } = migration
@@ -48,24 +48,24 @@ export class RequestMigration {
     const add = (steps: (part: RequestPart) => Step[]): void => {
       for (const part of REQUEST_PARTS) cached(pending, part, () => []).push(...steps(part))
     }
-    const compile = (): Leg['moves'] =>
-      REQUEST_PARTS.flatMap((part): Leg['moves'] => {
+    const compile = (): Segment['moves'] =>
+      REQUEST_PARTS.flatMap((part): Segment['moves'] => {
         const steps = pending.get(part)?.splice(0) ?? []
         const move = compiler.compile(part === 'headers' ? lowerCased(steps) : steps)
         return move ? [[part, move]] : []
       })
     const checksAt = (stage: number, part: RequestPart): Step[] => {
-      const slot = slotFor(route.shapes.at(stage).request[part], mediaType)
-      const node = migration.node(slot, stage)
+      const routeSchema = schemaFor(route.shapes.at(stage).request[part], mediaType)
+      const node = migration.node(routeSchema, stage)
       const stepsOf = (check: Check): Step[] =>
-        check.key === slot?.key ? [check.step] : node ? migrations.check(node, check) : []
+        check.key === routeSchema?.key ? [check.step] : node ? migrations.check(node, check) : []
       return checks.filter((check) => check.first === stage).flatMap(stepsOf)
     }
 
     add((part) => {
-      const slot = slotFor(route.shapes.at(from).request[part], mediaType)
-      const node = migration.node(slot, from)
-      const touched = node && migration.changesOf(slot?.key as string).some((index) => crossed.includes(index))
+      const routeSchema = schemaFor(route.shapes.at(from).request[part], mediaType)
+      const node = migration.node(routeSchema, from)
+      const touched = node && migration.changesOf(routeSchema?.key as string).some((index) => crossed.includes(index))
       return touched ? migrations.start(node, from) : []
     })
     for (const index of crossed) {
@@ -76,13 +76,15 @@ export class RequestMigration {
         ...migration.ownSteps(sides(part), mediaType, index, 'converters', 'up'),
       ])
       const converters = migration.converters(index, 'up')
-      if (converters.length > 0) this.#legs.push({ moves: compile(), converters })
+      if (converters.length > 0) this.#segments.push({ moves: compile(), converters })
       add((part) => migration.ownSteps(sides(part), mediaType, index, 'moves', 'up'))
     }
     this.#makesBody = !route.shapes.at(from).request.body && route.shapes.at(to).request.body !== undefined
-    this.converts = this.#legs.length > 0
-    this.#legs.push({ moves: compile(), converters: [] })
-    for (const part of this.converts ? REQUEST_PARTS : this.#legs.flatMap((leg) => leg.moves.map(([each]) => each))) {
+    this.converts = this.#segments.length > 0
+    this.#segments.push({ moves: compile(), converters: [] })
+    for (const part of this.converts
+      ? REQUEST_PARTS
+      : this.#segments.flatMap((segment) => segment.moves.map(([each]) => each))) {
       this.parts.add(part)
     }
     if (to === 0) add((part) => checksAt(0, part))
@@ -97,7 +99,7 @@ export class RequestMigration {
   /** Replaces the parts of `data`. The objects that it held are left as they were, unless a converter edits them. */
   run(data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
     if (this.#makesBody) data.body ??= {}
-    return inTurn(this.#legs, (leg) => runMoves(leg, data, context) ?? convert(leg, data, context))
+    return inTurn(this.#segments, (segment) => runMoves(segment, data, context) ?? convert(segment, data, context))
   }
 
   /** Runs the validators that are part of today's code. `data` is valid in head. */
@@ -106,7 +108,7 @@ export class RequestMigration {
   }
 }
 
-function runMoves({ moves }: Leg, data: RequestData, context: ConverterContext): Refused | undefined {
+function runMoves({ moves }: Segment, data: RequestData, context: ConverterContext): Refused | undefined {
   for (const [part, move] of moves) {
     const key = PART_KEYS[part]
     try {
@@ -119,7 +121,7 @@ function runMoves({ moves }: Leg, data: RequestData, context: ConverterContext):
   return undefined
 }
 
-function convert({ converters }: Leg, data: RequestData, context: ConverterContext): Maybe<undefined> {
+function convert({ converters }: Segment, data: RequestData, context: ConverterContext): Maybe<undefined> {
   if (converters.length === 0) return undefined
   return after(runConverters(converters, data, context), () => {
     data.headers = withLowerCaseKeys(data.headers)

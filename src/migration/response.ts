@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { cached } from '../cached.js'
 import { ConverterMisuse, callOn } from '../history/converters.js'
-import { isSuccess, type Media, type Slot, slotFor, statusKey } from '../history/route.js'
+import { isSuccess, type Media, type RouteSchema, schemaFor, statusKey } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import { at, type Step } from '../history/steps.js'
 import type { Schema } from '../schema/schema.js'
@@ -16,14 +16,14 @@ import { ConverterFailure, type Move } from './runtime.js'
 export type ResponseData = ResponseDraft<unknown>
 
 /** The way from one converter to the next. A converter can change the status, so the way on is found per status. */
-export interface Leg {
+export interface Segment {
   move: Move | undefined
   /** The status at its end. */
   status: number
   /** The schema at its end. */
-  slot: Slot | undefined
+  routeSchema: RouteSchema | undefined
   converters: EndpointConverter[]
-  next?: (status: number) => Leg
+  next?: (status: number) => Segment
 }
 
 interface Position {
@@ -50,7 +50,7 @@ export class ResponseMigration {
   readonly #to: number
   readonly #options: ResponseOptions
   readonly #crossed: number[]
-  readonly #starts = new Map<number, Leg>()
+  readonly #starts = new Map<number, Segment>()
 
   constructor(migration: RouteMigration, from: number, to: number, options: ResponseOptions) {
     this.#migration = migration
@@ -60,35 +60,36 @@ export class ResponseMigration {
     this.#crossed = migration.crossed(from, to)
   }
 
-  /** The first leg for a status. */
-  start(status: number): Leg {
+  /** The first segment for a status. */
+  start(status: number): Segment {
     return cached(this.#starts, status, () => this.#start(status))
   }
 
-  /** Migrates the body and status of `data`, and returns the last leg. */
-  run(data: ResponseData, context: ConverterContext, leg = this.start(data.statusCode)): Maybe<Leg> {
-    if (leg.move && data.body !== undefined) data.body = leg.move(data.body, context)
-    data.statusCode = leg.status
-    const { next } = leg
-    if (!next) return leg
+  /** Migrates the body and status of `data`, and returns the last segment. */
+  run(data: ResponseData, context: ConverterContext, segment = this.start(data.statusCode)): Maybe<Segment> {
+    if (segment.move && data.body !== undefined) data.body = segment.move(data.body, context)
+    data.statusCode = segment.status
+    const { next } = segment
+    if (!next) return segment
     // A converter is written for the JSON body. Where there is none, reaching into it must not fail the response.
     const excuse = (error: unknown): boolean =>
       (data.body === undefined || typeof data.body !== 'object' || data.body === null) && error instanceof TypeError
-    return after(runConverters(leg.converters, data, context, excuse), () =>
+    return after(runConverters(segment.converters, data, context, excuse), () =>
       this.run(data, context, next(data.statusCode)),
     )
   }
 
-  #start(status: number): Leg {
+  #start(status: number): Segment {
     const migration = this.#migration
     const shape = migration.route.shapes.at(this.#from)
     const media = shape.response[statusKey(shape, status) ?? '']
-    const slot = slotFor(media, this.#options.mediaType)
-    const node = migration.node(slot, this.#from)
+    const routeSchema = schemaFor(media, this.#options.mediaType)
+    const node = migration.node(routeSchema, this.#from)
     const replaced = (index: number): boolean =>
       !Object.values(migration.route.shapes.at(index + 1).response).includes(media as Media)
     const touched =
-      node && this.#crossed.some((index) => migration.changesOf(slot?.key as string).includes(index) || replaced(index))
+      node &&
+      this.#crossed.some((index) => migration.changesOf(routeSchema?.key as string).includes(index) || replaced(index))
     const converted = node && this.#crossed.some((index) => this.#converters(index, status).length > 0)
     const { migrations } = migration
     const moves = this.#crossed.some((index) => migrations.history.records[index]?.statuses.has(migration.route))
@@ -96,25 +97,30 @@ export class ResponseMigration {
     const older = migration.route.shapes.at(this.#to)
     const ends = converted || moves ? Object.values(older.response) : [older.response[statusKey(older, status) ?? '']]
     const endNodes = ends.flatMap<Schema>(
-      (each) => migration.node(slotFor(each, this.#options.mediaType), this.#to) ?? [],
+      (each) => migration.node(schemaFor(each, this.#options.mediaType), this.#to) ?? [],
     )
     const leaves = node && (touched || converted || moves)
     const steps = [
       ...(leaves
-        ? migrations.filterFirst(node, this.#from, [migration.node(slot, this.#to) as Schema, ...endNodes], this.#to)
+        ? migrations.filterFirst(
+            node,
+            this.#from,
+            [migration.node(routeSchema, this.#to) as Schema, ...endNodes],
+            this.#to,
+          )
         : []),
       ...(touched ? migrations.start(node, this.#from) : []),
       // The serializer would have filled these in, so they are part of what the handler answered.
       ...(touched || converted ? migrations.defaults(node as Schema, this.#from, true) : []),
     ]
-    return this.#leg({ passed: 0, midway: false, status, answered: status, media }, steps)
+    return this.#segment({ passed: 0, midway: false, status, answered: status, media }, steps)
   }
 
   #converters(index: number, status: number): EndpointConverter[] {
     return this.#migration.converters(index, 'down').filter(({ errors }) => errors || isSuccess(status))
   }
 
-  #leg(start: Position, steps: Step[]): Leg {
+  #segment(start: Position, steps: Step[]): Segment {
     const migration = this.#migration
     const { migrations, route } = migration
     const { mediaType, filtered } = this.#options
@@ -129,7 +135,7 @@ export class ResponseMigration {
         // `default` describes errors, so a status that changed falls under it only as one.
         const declared = shape.response[statusKey(shape, status, status === answered || status >= 400) ?? '']
         // With no schema of its own, the status keeps the one it came with, so the response stays filtered.
-        return slotFor(declared, mediaType) ? declared : media
+        return schemaFor(declared, mediaType) ? declared : media
       }
       if (!midway) {
         steps.push(...migration.innerSteps(media, mediaType, index, 'down'))
@@ -144,31 +150,31 @@ export class ResponseMigration {
       steps.push(...migration.ownSteps([media, older()], mediaType, index, 'moves', 'down'))
       media = older()
     }
-    const slot = slotFor(media, mediaType)
-    const node = filtered ? migration.node(slot, this.#to) : undefined
+    const routeSchema = schemaFor(media, mediaType)
+    const node = filtered ? migration.node(routeSchema, this.#to) : undefined
     const move = compiler.compile(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
-    return { move: move && this.#leavingBody(move), status, slot, converters: [] }
+    return { move: move && this.#leavingBody(move), status, routeSchema, converters: [] }
   }
 
-  #converting(position: Position, steps: Step[], converters: EndpointConverter[]): Leg {
+  #converting(position: Position, steps: Step[], converters: EndpointConverter[]): Segment {
     const { migrations } = this.#migration
     const [{ change }] = converters as [EndpointConverter]
-    const slot = slotFor(position.media, this.#options.mediaType)
+    const routeSchema = schemaFor(position.media, this.#options.mediaType)
     const side = {
-      node: this.#migration.node(slot, change.index) ?? {},
+      node: this.#migration.node(routeSchema, change.index) ?? {},
       lookup: migrations.history.shapes.lookupAt(change.index + 1),
     }
     // Every call gets a private copy, so one that does nothing makes the converters' copy in the same pass.
     const move = migrations.compiler(this.#from, this.#to).compile([...steps, callOn(side, (body) => body, change)])
-    const legs = new Map<number, Leg>()
-    const next = (status: number): Leg =>
-      cached(legs, status, () => {
-        if (!Number.isInteger(status) || status < 100 || status > 599) {
+    const segments = new Map<number, Segment>()
+    const next = (status: number): Segment =>
+      cached(segments, status, () => {
+        if (status !== position.status && (!Number.isInteger(status) || status < 100 || status > 599)) {
           throw new ConverterFailure(change, new ConverterMisuse('set a status that does not exist'))
         }
-        return this.#leg({ ...position, status }, [])
+        return this.#segment({ ...position, status }, [])
       })
-    return { move: move && this.#leavingBody(move), status: position.status, slot, converters, next }
+    return { move: move && this.#leavingBody(move), status: position.status, routeSchema, converters, next }
   }
 
   /** `omit` can take a value out of its list or object, but not out of the response. */

@@ -1,5 +1,5 @@
 import { cached } from '../cached.js'
-import { keysOf, type Media, type Route, type Slot, slotFor } from '../history/route.js'
+import { keysOf, type Media, type Route, type RouteSchema, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import type { Direction, Step } from '../history/steps.js'
 import type { Schema } from '../schema/schema.js'
@@ -31,7 +31,7 @@ export class RouteMigration {
       )
       .map(({ change }) => change.index)
     this.#mediaTypes = new Set(
-      parts.flatMap((each) => Object.values(each).flatMap((media) => Object.keys(media.slots))),
+      parts.flatMap((each) => Object.values(each).flatMap((media) => Object.keys(media.schemas))),
     )
     this.hasMediaTypes = this.#mediaTypes.size > (this.#mediaTypes.has('') ? 1 : 0)
   }
@@ -42,7 +42,7 @@ export class RouteMigration {
   }
 
   /** The newest stage at which one schema is the same as at `stage`. */
-  stageOfSlot({ key, since }: Slot, stage: number): number {
+  stageOfSchema({ key, since }: RouteSchema, stage: number): number {
     return key === undefined ? since : Math.max(since, newestAlike(this.changesOf(key), stage))
   }
 
@@ -55,15 +55,15 @@ export class RouteMigration {
     return mediaType !== undefined && this.#mediaTypes.has(mediaType) ? mediaType : ''
   }
 
-  node(slot: Slot | undefined, stage: number): Schema | undefined {
-    return slot?.key === undefined ? undefined : this.migrations.history.shapes.lookupAt(stage)(slot.key)
+  node(routeSchema: RouteSchema | undefined, stage: number): Schema | undefined {
+    return routeSchema?.key === undefined ? undefined : this.migrations.history.shapes.lookupAt(stage)(routeSchema.key)
   }
 
   /** The steps for the named schemas inside a part. */
   innerSteps(media: Media | undefined, mediaType: string, index: number, direction: Direction): Step[] {
-    const slot = slotFor(media, mediaType)
-    const node = this.node(slot, direction === 'down' ? index : index + 1)
-    const reached = node && this.changesOf(slot?.key as string).includes(index)
+    const routeSchema = schemaFor(media, mediaType)
+    const node = this.node(routeSchema, direction === 'down' ? index : index + 1)
+    const reached = node && this.changesOf(routeSchema?.key as string).includes(index)
     return reached ? this.migrations.across(node, index, direction) : []
   }
 
@@ -76,7 +76,7 @@ export class RouteMigration {
     direction: Direction,
   ): Step[] {
     const crossings = this.migrations.history.records[index]?.crossings
-    const keys = new Set(sides.map((media) => slotFor(media, mediaType)?.key))
+    const keys = new Set(sides.map((media) => schemaFor(media, mediaType)?.key))
     return [...keys].flatMap((key) => crossings?.get(key as string)?.[phase][direction] ?? [])
   }
 

@@ -1,5 +1,5 @@
 import { ConverterMisuse, Refusal } from '../history/converters.js'
-import { matches } from '../schema/branch.js'
+import { matches } from '../schema/inspect.js'
 import { jsonValue, readField } from '../schema/json.js'
 import { isRecord, put } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'

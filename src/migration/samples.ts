@@ -1,45 +1,31 @@
+import type { History } from '../history/history.js'
 import { mentionsOf } from '../history/owners.js'
-import type { Media } from '../history/route.js'
 import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
 import type { Step } from '../history/steps.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
-import type { Migrations } from './migrations.js'
-import type { RouteMigration } from './route-migration.js'
+import type { Compiler } from './compiler.js'
 import type { Move } from './runtime.js'
 
+/** What it takes to migrate a sample. */
+interface SampleMigrations {
+  history: History
+  compiler(from: number, to: number): Compiler
+  across(node: Schema, index: number, direction: 'down'): Step[]
+}
+
 /** `node` with its default and examples as they are at a stage. */
-export function withMigratedSamples(node: Schema, stage: number, migrations: Migrations): Schema {
-  return migrated(node, stage, migrations, (keyword) => {
+export function withMigratedSamples(node: Schema, stage: number, migrations: SampleMigrations): Schema {
+  return withSamplesMoved(node, stage, migrations, (keyword) => {
     const since = trailOf(node).since[keyword] ?? 0
     return migrations.compiler(since, stage).compile(stepsFor(node, since, stage, migrations))
   })
 }
 
-/** The same for the examples that stand beside a schema in a route's `content`. */
-export function withMigratedExamples(
-  entry: Schema,
-  media: Media,
-  type: string,
-  stage: number,
-  route: RouteMigration,
-): Schema {
-  const since = media.slots[type]?.since ?? 0
-  const steps = (index: number): Step[] => [
-    ...route.innerSteps(media, type, index, 'down'),
-    ...route.ownSteps([media], type, index, 'converters', 'down'),
-    ...route.ownSteps([media], type, index, 'moves', 'down'),
-  ]
-  const { migrations } = route
-  return migrated(entry, stage, migrations, () =>
-    migrations.compiler(since, stage).compile(route.crossed(since, stage).flatMap(steps)),
-  )
-}
-
 /** An example that a converter cannot take is left out. */
-function migrated(
+export function withSamplesMoved(
   node: Schema,
   stage: number,
-  migrations: Migrations,
+  migrations: SampleMigrations,
   moveFor: (keyword: SampleKeyword) => Move | undefined,
 ): Schema {
   const keywords = stage === 0 ? [] : samplesIn(node)
@@ -57,7 +43,7 @@ function migrated(
   return result
 }
 
-function stepsFor(node: Schema, since: number, stage: number, migrations: Migrations): Step[] {
+function stepsFor(node: Schema, since: number, stage: number, migrations: SampleMigrations): Step[] {
   const { edits } = trailOf(node)
   const shapes = [node, ...edits.map((edit) => edit.before)]
   const named = migrations.history.changesReaching(shapes.flatMap((shape) => [...mentionsOf(shape)]))

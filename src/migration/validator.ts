@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import type { Ajv, ErrorObject } from 'ajv'
+import type { Ajv, ErrorObject, Options } from 'ajv'
 import type { FormatsPlugin } from 'ajv-formats'
 import { cached } from '../cached.js'
 import { Linker, type View } from '../schema/emit.js'
@@ -31,9 +31,10 @@ export class Validators {
     return cached(this.#known, node, () => {
       const root = this.#linker.write(node)
       const definitions = Object.entries(this.#linker.definitions())
+      // `ownProperties` is slower, and only matters for a field such as `constructor`.
       const careful = [root, ...definitions.map(([, schema]) => schema)].some(hasInheritedName)
       const { ajv, added } = cached(this.#instances, careful, () => ({
-        ajv: createAjv(careful),
+        ajv: createAjv({ ownProperties: careful }),
         added: new Set<string>(),
       }))
       // Named schemas are compiled once for all who use them; a large API's take a second.
@@ -44,8 +45,8 @@ export class Validators {
   }
 }
 
-/** `ownProperties` is slower, and only matters for a field such as `constructor`. */
-function createAjv(ownProperties: boolean): Ajv {
+/** An Ajv that knows the standard's keywords and formats, and ignores the rest. */
+export function createAjv(options: Options): Ajv {
   const { Ajv } = require('ajv') as typeof import('ajv')
   const ajv = new Ajv({
     strict: false,
@@ -54,7 +55,7 @@ function createAjv(ownProperties: boolean): Ajv {
     meta: false,
     logger: false,
     inlineRefs: false,
-    ownProperties,
+    ...options,
   })
   // Ajv refuses the keyword `id`, which published documents use as a note.
   ajv.removeKeyword('id')

@@ -1,12 +1,12 @@
 import type { VersionedApi } from '../plugin/api.js'
-import { Describer } from '../plugin/describe.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
 import { toJsonSchema } from '../schema/emit.js'
 import { isRecord, without } from '../schema/schema.js'
 import type { Version } from '../versions/version.js'
+import { Describer } from './describer.js'
 import { mapDocument, type OpenApiDocument } from './document.js'
 import { layOut } from './lay-out.js'
 import { routesAt, webhooksAt } from './operations.js'
+import type { DescribeOptions } from './options.js'
 import { withUsedSchemas } from './references.js'
 import { checkSecurity, withoutCredentials } from './security.js'
 import { toSchema31 } from './to-3-1.js'
@@ -17,7 +17,7 @@ type Paths = OpenApiDocument['paths']
 /** One version's document in OpenAPI 3.1. No clock takes part, so the same app always gives the same bytes. */
 export async function buildDocument(
   api: VersionedApi,
-  options: ApiVersionsOptions,
+  options: DescribeOptions,
   value: string,
 ): Promise<OpenApiDocument> {
   const version = api.timeline.names.get(value) as Version
@@ -29,7 +29,7 @@ export async function buildDocument(
   const schemas = describer.schemas()
   checkSecurity([...operations, ...hooks], openapi)
 
-  const nameVersion = versionMarker(api, options, value)
+  const nameVersion = versionMarker(api, value)
   const paths = await layOut(operations, schemas, (written, { takesVersion }) =>
     withoutCredentials(takesVersion ? nameVersion(written) : written, openapi),
   )

@@ -1,10 +1,10 @@
 import { VersionUnsupportedError } from '../errors.js'
 import type { VersionedApi } from '../plugin/api.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
 import { resolveVersion } from '../versions/resolve.js'
 import { hasPassed } from '../versions/retirement.js'
 import type { Version } from '../versions/version.js'
 import { ALL, type OpenApiDocument } from './document.js'
+import type { DescribeOptions } from './options.js'
 import { type OpenApiRelease, releaseOf } from './options.js'
 
 /** Builds each document on first use and keeps it as text, which is smaller than its objects and cannot be edited. */
@@ -14,12 +14,12 @@ export class DocumentStore {
   /** Whether there is a combined document: only versions with paths of their own can share one. */
   readonly combines: boolean
   readonly #api: VersionedApi
-  readonly #options: ApiVersionsOptions
+  readonly #options: DescribeOptions
   readonly #texts = new Map<string, Promise<string>>()
 
-  constructor(api: VersionedApi, options: ApiVersionsOptions) {
+  constructor(api: VersionedApi, options: DescribeOptions) {
     this.published = options.publish?.previews ? api.timeline.versions : api.timeline.released
-    this.combines = api.sources.some((source) => source.kind === 'path')
+    this.combines = api.negotiation.sources.some((source) => source.kind === 'path')
     this.#api = api
     this.#options = options
   }
@@ -31,7 +31,7 @@ export class DocumentStore {
   /** The value of the version that `text` names, or `all`. Throws the client's error. */
   resolve(text: string): string {
     if (text !== ALL) {
-      const options = { waterfall: this.#options.waterfall, advice: () => this.advice() }
+      const options = { waterfall: this.#api.options.waterfall, advice: () => this.advice() }
       return resolveVersion(this.#api.timeline, text, options).value
     }
     if (this.combines) return ALL
@@ -72,9 +72,9 @@ export class DocumentStore {
   }
 
   #live(): Version[] {
-    const { timeline, now } = this.#api
+    const { timeline, negotiation } = this.#api
     const retired = (version: Version): boolean =>
-      this.#options.enforceSunset !== false && hasPassed(version.sunset, now())
+      this.#api.options.enforceSunset !== false && hasPassed(version.sunset, negotiation.now())
     return this.published.filter((version) => version === timeline.latest || !retired(version))
   }
 }

@@ -1,8 +1,7 @@
 import type { VersionedApi } from '../plugin/api.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
 import type { OpenApiDocument } from './document.js'
 import type { DocumentStore } from './document-store.js'
-import type { DocumentOptions } from './options.js'
+import type { DescribeOptions, DocumentOptions } from './options.js'
 
 export type { OpenApiDocument } from './document.js'
 export type { DocumentOptions, OpenApiOptions, PublishOptions, Webhook } from './options.js'
@@ -18,7 +17,7 @@ export interface Documents {
   openapi(version?: string, options?: DocumentOptions): Promise<OpenApiDocument>
 }
 
-export function createDocuments(api: VersionedApi, options: ApiVersionsOptions): Documents {
+export function createDocuments(api: VersionedApi, options: DescribeOptions): Documents {
   let store: DocumentStore | undefined
   let started = false
   // Waiting for `ready()` from inside a later `onReady` hook would never end.

@@ -1,13 +1,12 @@
 import { isUnlisted } from '../changelog/audience.js'
 import { comparablePath } from '../history/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
-import type { Describer } from '../plugin/describe.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
 import { isRecord, mapValues } from '../schema/schema.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Version } from '../versions/version.js'
+import type { Describer } from './describer.js'
 import type { Operation } from './lay-out.js'
-import type { OpenApiOptions } from './options.js'
+import type { DescribeOptions, OpenApiOptions } from './options.js'
 import type { RouteSchema } from './route-schema.js'
 import { withSideSchemas } from './side-schemas.js'
 
@@ -16,7 +15,7 @@ const OPTIONAL_PARAMETER = /(\/:[^/]+)\?\/?$/
 /** The operations that answer in a version, and what their paths begin with when the version is part of them. */
 export function routesAt(
   api: VersionedApi,
-  { openapi = {}, publish }: ApiVersionsOptions,
+  { openapi = {}, publish }: DescribeOptions,
   version: Version,
   describer: Describer,
 ): { operations: Operation[]; prefix: string | undefined } {
@@ -49,7 +48,7 @@ export function routesAt(
 /** The webhooks that a version has. A name takes the place of a path. */
 export function webhooksAt(
   { timeline }: VersionedApi,
-  { webhooks = {} }: ApiVersionsOptions,
+  { webhooks = {} }: DescribeOptions,
   version: Version,
   describer: Describer,
 ): Operation[] {
@@ -63,7 +62,7 @@ export function webhooksAt(
   })
 }
 
-function withVersion(lead: string, { sources }: VersionedApi, version: Version): string {
+function withVersion(lead: string, { negotiation: { sources } }: VersionedApi, version: Version): string {
   const isVersion = (name: string): boolean => sources.some((source) => source.kind === 'path' && source.name === name)
   return comparablePath(lead).replace(/:(\w+)\??/g, (text, name: string) => (isVersion(name) ? version.value : text))
 }

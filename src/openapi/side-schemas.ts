@@ -1,6 +1,6 @@
-import type { Describer } from '../plugin/describe.js'
 import { isJsonSchema } from '../schema/library.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
+import type { Describer } from './describer.js'
 import { mapPart } from './document.js'
 import type { RouteSchema } from './route-schema.js'
 

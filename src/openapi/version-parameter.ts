@@ -1,6 +1,5 @@
 import type { VersionedApi } from '../plugin/api.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
-import type { VersionSource } from '../plugin/sources.js'
+import type { VersionSource } from '../plugin/version/sources.js'
 import { isRecord, mapValues } from '../schema/schema.js'
 
 type Node = Record<string, unknown>
@@ -22,8 +21,7 @@ export function soleAccept(sources: readonly VersionSource[]): VersionSource | u
 
 /** Returns a function that makes an operation name its version, so that a client built from it gets that version. */
 export function versionMarker(
-  { sources, hasDefault }: VersionedApi,
-  { from }: ApiVersionsOptions,
+  { negotiation: { sources, hasDefault }, options: { from } }: VersionedApi,
   version: string,
 ): (operation: Node) => Node {
   const required = !hasDefault && [from].flat().filter((source) => !isInPath(source)).length === 1

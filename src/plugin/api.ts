@@ -1,12 +1,12 @@
-import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
+import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { VersionBundle } from '../bundle.js'
 import type { Changelog, ChangelogOptions } from '../changelog/changelog.js'
 import type { Migrations } from '../migration/migrations.js'
 import type { RouteMigration } from '../migration/route-migration.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Timeline } from '../versions/timeline.js'
-import type { ApiVersionsOptions } from './options.js'
-import type { VersionSource } from './sources.js'
+import type { PluginOptions } from './options.js'
+import type { Negotiation } from './version/negotiation.js'
 
 /** One handler and method, through all versions. */
 export interface VersionedRoute {
@@ -22,25 +22,14 @@ export interface VersionedRoute {
 /** One registration of the plugin, as documents, pages and the command line see it. It is complete after start-up. */
 export interface VersionedApi {
   readonly app: FastifyInstance
-  readonly options: ApiVersionsOptions
+  readonly options: PluginOptions
   readonly versions: VersionBundle
   readonly timeline: Timeline
-  /** Without the sources that are functions. */
-  readonly sources: readonly VersionSource[]
-  readonly hasDefault: boolean
-  /** The header that tells the version served. */
-  readonly echo: string
-  /** The headers that can choose a version. */
-  readonly vary: readonly string[]
-  now(): Date
+  readonly negotiation: Negotiation
   migrations(): Migrations
   routes(): VersionedRoute[]
   /** The routes in the plugin's scope that opted out, without the HEAD routes that Fastify adds. */
   unversioned(): RouteOptions[]
-  /** The version that a request names in a header, the query or `Accept`. Throws the client's error. */
-  named(request: FastifyRequest): string | undefined
-  /** The version that serves a text from a path, where `v1_0` spells `1.0`. Throws the client's error. */
-  namedInPath(text: string): string
   changelog(options?: Pick<ChangelogOptions, 'hidden'>): Changelog
 }
 

@@ -3,7 +3,7 @@ import { once } from '../cached.js'
 import { SetupError } from '../errors.js'
 import { parameterNames } from '../history/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
+import type { PortalOptions } from './options.js'
 import { type Place, pathsOf } from './options.js'
 
 export type { DocsOptions, PortalOptions } from './options.js'
@@ -12,7 +12,7 @@ export type { DocsOptions, PortalOptions } from './options.js'
 const PER_VERSION: readonly Place[] = ['openapi', 'openapiYaml', 'ui', 'redoc']
 
 /** Adds the portal's routes. The code behind them is loaded when the first of them is called. */
-export function registerPortal(app: FastifyInstance, api: VersionedApi, options: ApiVersionsOptions): void {
+export function registerPortal(app: FastifyInstance, api: VersionedApi, options: PortalOptions): void {
   const paths = pathsOf(options, api.timeline)
   const { onRequest, preHandler } = options.docs || {}
   const portal = once(async () => new (await import('./portal.js')).Portal(api, options, paths))
@@ -33,7 +33,7 @@ export function registerPortal(app: FastifyInstance, api: VersionedApi, options:
     )
   }
 
-  const parameter = api.sources.find((source) => source.kind === 'path')?.name
+  const parameter = api.negotiation.sources.find((source) => source.kind === 'path')?.name
   const aboveVersions = parameter !== undefined && !parameterNames(app.prefix).includes(parameter)
   for (const [place, path] of Object.entries(paths) as [Place, string][]) {
     serve(place, place === 'assets' ? `${path}/:asset` : path)

@@ -5,14 +5,13 @@ import { ALL } from '../openapi/document.js'
 import { DocumentStore } from '../openapi/document-store.js'
 import { acceptFor, soleAccept } from '../openapi/version-parameter.js'
 import type { VersionedApi } from '../plugin/api.js'
-import type { ApiVersionsOptions } from '../plugin/options.js'
-import { SUPPORTED_HEADER } from '../plugin/response-headers.js'
+import { SUPPORTED_HEADER } from '../plugin/version/negotiation.js'
 import { statusOf, type Version } from '../versions/version.js'
 import { assetNamed } from './assets/index.js'
 import { changelogMarkdown } from './changelog-markdown.js'
 import type { Html } from './html.js'
 import { Links } from './links.js'
-import type { DocsOptions, Paths, Place } from './options.js'
+import type { DocsOptions, Paths, Place, PortalOptions } from './options.js'
 import { changelogPage } from './pages/changelog.js'
 import { changelogFeed } from './pages/feed.js'
 import type { Site } from './pages/layout.js'
@@ -41,7 +40,7 @@ export class Portal {
   /** Only the last answer of each place is kept, since a client chooses the address. */
   readonly #shown = new Map<Place, { key: string; resource: Resource }>()
 
-  constructor(api: VersionedApi, options: ApiVersionsOptions, paths: Paths) {
+  constructor(api: VersionedApi, options: PortalOptions, paths: Paths) {
     this.#api = api
     this.#docs = options.docs || {}
     this.#title = options.openapi?.info?.title ?? 'API'
@@ -74,7 +73,7 @@ export class Portal {
         this.#shown.set(place, shown)
         return send(request, reply, shown.resource, guarded)
       }
-      const vary = [reply.getHeader('vary') ?? [], this.#api.vary].flat()
+      const vary = [reply.getHeader('vary') ?? [], this.#api.negotiation.vary].flat()
       if (vary.length > 0) reply.header('vary', vary.join(', '))
       return send(request, reply, await this.#document(place, visit), guarded)
     } catch (error) {
@@ -88,7 +87,8 @@ export class Portal {
   }
 
   #site(links: Links): Site {
-    const { timeline, now } = this.#api
+    const { timeline } = this.#api
+    const { now } = this.#api.negotiation
     const moment = now()
     const versions = this.#changelog().versions.map((version) => ({
       ...version,
@@ -113,7 +113,7 @@ export class Portal {
     if (place === 'changelogFeed') return resource('application/atom+xml', changelogFeed(site).text)
     if (place === 'ui' || place === 'redoc') {
       const version = visit.pageVersion()
-      const source = version === ALL ? undefined : soleAccept(this.#api.sources)
+      const source = version === ALL ? undefined : soleAccept(this.#api.negotiation.sources)
       const settings = { accept: source && acceptFor(source, version), uiConfig: this.#docs.uiConfig }
       return page(referencePage(site, { viewer: place, version, combined: this.#store.combines, ...settings }))
     }
@@ -127,6 +127,6 @@ export class Portal {
     }
     if (since === undefined) return page(changelogPage(site))
     const from = site.versions.find(({ value }) => value === since) as ChangelogVersion
-    return page(upgradeGuidePage(site, from, this.#api.sources))
+    return page(upgradeGuidePage(site, from, this.#api.negotiation.sources))
   }
 }

@@ -26,7 +26,7 @@ export class Visit {
   }
 
   documentVersion(): string {
-    const named = this.#inQuery('version') ?? this.#inPath() ?? this.#api.named(this.#request)
+    const named = this.#inQuery('version') ?? this.#inPath() ?? this.#inSource()
     return this.#published(named ?? this.#api.timeline.latest.value)
   }
 
@@ -49,9 +49,14 @@ export class Visit {
   }
 
   #inPath(): string | undefined {
-    const source = this.#api.sources.find(({ kind }) => kind === 'path')
+    const source = this.#api.negotiation.sources.find(({ kind }) => kind === 'path')
     const text = source && own({ ...(this.#request.params as Record<string, string>) }, source.name)
-    return text ? this.#api.namedInPath(text) : undefined
+    return text ? this.#api.negotiation.resolve(text, 'path').version : undefined
+  }
+
+  #inSource(): string | undefined {
+    const { headers, query } = this.#request
+    return this.#api.negotiation.named({ headers, query })?.served.version
   }
 
   #published(version: string): string {

@@ -4,14 +4,15 @@ import {
   branchesOf,
   conjuncts,
   defaultOf,
+  entrySchema,
   type Field,
   fieldNames,
   fieldsOf,
   itemsOf,
   type JsonType,
   jsonTypeOf,
+  matches,
   membersOf,
-  othersOf,
   typesOf,
 } from './inspect.js'
 import { jsonValue, readField } from './json.js'
@@ -55,6 +56,12 @@ export function branchPicker(branches: readonly Schema[], lookup: Lookup): (valu
 export function outcomePicker(condition: Schema, lookup: Lookup): (value: unknown) => number {
   const judge = cached(judges, lookup, () => new Judge(lookup))
   return (value) => (judge.misfit(condition, value, 0) < BROKEN ? 0 : 1)
+}
+
+/** How far a value is from a schema: the rules that it breaks, and the fields that the schema does not declare. */
+export function distance(schema: Schema, lookup: Lookup, value: unknown): { broken: number; undeclared: number } {
+  const misfit = cached(judges, lookup, () => new Judge(lookup)).misfit(schema, value, 0)
+  return { broken: Math.floor(misfit / BROKEN), undeclared: misfit % BROKEN }
 }
 
 type Entries = Record<string, unknown>
@@ -157,27 +164,6 @@ class Judge {
     }
     return total
   }
-}
-
-const expressions = new Map<string, RegExp>()
-
-export function matches(pattern: string, text: string): boolean {
-  return cached(expressions, pattern, () => {
-    try {
-      return new RegExp(pattern, 'u')
-    } catch {
-      return new RegExp(pattern)
-    }
-  }).test(text)
-}
-
-/** The schema for an entry that no field names: that of a matching pattern, or of the other entries. */
-export function entrySchema(nodes: readonly Schema[], key: string): Schema | undefined {
-  for (const node of nodes) {
-    for (const [pattern, schema] of Object.entries(node.patternProperties ?? {}))
-      if (matches(pattern, key)) return schema
-  }
-  return nodes.map(othersOf).find((schema) => schema !== undefined)
 }
 
 function breaksRule(node: Schema, value: unknown): boolean {

@@ -1,4 +1,5 @@
-import { isRecord, type Lookup, type Schema } from './schema.js'
+import { cached } from '../cached.js'
+import { isRecord, type Lookup, own, type Schema } from './schema.js'
 
 export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null'
 
@@ -84,6 +85,37 @@ export function itemsOf(schema: Schema): { tuple: Schema[]; rest: Schema | undef
 /** The schema of the entries that an object does not name, when it has one. */
 export function othersOf(schema: Schema): Schema | undefined {
   return typeof schema.additionalProperties === 'object' ? schema.additionalProperties : undefined
+}
+
+/** The schemas that may apply to one field, entry or item of a value. */
+export function schemasUnder(schemas: readonly Schema[], key: string | number, lookup: Lookup): Schema[] {
+  return schemas
+    .flatMap((schema) => facets(schema, lookup))
+    .flatMap<Schema>((node) => {
+      if (typeof key === 'number') return itemsOf(node).tuple[key] ?? itemsOf(node).rest ?? []
+      return own(node.properties, key) ?? entrySchema([node], key) ?? []
+    })
+}
+
+const expressions = new Map<string, RegExp>()
+
+export function matches(pattern: string, text: string): boolean {
+  return cached(expressions, pattern, () => {
+    try {
+      return new RegExp(pattern, 'u')
+    } catch {
+      return new RegExp(pattern)
+    }
+  }).test(text)
+}
+
+/** The schema for an entry that no field names: that of a matching pattern, or of the other entries. */
+export function entrySchema(nodes: readonly Schema[], key: string): Schema | undefined {
+  for (const node of nodes) {
+    for (const [pattern, schema] of Object.entries(node.patternProperties ?? {}))
+      if (matches(pattern, key)) return schema
+  }
+  return nodes.map(othersOf).find((schema) => schema !== undefined)
 }
 
 export function defaultOf(schema: Schema, lookup: Lookup): unknown {

@@ -16,6 +16,15 @@ export function parseJson(text: string): unknown {
   return quoted.length === text.length ? value : withBigInts(value, JSON.parse(quoted))
 }
 
+/** The same, or nothing for a text that is not JSON. */
+export function parsedJson(text: string): unknown {
+  try {
+    return parseJson(text)
+  } catch {
+    return undefined
+  }
+}
+
 function withBigInts(value: unknown, digits: unknown): unknown {
   if (typeof value === 'number') return typeof digits === 'string' ? BigInt(digits) : value
   if (!isRecord(value) && !Array.isArray(value)) return value

@@ -1,4 +1,4 @@
-import { withNull } from './nullable.js'
+import { LENIENT_NULL, overridesRule, withNull } from './nullable.js'
 import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, own, type Schema, sameJson, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
@@ -112,7 +112,8 @@ export class Library {
     else node[IDENTITY] = identities++
     foldExclusiveBound(node, 'exclusiveMinimum', 'minimum')
     foldExclusiveBound(node, 'exclusiveMaximum', 'maximum')
-    return raw.nullable === true ? withNull(node) : node
+    if (raw.nullable !== true) return node
+    return overridesRule(node) ? { ...withNull(node), [LENIENT_NULL]: true } : withNull(node)
   }
 
   #target(ref: string, base: Base): string {

@@ -8,6 +8,14 @@ const NULL: Schema = { type: 'null', [ADDED]: true }
 /** The lists that `withNull` made of one type. */
 const widened = new WeakSet<object>()
 
+/** Marks a node whose `nullable: true` allows a null that Ajv alone would refuse. */
+export const LENIENT_NULL: unique symbol = Symbol('lenient null')
+
+/** Whether a schema has a rule besides `type` that may refuse null. To Ajv, `nullable` only widens `type`. */
+export function overridesRule(schema: Schema): boolean {
+  return isWrapped(schema) || unionKeyword(schema) !== undefined || schema.enum?.includes(null) === false
+}
+
 /** `schema`, also accepting null. A list of types is preferred, as Ajv coerces null inside an `anyOf`. */
 export function withNull(schema: Schema): Schema {
   const keyword = unionKeyword(schema)

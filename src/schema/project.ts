@@ -1,6 +1,6 @@
 import { cached, once } from '../cached.js'
-import { branchPicker, entrySchema, outcomePicker } from './branch.js'
-import { branchesOf, conjuncts, itemsOf, typesOf } from './inspect.js'
+import { branchPicker, outcomePicker } from './branch.js'
+import { branchesOf, conjuncts, entrySchema, itemsOf, typesOf } from './inspect.js'
 import { jsonValue, readField } from './json.js'
 import { isRecord, type Lookup, own, put, type Schema } from './schema.js'
 import { serial } from './serial.js'

@@ -1,4 +1,4 @@
-import { isRecord, mapValues, type Schema } from './schema.js'
+import { isRecord, type Lookup, mapValues, type Schema } from './schema.js'
 
 const MAPS: ReadonlySet<string> = new Set(['properties', 'patternProperties', 'dependencies', 'dependentSchemas'])
 const SUBSCHEMAS: ReadonlySet<string> = new Set([
@@ -76,9 +76,21 @@ export function refsOf(schema: Schema): Set<string> {
   return ids
 }
 
+/** Every node of `schema` and of the named schemas that it leads to. */
+export function nodesOf(schema: Schema, lookup: Lookup): Schema[] {
+  const next = (node: Schema): Schema[] => childrenOf(node).concat((node.$ref !== undefined && lookup(node.$ref)) || [])
+  return [...reachable([schema], next)]
+}
+
 /** `start` and everything that `next` leads to from there. */
 export function reachable<Node>(start: Iterable<Node>, next: (node: Node) => Iterable<Node>): Set<Node> {
   const found = new Set(start)
   for (const node of found) for (const neighbour of next(node)) found.add(neighbour)
   return found
+}
+
+/** A copy of a self-contained schema with each of its `definitions` replaced. */
+export function mapDefinitions(schema: Schema, map: (definition: Schema) => Schema): Schema {
+  const definitions = schema.definitions as Record<string, Schema> | undefined
+  return definitions ? { ...schema, definitions: mapValues(definitions, (definition) => map(definition)) } : schema
 }

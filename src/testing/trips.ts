@@ -1,6 +1,6 @@
 import { cached } from '../cached.js'
 import { parameterNames } from '../history/paths.js'
-import { isSuccess, REQUEST_PARTS, type RouteShape, type Slot, slotFor, statusKey } from '../history/route.js'
+import { isSuccess, REQUEST_PARTS, type RouteSchema, type RouteShape, schemaFor, statusKey } from '../history/route.js'
 import { PART_KEYS, type RequestData, RequestMigration } from '../migration/request.js'
 import { type ResponseData, ResponseMigration } from '../migration/response.js'
 import type { RouteMigration } from '../migration/route-migration.js'
@@ -40,25 +40,28 @@ export function requestTrips(migration: RouteMigration, stage: number): Trip[] {
   const changes = migration.crossed(0, stage).reverse()
   const { method, path } = route.addresses.at(stage)
   const { request } = route.shapes.at(stage)
-  return Object.keys(request.body?.slots ?? { '': 0 }).flatMap((mediaType): Trip[] => {
+  return Object.keys(request.body?.schemas ?? { '': 0 }).flatMap((mediaType): Trip[] => {
     const schemasAt = (at: number): Record<string, Schema> => {
       const entries = REQUEST_PARTS.flatMap((part) => {
-        const schema = schemaOf(migration, slotFor(route.shapes.at(at).request[part], mediaType), at)
+        const schema = schemaOf(migration, schemaFor(route.shapes.at(at).request[part], mediaType), at)
         return schema ? [[PART_KEYS[part], part === 'headers' ? withLowerCaseNames(schema) : schema]] : []
       })
       return Object.fromEntries(entries)
     }
-    const legs = new Map<number, { run: RequestMigration; schemas: Record<string, Schema> }>()
-    const legTo = (to: number) =>
-      cached(legs, to, () => ({ run: new RequestMigration(migration, stage, to, mediaType), schemas: schemasAt(to) }))
-    const whole = legTo(0)
+    const segments = new Map<number, { run: RequestMigration; schemas: Record<string, Schema> }>()
+    const migrationTo = (to: number) =>
+      cached(segments, to, () => ({
+        run: new RequestMigration(migration, stage, to, mediaType),
+        schemas: schemasAt(to),
+      }))
+    const whole = migrationTo(0)
     const sources = schemasAt(stage)
     if (whole.run.parts.size === 0 && JSON.stringify(sources) === JSON.stringify(whole.schemas)) return []
 
-    const foreign = Object.values(request).some((media) => slotFor(media, mediaType)?.key === undefined)
+    const foreign = Object.values(request).some((media) => schemaFor(media, mediaType)?.key === undefined)
     const unknownBody = whole.run.converts && !request.body && ['POST', 'PUT', 'PATCH'].includes(method)
     const travel: Trip['travel'] = async (payload, count, context) => {
-      const { run, schemas } = legTo(count === changes.length ? 0 : (changes[count - 1] as number))
+      const { run, schemas } = migrationTo(count === changes.length ? 0 : (changes[count - 1] as number))
       const params = Object.fromEntries(parameterNames(path).map((name) => [name, '1']))
       const data: RequestData = { body: undefined, params, query: {}, headers: {}, cookies: {}, ...payload }
       const refused = await run.run(data, context)
@@ -73,25 +76,25 @@ export function responseTrips(migration: RouteMigration, stage: number): Trip[] 
   const { route } = migration
   const changes = migration.crossed(0, stage)
   const head = route.shapes.at(0)
-  const olderSlots = Object.values(route.shapes.at(stage).response).flatMap((media) => Object.values(media.slots))
-  const targets = olderSlots.flatMap<Schema>((slot) => schemaOf(migration, slot, stage) ?? [])
+  const olderSchemas = Object.values(route.shapes.at(stage).response).flatMap((media) => Object.values(media.schemas))
+  const targets = olderSchemas.flatMap<Schema>((routeSchema) => schemaOf(migration, routeSchema, stage) ?? [])
   return statusesOf(head).flatMap((statusCode) => {
     const media = head.response[statusKey(head, statusCode) ?? '']
-    const mediaTypes = Object.keys(media?.slots ?? { '': 0 }).filter((mediaType) => JSON_TYPE.test(mediaType))
+    const mediaTypes = Object.keys(media?.schemas ?? { '': 0 }).filter((mediaType) => JSON_TYPE.test(mediaType))
     return mediaTypes.flatMap((mediaType): Trip[] => {
-      const legs = new Map<number, ResponseMigration>()
-      const legTo = (to: number): ResponseMigration =>
-        cached(legs, to, () => new ResponseMigration(migration, 0, to, { mediaType, filtered: true }))
-      const body = schemaOf(migration, slotFor(media, mediaType), 0)
-      const first = legTo(stage).start(statusCode)
-      const unchanged = JSON.stringify(body) === JSON.stringify(schemaOf(migration, first.slot, stage))
+      const segments = new Map<number, ResponseMigration>()
+      const migrationTo = (to: number): ResponseMigration =>
+        cached(segments, to, () => new ResponseMigration(migration, 0, to, { mediaType, filtered: true }))
+      const body = schemaOf(migration, schemaFor(media, mediaType), 0)
+      const first = migrationTo(stage).start(statusCode)
+      const unchanged = JSON.stringify(body) === JSON.stringify(schemaOf(migration, first.routeSchema, stage))
       if (!first.next && unchanged && !first.move) return []
 
       const travel: Trip['travel'] = async (payload, count, context) => {
         const to = count === changes.length ? stage : (changes[count - 1] as number) + 1
         const data: ResponseData = { body: payload.body, statusCode, headers: {}, setCookie() {}, clearCookie() {} }
-        const { slot } = await legTo(to).run(data, context)
-        const schema = data.statusCode === 204 ? undefined : schemaOf(migration, slot, to)
+        const { routeSchema } = await migrationTo(to).run(data, context)
+        const schema = data.statusCode === 204 ? undefined : schemaOf(migration, routeSchema, to)
         return {
           payload: { body: asSent(data.body) },
           schemas: schema ? { body: schema } : ({} as Record<string, Schema>),
@@ -114,13 +117,17 @@ function statusesOf(shape: RouteShape): number[] {
   return statuses.some(isSuccess) ? statuses : [200, ...statuses]
 }
 
-const written = new WeakMap<Slot, Map<number, Schema>>()
+const written = new WeakMap<RouteSchema, Map<number, Schema>>()
 
 /** One schema of a route at a stage, as self-contained JSON Schema. */
-export function schemaOf(migration: RouteMigration, slot: Slot | undefined, stage: number): Schema | undefined {
-  const node = migration.node(slot, stage)
-  if (!slot || !node) return undefined
-  const stages = cached(written, slot, () => new Map())
+export function schemaOf(
+  migration: RouteMigration,
+  routeSchema: RouteSchema | undefined,
+  stage: number,
+): Schema | undefined {
+  const node = migration.node(routeSchema, stage)
+  if (!routeSchema || !node) return undefined
+  const stages = cached(written, routeSchema, () => new Map())
   return cached(stages, stage, () => toJsonSchema(selfContained(node, migration.migrations.view(stage))))
 }
 

@@ -1,9 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { Timeline } from './timeline.js'
+
+/** What a change asks of a bundle's timeline. */
+export interface ChangeOrder {
+  lists(change: object): boolean
+  includes(version: string, change: object): boolean
+}
 
 /** A caller's place in one bundle. */
 export interface Caller {
-  timeline: Timeline
+  timeline: ChangeOrder
   /** A version, or `head`. */
   version: string
 }
@@ -23,7 +28,7 @@ export function runAs<Result>({ timeline, version }: Caller, run: () => Result):
 }
 
 /** The innermost ambient caller whose bundle passes `test`. */
-export function ambientCaller(test: (timeline: Timeline) => boolean): Caller | undefined {
+export function ambientCaller(test: (timeline: ChangeOrder) => boolean): Caller | undefined {
   let frame = frames.getStore()
   while (frame && !test(frame.timeline)) frame = frame.outer
   return frame

@@ -52,10 +52,10 @@ export function explain({ api, migration, version }: Found): Explanation {
   const shape = route.shapes.at(stage)
   const linker = new Linker(migration.migrations.view(stage), '#/schemas/')
   const plain = (schema: Schema): Schema => toSchema31(toJsonSchema(schema))
-  const write = ({ slots }: Media): Content =>
+  const write = ({ schemas }: Media): Content =>
     Object.fromEntries(
-      Object.entries(slots).map(([type, slot]) => {
-        const node = migration.node(slot, stage)
+      Object.entries(schemas).map(([type, routeSchema]) => {
+        const node = migration.node(routeSchema, stage)
         return [type || ANY_TYPE, node ? plain(linker.write(node)) : null]
       }),
     )

@@ -61,8 +61,8 @@ export function findRoute(scopes: readonly Scope[], method: string, typed: strin
   throw new UsageError(`${label} does not exist in version ${version}. It does in: ${living.join(', ') || 'none'}.`)
 }
 
-function versionIn(path: string, lead: string, { sources }: VersionedApi): string | undefined {
-  const parameter = sources.find(({ kind }) => kind === 'path')?.name
+function versionIn(path: string, lead: string, { negotiation }: VersionedApi): string | undefined {
+  const parameter = negotiation.sources.find(({ kind }) => kind === 'path')?.name
   const segment = path.split('/')[lead.split('/').indexOf(`:${parameter}`)]
   return segment?.startsWith(':') ? undefined : segment
 }

@@ -1,4 +1,5 @@
 import { mapDocument, type OpenApiDocument } from '../../openapi/document.js'
+import type { DescribeOptions } from '../../openapi/options.js'
 import { withUsedSchemas } from '../../openapi/references.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import { isRecord, mapValues, type Schema } from '../../schema/schema.js'
@@ -29,7 +30,8 @@ const SCHEME = words('type in name scheme')
 export async function contractOf(api: VersionedApi, version: Version, scope: string): Promise<Contract> {
   const { buildDocument } = await import('../../openapi/build.js')
   // Servers, whose base path is cut from each path, and `publish` often depend on the environment.
-  const options = { ...api.options, publish: {}, openapi: { ...api.options.openapi, servers: [] } }
+  const { openapi, webhooks: declared } = api.options as DescribeOptions
+  const options = { webhooks: declared, openapi: { ...openapi, servers: [] } }
   const document = await buildDocument(api, options, version.value)
   const { components, paths, security, webhooks } = withUsedSchemas(
     mapDocument(withoutVersion(document), {

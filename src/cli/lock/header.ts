@@ -24,7 +24,7 @@ export interface LockHeader {
 }
 
 export function headerOf(api: VersionedApi, version: Version, scope: string, pathPrefix: unknown): LockHeader {
-  const sources = api.sources.map(({ kind, name }) =>
+  const sources = api.negotiation.sources.map(({ kind, name }) =>
     `${kind} ${kind === 'path' ? (pathPrefix ?? '') : kind === 'query' ? name : name.toLowerCase()}`.trim(),
   )
   return {
@@ -33,7 +33,7 @@ export function headerOf(api: VersionedApi, version: Version, scope: string, pat
     version: version.value,
     ...(version.aliases.length > 0 && { aliases: version.aliases.toSorted() }),
     sources: [...new Set(sources)].sort(),
-    hasDefault: api.hasDefault,
+    hasDefault: api.negotiation.hasDefault,
     ...(version.sunset !== undefined && { sunset: version.sunset }),
   }
 }
@@ -69,7 +69,7 @@ export function compareHeaders(older: LockHeader, newer: LockHeader, api: Versio
       versionEntry(`The version is now read from: ${source}.`, false, undefined, source),
     ),
     ...compareDefaults(older.hasDefault, newer.hasDefault),
-    ...compareSunsets(older.sunset, newer.sunset, api.now()),
+    ...compareSunsets(older.sunset, newer.sunset, api.negotiation.now()),
   ]
 }
 

@@ -1,24 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { type Format, formats } from '../../data/files/layout.js'
+import { formats } from '../../data/files/layout.js'
 import { DEEPEST, defaultLimits } from '../../data/limits.js'
 import { examples } from '../terminal.js'
-
-export interface MigrateOptions {
-  versions?: string
-  schema?: string
-  from?: string
-  to: string
-  unique: boolean
-  out?: string
-  rejects?: string
-  format?: Format
-  outFormat?: Format
-  workers?: number
-  dryRun?: boolean
-  maxSize: number
-  maxDepth: number
-  json?: boolean
-}
+import type { MigrateOptions } from './options.js'
 
 const UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2 }
 /** A record becomes one string, and V8 holds none of twice this size. */

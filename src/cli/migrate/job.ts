@@ -9,7 +9,7 @@ import { didYouMean } from '../../suggest.js'
 import { HEAD } from '../../versions/timeline.js'
 import { loadBundle } from '../load-bundle.js'
 import { UsageError } from '../usage-error.js'
-import type { MigrateOptions } from './command.js'
+import type { MigrateOptions } from './options.js'
 
 /** What the options ask to be done to each record. */
 export interface Job {

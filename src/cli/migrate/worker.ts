@@ -2,8 +2,8 @@ import { once } from '../../cached.js'
 import { batchConverter, type Conversion, type Converted } from '../../data/files/convert-batch.js'
 import type { Batch } from '../../data/files/splitter.js'
 import { workerSetup } from '../../data/pool.js'
-import type { MigrateOptions } from './command.js'
 import { loadJob } from './job.js'
+import type { MigrateOptions } from './options.js'
 
 export interface WorkerSetup {
   options: MigrateOptions

@@ -4,7 +4,7 @@ import type { EndpointInstructions, Fields, RequestPart } from '../../versions/i
 import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
 import { describeKeywords, isSame } from '../keywords.js'
 import { renameParameters } from '../parameters.js'
-import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, slotFor } from '../route.js'
+import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, schemaFor } from '../route.js'
 import type { EndpointKind, RouteEditor } from '../route-editor.js'
 import { drop } from '../steps.js'
 import { swap } from './schema-had.js'
@@ -137,9 +137,9 @@ function changeStatuses(statusCode: unknown, editor: RouteEditor): boolean {
 /** Lets data cross from each newer schema to the older one that replaces it. Returns whether they differ. */
 function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
   let differs =
-    !sameJson(Object.keys(newer.slots), Object.keys(older.slots)) || !sameJson(newer.declared, older.declared)
-  for (const [mediaType, { key }] of Object.entries(older.slots)) {
-    const source = (slotFor(newer, mediaType) ?? Object.values(newer.slots)[0])?.key
+    !sameJson(Object.keys(newer.schemas), Object.keys(older.schemas)) || !sameJson(newer.declared, older.declared)
+  for (const [mediaType, { key }] of Object.entries(older.schemas)) {
+    const source = (schemaFor(newer, mediaType) ?? Object.values(newer.schemas)[0])?.key
     if (key === undefined || source === undefined) differs = true
     else {
       editor.edit(key, (node, schemaEditor) => {

@@ -1,6 +1,6 @@
 import type { ChangelogVersion } from '../../changelog/changelog.js'
 import { acceptFor } from '../../openapi/version-parameter.js'
-import type { VersionSource } from '../../plugin/sources.js'
+import type { VersionSource } from '../../plugin/version/sources.js'
 import { type Html, html } from '../html.js'
 import { upgradePath } from '../published.js'
 import { layout, retirementNotice, type Site } from './layout.js'

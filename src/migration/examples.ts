@@ -1,0 +1,25 @@
+import type { Media } from '../history/route.js'
+import type { Step } from '../history/steps.js'
+import type { Schema } from '../schema/schema.js'
+import type { RouteMigration } from './route-migration.js'
+import { withSamplesMoved } from './samples.js'
+
+/** An entry of a route's `content`, with the examples beside its schema as they are at a stage. */
+export function withMigratedExamples(
+  entry: Schema,
+  media: Media,
+  type: string,
+  stage: number,
+  route: RouteMigration,
+): Schema {
+  const since = media.schemas[type]?.since ?? 0
+  const steps = (index: number): Step[] => [
+    ...route.innerSteps(media, type, index, 'down'),
+    ...route.ownSteps([media], type, index, 'converters', 'down'),
+    ...route.ownSteps([media], type, index, 'moves', 'down'),
+  ]
+  const { migrations } = route
+  return withSamplesMoved(entry, stage, migrations, () =>
+    migrations.compiler(since, stage).compile(route.crossed(since, stage).flatMap(steps)),
+  )
+}

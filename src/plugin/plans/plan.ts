@@ -1,0 +1,137 @@
+import { cached } from '../../cached.js'
+import { keysOf, type RouteSchema, responseSchemaFor } from '../../history/route.js'
+import { Unfit } from '../../migration/failure.js'
+import { ResponseMigration, type Segment } from '../../migration/response.js'
+import type { RouteMigration } from '../../migration/route-migration.js'
+import { stringifyJson } from '../../schema/json.js'
+import { Projector } from '../../schema/project.js'
+import type { RequestPart } from '../../versions/instruction.js'
+import type { Compilers, Serializer } from './compilers.js'
+import { type RequestPlan, requestPlan } from './request-plan.js'
+
+/** The way down for one kind of response. */
+export interface ResponsePlan {
+  status: number
+  mediaType: string
+  filtered: boolean
+  segment: Segment
+  /** Known when no endpoint converter can change the status. */
+  serialize: Serializer | undefined
+}
+
+/** All that serves one route in the versions that see it alike. Each piece is built on first use. */
+export class Plan {
+  readonly migration: RouteMigration
+  readonly stage: number
+  #filters = false
+  readonly #compilers: Compilers
+  readonly #requests = new Map<string, RequestPlan>()
+  readonly #migrations = new Map<string, ResponseMigration>()
+  readonly #serializers = new Map<RouteSchema, Serializer>()
+  // A route mostly repeats its last exchange, and a comparison is cheaper than a look-up.
+  #lastRequest: RequestPlan | undefined
+  #lastResponse: ResponsePlan | undefined
+
+  constructor(migration: RouteMigration, compilers: Compilers, stage: number) {
+    this.migration = migration
+    this.stage = stage
+    this.#compilers = compilers
+  }
+
+  /** Whether the route's responses are known to lose their undeclared fields, which then need not be built. */
+  get filters(): boolean {
+    return this.#filters
+  }
+
+  /** Notes that Fastify asked a schema's serializer. Nothing tells sooner that the scope has no `setReplySerializer`. */
+  sawSchemaSerializer(): void {
+    this.#filters ||= !this.#compilers.isCustom('serializerCompiler')
+  }
+
+  request(mediaType: string): RequestPlan {
+    if (this.#lastRequest?.mediaType !== mediaType) {
+      const make = (): RequestPlan => requestPlan(this.migration, this.#compilers, this.stage, mediaType)
+      this.#lastRequest = cached(this.#requests, mediaType, make)
+    }
+    return this.#lastRequest
+  }
+
+  response(status: number, mediaType: string, filtered: boolean): ResponsePlan {
+    const last = this.#lastResponse
+    if (last?.status === status && last.mediaType === mediaType && last.filtered === filtered) return last
+    const segment = this.responseMigration(mediaType, filtered).start(status)
+    const serialize = segment.next ? undefined : this.serializer(segment.routeSchema, segment.status, mediaType)
+    this.#lastResponse = { status, mediaType, filtered, segment, serialize }
+    return this.#lastResponse
+  }
+
+  /** With `filtered`, the result is only fit for the serializer of its schema. */
+  responseMigration(mediaType: string, filtered: boolean): ResponseMigration {
+    const make = (): ResponseMigration => new ResponseMigration(this.migration, 0, this.stage, { mediaType, filtered })
+    return cached(this.#migrations, `${filtered} ${mediaType}`, make)
+  }
+
+  /** The serializer for a response schema in this plan's versions. */
+  serializer(schema: RouteSchema | undefined, status: number, mediaType: string): Serializer | undefined {
+    return schema && cached(this.#serializers, schema, () => this.#serializer(schema, status, mediaType))
+  }
+
+  /** The schema that head has for a response. */
+  headSchema(status: number, mediaType: string): RouteSchema | undefined {
+    return responseSchemaFor(this.migration.route.shapes.at(0), status, mediaType)
+  }
+
+  headSerializer(status: number, mediaType: string): Serializer | undefined {
+    const schema = this.headSchema(status, mediaType)
+    return schema && this.#compilers.serializer(schema, 0, String(status), mediaType)
+  }
+
+  /** The error for a migrated response that its serializer refuses. A cyclic one is no change's fault. */
+  unfitResponse(cause: unknown): unknown {
+    return cause instanceof RangeError ? cause : this.unfit('the result does not fit the old schema', cause)
+  }
+
+  /** The error for a result that fits no schema. It names the changes that had a hand in the part, or in the route. */
+  unfit(reason: string, cause: unknown, part?: RequestPart): Unfit {
+    const { migration } = this
+    const { history } = migration.migrations
+    const keys = part ? keysOf({ part: migration.route.shapes.at(0).request[part] }) : []
+    const touches = (index: number): boolean =>
+      migration.converters(index, 'up').length > 0 || keys.some((key) => migration.changesOf(key).includes(index))
+    const all = history.between(migration.changes, 0, this.stage)
+    const close = all.filter((change) => part && touches(change.index))
+    return new Unfit(reason, close.length > 0 ? close : all, cause)
+  }
+
+  warm(): void {
+    if (this.stage === 0) return
+    const { request, response } = this.migration.route.shapes.at(0)
+    for (const mediaType of Object.keys(request.body?.schemas ?? { '': true })) this.request(mediaType)
+    for (const [key, media] of Object.entries(response)) {
+      const status = Number(key.replace('xx', '00')) || 500
+      for (const mediaType of Object.keys(media.schemas)) {
+        for (const filtered of [false, true]) {
+          let segment = this.responseMigration(mediaType, filtered).start(status)
+          while (segment.next) segment = segment.next(segment.status)
+          this.serializer(segment.routeSchema, segment.status, mediaType)
+        }
+      }
+    }
+  }
+
+  #serializer(schema: RouteSchema, status: number, mediaType: string): Serializer {
+    const stage = this.migration.stageOfSchema(schema, this.stage)
+    const serialize = this.#compilers.serializer(schema, stage, String(status), mediaType)
+    return (body) => {
+      try {
+        return serialize(body)
+      } catch (error) {
+        // Where the schema takes anything, the serializer falls back on JSON.stringify, which refuses a BigInt.
+        const node =
+          error instanceof TypeError && error.message.includes('BigInt') && this.migration.node(schema, stage)
+        if (!node || this.stage === 0) throw error
+        return stringifyJson(new Projector(this.migration.migrations.view(stage).lookup, true).of([node])(body))
+      }
+    }
+  }
+}

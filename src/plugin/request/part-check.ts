@@ -1,0 +1,95 @@
+import type { FastifyRequest } from 'fastify'
+import { after, type Maybe } from '../../migration/maybe.js'
+import { PART_KEYS } from '../../migration/request.js'
+import { sameJson } from '../../schema/schema.js'
+import { withoutTransforms } from '../plans/coercion.js'
+import type { Validator } from '../plans/compilers.js'
+import type { PartPlan } from '../plans/request-plan.js'
+import { copyPart, writePart } from './parts.js'
+import { type Failure, type PartHolder, runValidator } from './run-validator.js'
+
+/** A part that head refuses through no fault of the client's. */
+export interface Misfit extends Failure {
+  unfit: true
+}
+
+/** Validates one part of an old request on both sides of its migration, so that the app's transforms apply once. */
+export class PartCheck {
+  readonly #plan: PartPlan
+  readonly #request: FastifyRequest
+  /** Kept where the check before the migration left something to head's validator, or hid what that did. */
+  #kept: { sent: unknown; checked: unknown; validated?: PartHolder } | undefined
+
+  constructor(plan: PartPlan, request: FastifyRequest) {
+    this.#plan = plan
+    this.#request = request
+  }
+
+  /** Checks the part in the client's version, with that version's defaults and coercions. */
+  before(): Maybe<Failure | undefined> {
+    const { part, client, precheck } = this.#plan
+    if (precheck === client) return client && runValidator(client, part, this.#request)
+    const sent = copyPart(this.#value)
+    const accept = (checked: unknown, validated?: PartHolder): undefined => {
+      this.#kept = { sent, checked: copyPart(checked), validated }
+      writePart(this.#request, part, checked)
+    }
+    // The app's validator has the last word on what the check cannot vouch for, and its errors are the ones to send.
+    const askApp = (): Maybe<Failure | undefined> =>
+      this.#try(client as Validator, sent, (failure, value, holder) => {
+        const output = part === 'headers' ? { ...(sent as object), ...(value as object) } : value
+        return failure ?? accept(withoutTransforms(sent, output), holder)
+      })
+    return precheck ? this.#try(precheck, sent, (failure, value) => (failure ? askApp() : accept(value))) : askApp()
+  }
+
+  /** Gives the migrated part to the app's validator for head. */
+  after(): Maybe<Failure | Misfit | undefined> {
+    const { part, client, head, untouched, undoCoercion } = this.#plan
+    const request = this.#request
+    if (!head || untouched) return undefined
+    const kept = this.#kept
+    if (kept && client === head && sameJson(this.#value, kept.checked)) {
+      // No converter changed it, so it goes as a newer client's would.
+      writePart(request, part, kept.sent)
+      if (!kept.validated) return runValidator(head, part, request)
+      ;(request as PartHolder)[PART_KEYS[part]] = kept.validated[PART_KEYS[part]]
+      return undefined
+    }
+    const migrated = undoCoercion || kept ? copyPart(this.#value) : undefined
+    return after(runValidator(head, part, request), (failure) => {
+      if (failure) return this.#blame(failure, migrated)
+      const value = this.#value
+      const uncoerced = undoCoercion ? undoCoercion(migrated, value) : value
+      if (uncoerced !== value) writePart(request, part, uncoerced)
+      return undefined
+    })
+  }
+
+  get #value(): unknown {
+    return this.#request[PART_KEYS[this.#plan.part]]
+  }
+
+  /** What the first check left to head's validator, such as a refinement, is the client's fault. The rest is not. */
+  #blame(failure: Failure, migrated: unknown): Maybe<Failure | Misfit> {
+    const { client, head, precheck } = this.#plan
+    const misfit: Misfit = { ...failure, unfit: true }
+    const kept = this.#kept
+    if (!kept || kept.validated) return misfit
+    if (client === head) return this.#try(precheck as Validator, migrated, (refused) => (refused ? misfit : failure))
+    // Asked about what was sent, it answers in the client's names.
+    return this.#try(client as Validator, kept.sent, (refused) => refused ?? misfit)
+  }
+
+  /** Runs a validator on a copy. */
+  #try<Result>(
+    validate: Validator,
+    value: unknown,
+    next: (failure: Failure | undefined, value: unknown, holder: PartHolder) => Maybe<Result>,
+  ): Maybe<Result> {
+    const { part } = this.#plan
+    const holder: PartHolder = { [PART_KEYS[part]]: copyPart(value) }
+    const outcome = runValidator(validate, part, this.#request, holder)
+    return after(outcome, (failure) => next(failure, holder[PART_KEYS[part]], holder))
+  }
+}

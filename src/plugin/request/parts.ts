@@ -1,0 +1,60 @@
+import type { FastifyRequest } from 'fastify'
+import { PART_KEYS, type RequestData } from '../../migration/request.js'
+import { isPlain, mapValues, put } from '../../schema/schema.js'
+import type { Fields, RequestPart } from '../../versions/instruction.js'
+import { cookiesOf } from './cookies.js'
+
+const NO_COOKIES: RequestData['cookies'] = Object.freeze({})
+
+/** With `editable`, the headers and cookies are copies for converters to edit. */
+export function readRequest(request: FastifyRequest, editable: boolean): RequestData {
+  return {
+    body: request.body,
+    query: request.query as Fields,
+    params: request.params as Fields,
+    headers: editable ? { ...request.headers } : request.headers,
+    cookies: editable ? cookiesOf(request) : NO_COOKIES,
+  }
+}
+
+export function writeRequest(request: FastifyRequest, { body, query, params, headers }: RequestData): void {
+  request.body = body
+  request.query = query
+  request.params = params
+  writePart(request, 'headers', headers)
+}
+
+export function writePart(request: FastifyRequest, part: RequestPart, value: unknown): void {
+  const { headers } = request.raw
+  if (part !== 'headers') request[PART_KEYS[part]] = value
+  if (part !== 'headers' || value === headers) return
+  // Assigning `request.headers` can only add, so the raw ones are edited.
+  const extended = request.headers !== headers
+  for (const name of Object.keys(headers)) Reflect.deleteProperty(headers, name)
+  for (const [name, field] of Object.entries(value as Fields))
+    if (field !== undefined) put(headers, name.toLowerCase(), field)
+  if (extended) request.headers = {}
+}
+
+/** A copy of what a parser made. Streams and the like are shared, and so is what the parts of a form refer back to. */
+export function copyPart(value: unknown, above: Set<unknown> = new Set()): unknown {
+  if (!isPlain(value) || above.has(value)) return value
+  above.add(value)
+  const copy = (inner: unknown): unknown => copyPart(inner, above)
+  const result = Array.isArray(value) ? value.map(copy) : mapValues(value, copy)
+  above.delete(value)
+  return result
+}
+
+/** Whether a parsed body nests deeper than `limit`. A stream does not nest, and a multipart body refers back to itself. */
+export function isTooDeep(request: FastifyRequest, limit: number): boolean {
+  return nestsDeeper(request.body, limit) && !request.mediaType?.startsWith('multipart/')
+}
+
+function nestsDeeper(value: unknown, limit: number): boolean {
+  if (!isPlain(value)) return false
+  if (limit === 0) return true
+  if (Array.isArray(value)) return value.some((item) => nestsDeeper(item, limit - 1))
+  for (const key in value) if (typeof value[key] === 'object' && nestsDeeper(value[key], limit - 1)) return true
+  return false
+}

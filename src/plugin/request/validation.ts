@@ -1,0 +1,111 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { BodyTooDeepError } from '../../errors.js'
+import { Unfit } from '../../migration/failure.js'
+import { after, inTurn, type Maybe, settle } from '../../migration/maybe.js'
+import type { Refused } from '../../migration/request.js'
+import { runAs } from '../../versions/ambient.js'
+import type { Plan } from '../plans/plan.js'
+import type { RequestPlan } from '../plans/request-plan.js'
+import { migrationFailed } from '../routing/failure.js'
+import type { Done } from '../routing/hooks.js'
+import { hasReplied, type RequestState, stateOf } from '../routing/request-state.js'
+import type { Served } from '../version/negotiation.js'
+import { settleCookies } from './cookies.js'
+import { PartCheck } from './part-check.js'
+import { isTooDeep, readRequest, writeRequest } from './parts.js'
+import type { Failure } from './run-validator.js'
+import { describeFailure, passVerdict } from './verdict.js'
+
+type RequestHook = (request: FastifyRequest, reply: FastifyReply, done: Done) => void
+
+/** The last `preValidation` hook: checks a request in the client's version, migrates it up, and validates it in head. */
+export function validationHook(maxDepth: number, ambient: boolean): RequestHook {
+  const validate = (reply: FastifyReply, state: RequestState, plan: Plan, done: Done): void => {
+    const { request } = reply
+    const { migration } = plan
+    const failed = (error: unknown): void => done(migrationFailed('request', error, request, state))
+    let steps: RequestPlan
+    try {
+      steps = plan.request(migration.hasMediaTypes ? migration.knownMediaType(request.mediaType) : '')
+    } catch (error) {
+      failed(error)
+      return
+    }
+    if (steps.plain && state.endpoint === state.routed && !state.routed?.route.hasPlaceholders) done()
+    else if (!steps.plain && isTooDeep(request, maxDepth)) done(new BodyTooDeepError(maxDepth))
+    else {
+      const proceed = (failure: Failure | undefined): void => {
+        if (!hasReplied(reply, state)) passVerdict(request, state, failure, done)
+      }
+      settle(() => run(request, state, steps), proceed, failed)
+    }
+  }
+  return function validateVersion(request, reply, done) {
+    const state = stateOf(request)
+    const plan = state?.progress === 'versioned' && state.plan
+    if (state && hasReplied(reply, state)) return
+    if (!plan) done()
+    // A body parser or another hook may have lost the context that `onRequest` entered.
+    else if (ambient) runAs(state.served as Served, () => validate(reply, state, plan, done))
+    else validate(reply, state, plan, done)
+  }
+}
+
+/** The last `preHandler` hook. Fastify itself goes on until a reply has left, which an async converter holds up. */
+export const beforeHandler: RequestHook = function beforeHandler(request, reply, done) {
+  const state = stateOf(request)
+  if (!state) done()
+  else if (state.progress === 'validating') {
+    const cause = new Unfit("another plugin has replaced the route's validators", [], undefined)
+    done(migrationFailed('request', cause, request, state))
+  } else if (!hasReplied(reply, state)) {
+    state.progress = 'handled'
+    done()
+  }
+}
+
+function run(
+  request: FastifyRequest,
+  state: RequestState,
+  { parts, migration }: RequestPlan,
+): Maybe<Failure | undefined> {
+  const checks = parts.map((part) => new PartCheck(part, request))
+  const context = state.context(request)
+  const migrate = (): Maybe<Failure | undefined> => {
+    const data = readRequest(request, migration.converts)
+    return after(migration.run(data, context), (refused) => {
+      if (migration.converts) settleCookies(request, data)
+      writeRequest(request, data)
+      return refused && refusal(refused)
+    })
+  }
+  const validateHead = (): Maybe<Failure | undefined> =>
+    after(
+      inTurn(checks, (check) => check.after()),
+      (failure) => {
+        if (failure && 'unfit' in failure) throw unfitness(failure, state.plan as Plan)
+        const refused = !failure && migration.checksHead && migration.checkHead(readRequest(request, false), context)
+        return refused ? refusal(refused) : failure
+      },
+    )
+  return after(
+    inTurn(checks, (check) => check.before()),
+    (invalid) => {
+      if (!invalid) return after(migrate(), (refused) => refused ?? validateHead())
+      if (!state.routed?.route.options.attachValidation) return invalid
+      // The handler runs all the same, so it gets head's shape as far as that can be had.
+      const keep = (): Failure => invalid
+      return new Promise((resolve) => resolve(migrate())).then(keep, keep)
+    },
+  )
+}
+
+function refusal({ part, message }: Refused): Failure {
+  return { part, error: [{ keyword: 'validator', instancePath: '', schemaPath: '', params: {}, message }] }
+}
+
+function unfitness(failure: Failure, plan: Plan): Unfit {
+  // Another validator's error may quote the data.
+  const cause = Array.isArray(failure.error) ? new Error(describeFailure(failure)) : undefined
+  return plan.unfit(`head's schema refuses its ${failure.part}`, cause, failure.part)
+}

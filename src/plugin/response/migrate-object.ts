@@ -1,0 +1,96 @@
+import { isSuccess, responseSchemaFor } from '../../history/route.js'
+import { after } from '../../migration/maybe.js'
+import type { Segment } from '../../migration/response.js'
+import { stringifyJson } from '../../schema/json.js'
+import type { Serializer } from '../plans/compilers.js'
+import type { Done } from '../routing/hooks.js'
+import { isRaw, responseDraft } from './draft.js'
+import { declaredMediaType, isJsonReply } from './media-type.js'
+import { migrateSerialized } from './migrate-serialized.js'
+import { convert, type Outgoing, responseFailed, takeSkip } from './outgoing.js'
+import { blaming, schemaSerializerOf, sendAsItIs, serializeWith } from './serializer.js'
+
+/** Migrates a payload that Fastify is about to serialize, and picks the serializer of the client's version. */
+export function migrateObject(outgoing: Outgoing, payload: unknown, done: Done): void {
+  const { reply, state, sending, plan } = outgoing
+  const { statusCode: status } = reply
+  const mediaType = declaredMediaType(reply, plan)
+  let body = payload
+  let serialize: Serializer | undefined
+  let converting: Segment | undefined
+  sending.migrated = true
+  try {
+    if (sending.gaveUp) serialize = plan.headSerializer(status, mediaType)
+    else if (takeSkip(reply)) {
+      const schema = responseSchemaFor(plan.migration.route.shapes.at(plan.stage), status, mediaType)
+      serialize = plan.serializer(schema, status, mediaType)
+    } else {
+      const response = plan.response(status, mediaType, plan.filters && !sending.ownSerializer)
+      const { segment } = response
+      if (segment.next) converting = segment
+      else {
+        if (segment.move) body = segment.move(payload, state.context(reply.request))
+        if (segment.status !== status) reply.code(segment.status)
+        serialize = response.serialize
+      }
+    }
+  } catch (error) {
+    done(responseFailed(outgoing, error, status))
+    return
+  }
+  if (!converting) send(outgoing, { body, payload, status, mediaType }, serialize, done)
+  else if (!isSuccess(status) && isJsonReply(reply)) convertError(outgoing, payload, mediaType, done)
+  else convertBody(outgoing, payload, mediaType, done)
+}
+
+interface Migrated {
+  body: unknown
+  /** What the app sent, with its status and media type. */
+  payload: unknown
+  status: number
+  mediaType: string
+}
+
+function send(outgoing: Outgoing, migrated: Migrated, serialize: Serializer | undefined, done: Done): void {
+  const { body, payload, status, mediaType } = migrated
+  const asHead = (): unknown => outgoing.plan.headSerializer(status, mediaType)?.(payload)
+  serializeWith(outgoing, body, payload, serialize && blaming(outgoing, serialize, status, asHead), done)
+}
+
+/** Endpoint converters take part, which may wait, and change more than the body. */
+function convertBody(outgoing: Outgoing, payload: unknown, mediaType: string, done: Done): void {
+  const { reply, state, sending, plan } = outgoing
+  const { statusCode: status } = reply
+  const { draft, commit } = responseDraft(reply, payload)
+  const migration = plan.responseMigration(mediaType, plan.filters && !sending.ownSerializer)
+  const finish = ({ routeSchema }: Segment): Serializer | undefined => {
+    if (draft.body === undefined) draft.headers['content-type'] = undefined
+    commit()
+    return plan.serializer(routeSchema, draft.statusCode, mediaType)
+  }
+  convert(
+    outgoing,
+    () => after(migration.run(draft, state.context(reply.request)), (last) => () => finish(last)),
+    (serialize) => {
+      if (isRaw(draft)) sendAsItIs(outgoing, draft.body ?? '', done)
+      else send(outgoing, { body: draft.body, payload, status, mediaType }, serialize, done)
+    },
+    done,
+  )
+}
+
+/** Converters see an error as a newer client would get it, so it is serialized for head first. */
+function convertError(outgoing: Outgoing, payload: unknown, mediaType: string, done: Done): void {
+  const { reply, state, sending, plan } = outgoing
+  // `reply.serialize` knows neither media types nor the route that a pin chose.
+  const fastifyKnows = state.endpoint === state.routed && typeof schemaSerializerOf(reply) !== 'object'
+  let text: unknown
+  try {
+    if (fastifyKnows || sending.ownSerializer) text = reply.serialize(payload)
+    else text = (plan.headSerializer(reply.statusCode, mediaType) ?? stringifyJson)(payload)
+  } catch (error) {
+    done(error as Error)
+    return
+  }
+  migrateSerialized(outgoing, text, false, (result) => sendAsItIs(outgoing, result, done), done)
+}

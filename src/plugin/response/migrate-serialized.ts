@@ -1,0 +1,92 @@
+import { isSuccess } from '../../history/route.js'
+import { after, type Maybe } from '../../migration/maybe.js'
+import type { Segment } from '../../migration/response.js'
+import { parsedJson, stringifyJson } from '../../schema/json.js'
+import { sameJson } from '../../schema/schema.js'
+import type { Fields } from '../../versions/instruction.js'
+import type { Serializer } from '../plans/compilers.js'
+import type { Plan } from '../plans/plan.js'
+import { isRaw, responseDraft } from './draft.js'
+import { declaredMediaType, isJsonReply } from './media-type.js'
+import { convert, type Outgoing, takeSkip } from './outgoing.js'
+import { versionOfReplay } from './replay.js'
+import { warnOfReplay } from './warnings.js'
+import { isUnreadResponse, withoutHeaders } from './web-response.js'
+
+/**
+ * Migrates a payload that Fastify does not serialize: text, bytes, a stream, a `Response` or nothing. Only JSON text
+ * has a body to migrate; the others can change their status and headers. What a hook sends may be a replay.
+ */
+export function migrateSerialized(
+  outgoing: Outgoing,
+  payload: unknown,
+  fromHook: boolean,
+  done: (payload: unknown) => void,
+  failed: (error: Error) => void,
+): void {
+  if (takeSkip(outgoing.reply) || outgoing.sending.gaveUp) {
+    outgoing.sending.migrated = true
+    done(payload)
+    return
+  }
+  const discard = (error: Error): void => {
+    ;(payload as { destroy?(): void } | undefined)?.destroy?.()
+    failed(error)
+  }
+  convert(outgoing, () => migrate(outgoing, payload, fromHook), done, discard)
+}
+
+function migrate(outgoing: Outgoing, payload: unknown, fromHook: boolean): Maybe<() => unknown> {
+  const { reply, state, plan } = outgoing
+  const response = isUnreadResponse(payload) ? payload : undefined
+  if (response) reply.code(response.status)
+  const { statusCode } = reply
+  const mediaType = declaredMediaType(reply, plan)
+  const migration = plan.responseMigration(mediaType, false)
+  const first = migration.start(statusCode)
+  const headSchema = plan.headSchema(statusCode, mediaType)
+  const untouched = !first.move && !first.next && first.routeSchema === headSchema
+  if (untouched && first.status === statusCode) return () => payload
+
+  const body = !untouched && typeof payload === 'string' && isJsonReply(reply) ? parsedJson(payload) : undefined
+  const replay = fromHook && body !== undefined ? versionOfReplay(outgoing, body, mediaType) : 'head'
+  if (replay === 'client') return () => payload
+  const { draft, commit } = responseDraft(reply, body, headersOf(outgoing, payload))
+  const empty = payload === undefined || payload === null || payload === ''
+
+  const finish = ({ routeSchema, status }: Segment): unknown => {
+    const bodiless = body === undefined && (!empty || draft.body === undefined || statusCode === 304)
+    if (bodiless || (routeSchema === headSchema && sameJson(draft.body, body))) {
+      const changed = commit()
+      return response ? withoutHeaders(response, changed, status) : payload
+    }
+    // What a converter makes of an error is sent as it is: head's schema has filtered it already.
+    const serialize = (isSuccess(statusCode) || !first.next) && plan.serializer(routeSchema, status, mediaType)
+    const text = isRaw(draft) ? (draft.body ?? '') : written(plan, serialize || stringifyJson, draft.body)
+    draft.headers['content-type'] ??= 'application/json; charset=utf-8'
+    commit()
+    reply.removeHeader('content-length')
+    if (replay === 'either' && text !== payload) warnOfReplay(outgoing)
+    return text
+  }
+  return after(migration.run(draft, state.context(reply.request)), (last) => () => finish(last))
+}
+
+function written(plan: Plan, serialize: Serializer, body: unknown): string {
+  try {
+    return serialize(body)
+  } catch (error) {
+    throw plan.unfitResponse(error)
+  }
+}
+
+/** The headers that Fastify is about to take from a payload. */
+function headersOf({ reply }: Outgoing, payload: unknown): Fields {
+  if (isUnreadResponse(payload)) {
+    const cookies = [reply.getHeader('set-cookie') ?? [], payload.headers.getSetCookie()].flat()
+    return { ...Object.fromEntries(payload.headers), ...(cookies.length > 0 && { 'set-cookie': cookies }) }
+  }
+  if (reply.hasHeader('content-type')) return {}
+  if (typeof payload === 'string') return { 'content-type': 'text/plain; charset=utf-8' }
+  return ArrayBuffer.isView(payload) ? { 'content-type': 'application/octet-stream' } : {}
+}

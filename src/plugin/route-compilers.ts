@@ -1,0 +1,107 @@
+import type { FastifyInstance, RouteOptions } from 'fastify'
+import { cached } from '../cached.js'
+import { REQUEST_PARTS } from '../history/route.js'
+import { without } from '../schema/schema.js'
+import type { Fields, RequestPart } from '../versions/instruction.js'
+import type { CompilerName, Compilers, Serializer, Validator } from './plans/compilers.js'
+import { acceptingVerdicts, placeholderValidator } from './request/verdict.js'
+import { switchable } from './response/serializer.js'
+import { ENDPOINTS, type Endpoint } from './routing/endpoint.js'
+import { addHiddenRoute } from './routing/hidden-route.js'
+import type { RegisteredRoute } from './routing/registered-route.js'
+
+/** Fastify asks about no part or status that has no schema, so one that only older versions have gets this. */
+const PLACEHOLDER: object = Object.freeze({})
+
+/** What makes Fastify build one of a scope's compilers, and gives it nothing to compile. */
+const NEEDS: Record<CompilerName, Fields> = {
+  validatorCompiler: { body: { content: {} } },
+  serializerCompiler: { response: {} },
+}
+
+/**
+ * Stands between Fastify and the compilers of the routes that a change may reach. Head's schemas go to the app's
+ * compilers as ever; what comes back can then give way to an older version.
+ */
+export class RouteCompilers {
+  readonly #built = new Map<FastifyInstance, Set<CompilerName>>()
+  /** The routes whose serializers Fastify has yet to ask for. */
+  readonly #unasked = new Set<RegisteredRoute>()
+  readonly #restore: (() => void)[] = []
+
+  /** `older` are the parts that some version validates. */
+  addValidators({ route, handler }: Endpoint, older: readonly RequestPart[]): void {
+    const { options } = route
+    const schema = (options.schema ?? {}) as Fields
+    const declares = (part: RequestPart): boolean =>
+      (part === 'querystring' ? (schema.querystring ?? schema.query) : schema[part]) !== undefined
+    for (const part of older.filter((each) => !declares(each))) {
+      this.#untilReady(schema, part, PLACEHOLDER)
+      route.hasPlaceholders = true
+    }
+    if (!REQUEST_PARTS.some(declares) && !route.original) return
+    const compilers = handler.compilers as Compilers
+    this.#ensureBuilt(route, 'validatorCompiler')
+    options.validatorCompiler = (definition) => {
+      const part = definition.httpPart as RequestPart
+      if (definition.schema === PLACEHOLDER) return placeholderValidator(part) as never
+      const { changes, route: versions } = handler.migration()
+      const declared = versions.shapes.at(0).request[part]?.schemas[definition.contentType ?? '']
+      const head = compilers.head('validatorCompiler', declared, { ...definition }) as Validator
+      return (changes.length > 0 && typeof head === 'function' ? acceptingVerdicts(head) : head) as never
+    }
+  }
+
+  /** With `older`, some version has a status or a response that head lacks. */
+  addSerializers({ route, handler }: Endpoint, older: boolean): void {
+    const { options } = route
+    const schema = (options.schema ?? {}) as { response?: Fields }
+    const statuses = Object.keys(schema.response ?? {}).map((status) => status.toLowerCase())
+    if (older && !statuses.includes('2xx') && !statuses.includes('default')) {
+      this.#untilReady(schema, 'response', { ...schema.response, '2xx': PLACEHOLDER })
+    }
+    if (!older && statuses.length === 0) return
+    const compilers = handler.compilers as Compilers
+    this.#ensureBuilt(route, 'serializerCompiler')
+    this.#unasked.add(route)
+    options.serializerCompiler = (definition) => {
+      this.#unasked.delete(route)
+      if (definition.schema === PLACEHOLDER) return switchable(JSON.stringify)
+      const { changes, route: versions } = handler.migration()
+      const declared =
+        versions.shapes.at(0).response[definition.httpStatus ?? '']?.schemas[definition.contentType ?? '']
+      const head = compilers.head('serializerCompiler', declared, { ...definition }) as Serializer
+      return changes.length > 0 && typeof head === 'function' ? switchable(head) : head
+    }
+  }
+
+  /** Once Fastify has compiled every route: takes the placeholders away, and tells where it did not ask the plugin. */
+  finish(): string[] {
+    for (const restore of this.#restore.splice(0)) restore()
+    return [...this.#unasked].map(
+      ({ options, url }) =>
+        `Another plugin replaced the serializerCompiler of ${options.method} ${url} after its onRoute hooks, so old clients would get head's responses. Set it in an onRoute hook.`,
+    )
+  }
+
+  #untilReady(schema: Fields, key: string, value: unknown): void {
+    const before = schema[key]
+    schema[key] = value
+    this.#restore.push(() =>
+      before === undefined ? Reflect.deleteProperty(schema, key) : Reflect.set(schema, key, before),
+    )
+  }
+
+  /**
+   * Fastify builds a scope's compiler only for a route that names none. A hidden route asks for it, ahead of this one.
+   * It is dressed like this one, for the app's `onRoute` hooks that insist on a config or a description.
+   */
+  #ensureBuilt({ scope, options }: RegisteredRoute, name: CompilerName): void {
+    const built = cached(this.#built, scope, () => new Set())
+    if (options[name] || built.has(name)) return
+    built.add(name)
+    const notes = without(options.schema ?? {}, ...REQUEST_PARTS, 'query', 'response', 'operationId')
+    const config = without(options.config ?? {}, ENDPOINTS)
+    addHiddenRoute(scope, { schema: { ...notes, ...NEEDS[name] }, config } as Partial<RouteOptions>)
+  }
+}

@@ -1,0 +1,89 @@
+import { endpointOf, targetOf } from '../history/kinds/index.js'
+import { REQUEST_PARTS } from '../history/route.js'
+import { isRecord } from '../schema/schema.js'
+import { isSelfSufficient } from '../schema/written.js'
+import type { Fields, Instruction, PartTarget } from '../versions/instruction.js'
+import type { Timeline } from '../versions/timeline.js'
+import { beforeHandler } from './request/validation.js'
+import type { VersionHooks } from './request/version-hook.js'
+import type { Responder } from './response/responder.js'
+import type { RouteCompilers } from './route-compilers.js'
+import type { Endpoint } from './routing/endpoint.js'
+import { arrangeHooks, HOOKS, type Hook, type HookList, type Hooks } from './routing/hooks.js'
+import type { RegisteredRoute } from './routing/registered-route.js'
+import { dispatchHook } from './routing/shared-address.js'
+
+export interface RouteSetup {
+  timeline: Timeline
+  /** Whether a version can become known only after routing. */
+  late: boolean
+  ambient: boolean
+  versionHooks: VersionHooks
+  validationHook: Hook
+  responder: Responder
+  compilers: RouteCompilers
+}
+
+/**
+ * Gives a route the hooks and compilers that its versions need, and no others: even a hook that does nothing costs a
+ * small route one percent. There is no history yet, so any schema that names another counts as one that may change.
+ */
+export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoints: readonly Endpoint[]) => void {
+  const { timeline, late, ambient, versionHooks, responder, compilers } = setup
+  const instructions = timeline.changes.flatMap((change) => change.instructions)
+  const everywhere = (kind: string): boolean => instructions.some((each) => each.kind === kind && !endpointOf(each))
+  const [convertsRequests, convertsResponses] = ['endpoint.convertRequest', 'endpoint.convertResponse'].map(everywhere)
+
+  return (route, endpoints) => {
+    const [first] = endpoints as [Endpoint]
+    const aimed = endpoints.flatMap(({ handler }) => [...handler.route.instructions])
+    const { params, body, querystring, query, headers, response } = (route.options.schema ?? {}) as Fields
+    const requests = aimed.length > 0 || convertsRequests || [params, body, querystring, query, headers].some(mayChange)
+    const responses = aimed.length > 0 || convertsResponses || Object.values(response ?? {}).some(mayChange)
+    const dispatches = late && endpoints.some(({ varies }) => varies)
+
+    if (first.handler.compilers) {
+      const older = (part: string): boolean => aimed.some((instruction) => declares(instruction, part))
+      if (requests) compilers.addValidators(first, REQUEST_PARTS.filter(older))
+      if (responses) compilers.addSerializers(first, older('response') || older('statusCode') || dispatches)
+    }
+
+    const changes = timeline.changes.length > 0
+    const last: Hooks = {
+      onRequest: versionHooks.last(endpoints),
+      ...(((changes && (requests || responses)) || ambient) && { preValidation: setup.validationHook }),
+      ...(changes && (requests || responses) && { preHandler: beforeHandler }),
+      ...(changes && responses && { preSerialization: responder.preSerialization }),
+      onSend: responder.lastOnSend,
+    }
+    for (const name of HOOKS) {
+      if (!last[name] && !dispatches && !route.original) continue
+      const shared: HookList =
+        name === 'onRequest'
+          ? { instead: [versionHooks.atSharedAddress(endpoints)] }
+          : { instead: [dispatchHook(route, name)], last: last[name] }
+      const arrange = (): HookList => {
+        if (dispatches && endpoints.some(({ neighbours }) => neighbours.length > 1)) return shared
+        // Other plugins have added their hooks to an older address as well, but a rate limit must count both as one.
+        return { instead: route.original?.ownHooks(name), last: last[name] }
+      }
+      route.arranged.set(name, arrangeHooks(route.options, name, arrange))
+    }
+  }
+}
+
+function mayChange(declared: unknown): boolean {
+  const content = (declared as Fields | undefined)?.content
+  const schemas = isRecord(content) ? Object.values(content).map((entry) => (entry as Fields)?.schema) : [declared]
+  return !schemas.every(isSelfSufficient)
+}
+
+/** Whether an instruction may give an older version a part, or another key of a route's schema, that head lacks. */
+function declares(instruction: Instruction, key: string): boolean {
+  const { changes } = instruction as { changes?: Fields }
+  if (instruction.kind !== 'endpoint.had')
+    return key !== 'response' && (targetOf(instruction) as PartTarget)?.part === key
+  return (
+    Boolean(changes?.[key]) || (key === 'params' && changes?.path !== undefined && /[:*]/.test(String(changes.path)))
+  )
+}
