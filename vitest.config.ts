@@ -3,8 +3,8 @@ import { defineConfig } from 'vitest/config'
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url))
 
-/** Suites that need more than Node: the API histories, Chromium, nginx and PostgreSQL, or the registry. */
-const suites = ['real', 'browser', 'cluster', 'package']
+/** Suites that need more than Node: ../shared, Chromium, nginx and PostgreSQL, or the registry. */
+const suites = ['real', 'browser', 'cluster', 'package', 'fastify']
 
 export default defineConfig({
   resolve: {
@@ -21,7 +21,16 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: suites.map((name) => `test/${name}/**`) },
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: [...suites, 'lowest'].map((name) => `test/${name}/**`),
+        },
+      },
+      {
+        extends: true,
+        resolve: { alias: [{ find: /^fastify$/, replacement: 'fastify-lowest' }] },
+        test: { name: 'lowest', include: ['test/{lowest,plugin,example-app}/**/*.test.ts'] },
       },
       ...suites.map((name) => ({
         extends: true as const,

@@ -141,8 +141,7 @@ describe.each(['before', 'after'])('with another plugin registered %s', (order) 
     const app = await beside(etag, {}, [[renameLogin()]], (app) =>
       app.get('/object', user, ada).get('/text', user, serialized),
     )
-    // Registered first, etag hashes the text that a handler serialized before we migrate it. The manual says so.
-    for (const url of order === 'after' ? ['/object', '/text'] : ['/object']) {
+    for (const url of ['/object', '/text']) {
       const get = (version, tag) =>
         app.inject({ url, headers: { ...at(version), ...(tag && { 'if-none-match': tag }) } })
       const tag = (await get(V1)).headers.etag

@@ -80,9 +80,9 @@ export async function problemsOf(versions, routes, options) {
   return error?.problems ?? []
 }
 
-export function logger() {
+export function logger(level = 'error') {
   const lines = []
-  return { lines, options: { logger: { level: 'error', stream: { write: (line) => lines.push(JSON.parse(line)) } } } }
+  return { lines, options: { logger: { level, stream: { write: (line) => lines.push(JSON.parse(line)) } } } }
 }
 
 export function deepFreeze(value) {
