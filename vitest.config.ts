@@ -21,7 +21,12 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: suites.map((name) => `test/${name}/**`) },
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          // The release suite has a runner of its own.
+          exclude: [...suites, 'release'].map((name) => `test/${name}/**`),
+        },
       },
       ...suites.map((name) => ({
         extends: true as const,
