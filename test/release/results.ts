@@ -1,6 +1,9 @@
 import { relative } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 
-const describeErrors = (errors) => errors.map(({ message, diff }) => [message, diff ?? []].flat().join('\n')).join('\n')
+function describeErrors(errors) {
+  return stripVTControlCharacters(errors.flatMap(({ message, diff }) => (diff ? [message, diff] : message)).join('\n'))
+}
 
 /** The tests of one file, as `{ file, name, state, details }`. A name that repeats is numbered, so each has its own. */
 export function testsOf(module, root) {
