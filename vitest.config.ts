@@ -24,7 +24,8 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: [...suites, 'lowest'].map((name) => `test/${name}/**`),
+          // The release suite has a runner of its own.
+          exclude: [...suites, 'lowest', 'release'].map((name) => `test/${name}/**`),
         },
       },
       {
