@@ -4,6 +4,7 @@ import { buildHistory } from './history/build.js'
 import type { History } from './history/history.js'
 import { Documents } from './migration/documents.js'
 import { Migrations } from './migration/migrations.js'
+import { referenceOf, referTo } from './schema/inspect.js'
 import { conflictProblem, isJsonSchema, Library } from './schema/library.js'
 import type { Schema } from './schema/schema.js'
 import { refsOf } from './schema/walk.js'
@@ -77,7 +78,7 @@ export class Engine {
 
   /** A schema, or the schema with an `$id`, as the history holds it. Call it before taking `documents`. */
   node(schema: object | string): Schema {
-    if (typeof schema === 'string') return cached(this.#nodes, schema, () => this.#resolved({ $ref: schema }))
+    if (typeof schema === 'string') return cached(this.#nodes, schema, () => this.#resolved(referTo(schema)))
     if (!isJsonSchema(schema)) throw new SetupError('Expected a JSON Schema, or the $id of one.')
     return cached(this.#read, schema, () => {
       const { conflicts } = this.#library
@@ -86,7 +87,8 @@ export class Engine {
       // One wrong call must not spoil the bundle for the next.
       const added = [...conflicts].filter((id) => !known.has(id) && conflicts.delete(id))
       reportProblems(added.map(conflictProblem))
-      return node.$ref !== undefined && Object.keys(node).length === 1 ? this.node(node.$ref) : this.#resolved(node)
+      const id = referenceOf(node)
+      return id !== undefined && Object.keys(node).length === 1 ? this.node(id) : this.#resolved(node)
     })
   }
 

@@ -3,6 +3,7 @@ import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, targetOf } from '../history/kinds/index.js'
 import { keysOf, type Route } from '../history/route.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
+import { referenceOf } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
 import type { Fields, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
@@ -22,7 +23,7 @@ export function schemaIdsOf(instruction: Instruction): string[] {
   const target = targetOf(instruction)
   return (target && 'schemas' in target ? target.schemas : []).map((schema) => {
     const raw = schema.valueOf() as Schema | string
-    return typeof raw === 'string' ? raw : String(raw.$id ?? raw.$ref)
+    return typeof raw === 'string' ? raw : String(raw.$id ?? referenceOf(raw))
   })
 }
 

@@ -1,5 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
+import { referenceOf } from '../schema/inspect.js'
 import { isRecord, mapValues } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
 import { DataError } from './errors.js'
@@ -43,7 +44,7 @@ export function readLabel(
   const stage = timeline.stageOf(version)
   const id = shapes.idAt($type, stage) ?? shapes.idAt($type, 0)
   const name = $type.slice(0, 200)
-  if (expected && (id === undefined || id !== expected.node.$ref)) {
+  if (expected && (id === undefined || id !== referenceOf(expected.node))) {
     const message = `The document holds ${JSON.stringify(name)}, not ${JSON.stringify(expected.nameAt(version))}.`
     throw new DataError('API_DATA_WRONG_SCHEMA', message)
   }

@@ -4,6 +4,7 @@ import { engineOf } from '../engine.js'
 import { mentionsOf } from '../history/owners.js'
 import type { Documents } from '../migration/documents.js'
 import { Unfit } from '../migration/failure.js'
+import { referenceOf } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
 import { HEAD, type Timeline } from '../versions/timeline.js'
 import { describeFailure, describeMisfit, describePath, listFaults } from './describe.js'
@@ -49,9 +50,9 @@ export class StoredSchema {
 
   /** What the schema is called in a version. */
   nameAt(version: string): string {
-    const { $ref } = this.node
+    const id = referenceOf(this.node)
     const { shapes } = this.#documents.migrations.history
-    return $ref === undefined ? 'the schema' : shapes.nameAt($ref, this.timeline.stageOf(version))
+    return id === undefined ? 'the schema' : shapes.nameAt(id, this.timeline.stageOf(version))
   }
 
   /** A private copy of whatever a program may hold (rows with getters, dates), as the data that it stands for. */

@@ -10,6 +10,21 @@ export interface Field {
   required: boolean
 }
 
+/** The id of the named schema that a node refers to, whatever stands beside the reference. */
+export function referenceOf(node: Schema): string | undefined {
+  return node.$ref
+}
+
+/** A node that stands for a named schema. */
+export function referTo(id: string): Schema {
+  return { $ref: id }
+}
+
+/** A node for the values that fit every part. */
+export function intersectionOf(...parts: Schema[]): Schema {
+  return { allOf: parts }
+}
+
 /** What a reference stands for, with the keywords written beside it. An unknown id stands for anything. */
 export function dereference(schema: Schema, lookup: Lookup): Schema {
   let current = schema
