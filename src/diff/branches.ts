@@ -1,10 +1,10 @@
-import { canonical } from './json.js'
-import { commonTypes, type Shape } from './shape.js'
-import type { ShapeReader } from './shape-reader.js'
+import { canonical } from '../schema/model/canonical.js'
+import { commonTypes, type Shape } from '../schema/model/shape.js'
+import type { Reader } from './source.js'
 
 export interface Readers {
-  older: ShapeReader
-  newer: ShapeReader
+  older: Reader
+  newer: Reader
 }
 
 export interface BranchMatch {
@@ -64,7 +64,7 @@ function likeness(readers: Readers, before: Shape, after: Shape, alone: boolean)
 const OUTLINE_DEPTH = 6
 
 /** What a shape holds, down to some depth. It tells apart branches with the same fields, such as two kinds of list. */
-function outline(reader: ShapeReader, shape: Shape, depth: number): string {
+function outline(reader: Reader, shape: Shape, depth: number): string {
   const inner = (schema: unknown): string => (depth > 0 ? outline(reader, reader.read(schema), depth - 1) : '')
   return [
     shape.target,
@@ -83,7 +83,7 @@ export interface Tag {
 }
 
 /** The field that tells a branch from the others: all require it, and its one value here is in none of them. */
-export function tagOf(reader: ShapeReader, branch: Shape, branches: Shape[]): Tag | undefined {
+export function tagOf(reader: Reader, branch: Shape, branches: Shape[]): Tag | undefined {
   const others = branches.filter((other) => other !== branch)
   const membersAt = (shape: Shape, name: string): unknown[] | undefined => {
     const { fields, required } = reader.expand(shape)

@@ -1,9 +1,9 @@
+import { constrains, EXTRA_FIELDS, inherits, type Shape } from '../schema/model/shape.js'
 import type { Context } from './context.js'
 import { changed, type Field, type Place, sealed } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
-import { constrains, EXTRA_FIELDS, type Shape } from './shape.js'
-import type { ShapeReader } from './shape-reader.js'
+import type { Reader } from './source.js'
 import { directionsOf } from './usage.js'
 
 /** Compares two inner schemas, which may have inner ones again. */
@@ -23,8 +23,7 @@ export function compareFields(
     const before = fieldOf(context.older, older, name)
     const after = fieldOf(context.newer, newer, name)
     // A field that a base declares is that schema's to change, and an instruction would change it for every heir.
-    const inherited = newer.bases.some((base) => context.newer.expand(context.newer.definition(base)).fields.has(name))
-    const at = enterField(context, inherited ? sealed(place) : place, name, before, after)
+    const at = enterField(context, newer.origins.has(name) ? sealed(place) : place, name, before, after)
     if (before && after) {
       compareShapes(context, at, before.shape, after.shape)
       compareRequired(context, at, before.required, after.required, after.shape)
@@ -43,7 +42,7 @@ export function compareFields(
   }
 }
 
-function fieldOf(reader: ShapeReader, shape: Shape, name: string): Field | undefined {
+function fieldOf(reader: Reader, shape: Shape, name: string): Field | undefined {
   if (!shape.fields.has(name)) return undefined
   return { shape: reader.read(shape.fields.get(name)), required: shape.required.has(name) }
 }
@@ -86,11 +85,6 @@ function sharedBases(context: Context, older: Shape, newer: Shape): [Shape, Shap
       [context.older.expand(context.older.definition(before)), context.newer.expand(context.newer.definition(linked))],
     ]
   })
-}
-
-/** Whether a shape says of a field exactly what its base says, which may be nothing. */
-function inherits(shape: Shape, base: Shape, name: string): boolean {
-  return shape.fields.get(name) === base.fields.get(name) && shape.required.has(name) === base.required.has(name)
 }
 
 /** Keywords whose absence is not the same as a schema that allows anything. */

@@ -1,17 +1,18 @@
+import { USE_KEYWORDS } from '../schema/model/constraints.js'
+import { constrains, describe, hasDetail, type Shape } from '../schema/model/shape.js'
+import { identical } from '../schema/references/identical.js'
 import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
 import type { Context } from './context.js'
 import { changed, PairSet, type Place, sealed } from './finding.js'
-import { identical } from './identical.js'
-import { REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
-import { constrains, describe, hasDetail, type Shape } from './shape.js'
-import type { ShapeReader } from './shape-reader.js'
+import { REQUEST, RESPONSE } from './keywords.js'
+import type { Reader } from './source.js'
 
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
-  if (identical(context, older.raw, newer.raw)) return
+  if (identical([context.older.source, context.newer.source], older.raw, newer.raw)) return
   const before = context.older.expand(older)
   const after = context.newer.expand(newer)
   const linked = isLinked(context, older, newer)
@@ -62,7 +63,7 @@ function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerU
 }
 
 /** A schema that is no union counts as a union of itself, or of each of its types. */
-function branchesOf(reader: ShapeReader, use: Shape): Shape[] {
+function branchesOf(reader: Reader, use: Shape): Shape[] {
   const shape = reader.expand(use)
   if (shape.branches) return shape.branches.map((branch) => reader.read(branch))
   return shape.types && shape.types.length > 1 ? shape.types.map((type) => ({ ...shape, types: [type] })) : [use]

@@ -1,3 +1,5 @@
+import type { Shape } from '../schema/model/shape.js'
+import { ShapeReader } from '../schema/model/shape-reader.js'
 import type { Entry } from '../versions/entry.js'
 import { overlap } from './branches.js'
 import { compareShapes } from './compare-shapes.js'
@@ -5,15 +7,13 @@ import type { Context } from './context.js'
 import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
-import type { Shape } from './shape.js'
-import { ShapeReader } from './shape-reader.js'
-import type { Source } from './source.js'
+import type { Reader, Source } from './source.js'
 import { Usage } from './usage.js'
 
 /** One run of the diff: what was found, and which named schema became which. */
 export class Comparison implements Context {
-  readonly older: ShapeReader
-  readonly newer: ShapeReader
+  readonly older: Reader
+  readonly newer: Reader
   readonly active = new PairSet()
   readonly findings: Finding[] = []
   readonly substitutions: Substitution[] = []

@@ -15,11 +15,3 @@ export function asArray(value: unknown): unknown[] {
 export function sortedUnion(...lists: Iterable<string>[]): string[] {
   return [...new Set(lists.flatMap((list) => [...list]))].sort()
 }
-
-/** JSON text that is the same for equal values, whatever their key order. */
-export function canonical(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`
-  if (!isRecord(value) || value instanceof Date) return JSON.stringify(value) ?? 'undefined'
-  const keys = Object.keys(value).sort()
-  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`).join(',')}}`
-}

@@ -1,3 +1,4 @@
+import { ShapeReader } from '../schema/model/shape-reader.js'
 import { isRecord } from '../schema/schema.js'
 import { asArray, asObject, type JsonObject, sortedUnion } from './json.js'
 import type { Source } from './source.js'
@@ -151,7 +152,8 @@ function schemaOf(parameter: JsonObject): unknown {
 }
 
 function styleOf(source: Source, parameter: JsonObject, location: string): string | undefined {
-  const types = [source.dereference(parameter.schema).type].flat()
+  const reader = new ShapeReader(source)
+  const { types = [] } = reader.expand(reader.read(parameter.schema))
   if (!types.includes('array') && !types.includes('object')) return undefined
   const style = parameter.style ?? (location === 'query' || location === 'cookie' ? 'form' : 'simple')
   return (parameter.explode ?? style === 'form') ? `exploded ${style}` : String(style)

@@ -1,6 +1,6 @@
+import type { Shape } from '../schema/model/shape.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
-import type { Shape } from './shape.js'
-import type { ShapeReader } from './shape-reader.js'
+import type { Reader } from './source.js'
 
 /** The directions in which a field of this shape travels. */
 export function directionsOf(field: Shape): number {
@@ -10,11 +10,11 @@ export function directionsOf(field: Shape): number {
 
 /** In which directions each named schema of one side is used. */
 export class Usage {
-  readonly #reader: ShapeReader
+  readonly #reader: Reader
   readonly #names = new Map<string, number>()
   readonly #shapes = new Map<Shape, number>()
 
-  constructor(reader: ShapeReader) {
+  constructor(reader: Reader) {
     this.#reader = reader
   }
 

@@ -1,4 +1,5 @@
 import type { VersionedApi } from '../plugin/api.js'
+import { toSchema31 } from '../schema/dialects/to-3-1.js'
 import { toJsonSchema } from '../schema/emit.js'
 import { isRecord, without } from '../schema/schema.js'
 import type { Version } from '../versions/version.js'
@@ -9,7 +10,6 @@ import { routesAt, webhooksAt } from './operations.js'
 import type { DescribeOptions } from './options.js'
 import { withUsedSchemas } from './references.js'
 import { checkSecurity, withoutCredentials } from './security.js'
-import { toSchema31 } from './to-3-1.js'
 import { versionMarker } from './version-parameter.js'
 
 type Paths = OpenApiDocument['paths']

@@ -11,8 +11,6 @@ export interface OpenApiDocument {
   [field: string]: unknown
 }
 
-export const SCHEMAS = '#/components/schemas/'
-
 /** Stands for every version, where each has paths of its own. */
 export const ALL = 'all'
 

@@ -1,7 +1,8 @@
 import swagger from '@fastify/swagger'
 import Fastify from 'fastify'
+import { SCHEMAS } from '../schema/references/pointer.js'
 import { isRecord, own, type Schema, without } from '../schema/schema.js'
-import { METHODS, type OpenApiDocument, SCHEMAS } from './document.js'
+import { METHODS, type OpenApiDocument } from './document.js'
 import { NAME_GUARD, type RouteSchema, RouteSchemaWriter } from './route-schema.js'
 import { Stowage } from './stow.js'
 

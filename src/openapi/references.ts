@@ -1,22 +1,13 @@
-import { isRecord, mapValues, own, type Schema, without } from '../schema/schema.js'
+import { referenceOf } from '../schema/inspect.js'
+import { SCHEMAS } from '../schema/references/pointer.js'
+import { relink } from '../schema/references/relink.js'
+import { isRecord, own, type Schema, without } from '../schema/schema.js'
 import { mapChildren, reachable } from '../schema/walk.js'
-import { mapDocument, type OpenApiDocument, SCHEMAS } from './document.js'
+import { mapDocument, type OpenApiDocument } from './document.js'
 
 /** A copy of `schema` that points at other components, in its references and its discriminators. */
 export function renameReferences(schema: Schema, rename: (name: string) => string): Schema {
-  const follow = (ref: unknown): string =>
-    String(ref).startsWith(SCHEMAS)
-      ? SCHEMAS +
-        String(ref)
-          .slice(SCHEMAS.length)
-          .replace(/^[^/]+/, rename)
-      : String(ref)
-  const node = mapChildren(schema, (child) => renameReferences(child, rename))
-  if (node.$ref !== undefined) node.$ref = follow(node.$ref)
-  if (isRecord(node.discriminator) && isRecord(node.discriminator.mapping)) {
-    node.discriminator = { ...node.discriminator, mapping: mapValues(node.discriminator.mapping, follow) }
-  }
-  return node
+  return relink(schema, (path) => SCHEMAS + path.replace(/^[^/]+/, rename))
 }
 
 /** The names of the components that `schema` points at directly. */
@@ -51,7 +42,8 @@ function withoutLooseExtensions(schema: Schema, schemas: Record<string, Schema>)
   const resolves = (ref: string): boolean =>
     ref.startsWith(SCHEMAS) ? Object.hasOwn(schemas, ref.slice(SCHEMAS.length)) : URL.canParse(ref)
   const isLoose = (value: unknown): boolean => {
-    if (isRecord(value) && typeof value.$ref === 'string') return !resolves(value.$ref)
+    const ref = isRecord(value) ? referenceOf(value) : undefined
+    if (typeof ref === 'string') return !resolves(ref)
     return typeof value === 'object' && value !== null && Object.values(value).some(isLoose)
   }
   const loose = Object.keys(schema).filter((keyword) => keyword.startsWith('x-') && isLoose(schema[keyword]))

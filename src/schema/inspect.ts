@@ -1,9 +1,10 @@
 import { cached } from '../cached.js'
+import { bothOf } from './model/intersect.js'
+import { type JsonType, ShapeReader } from './model/shape-reader.js'
+import { referencesIn } from './references/references.js'
 import { isRecord, type Lookup, own, type Schema } from './schema.js'
 
-export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null'
-
-const ALL_TYPES: readonly JsonType[] = ['object', 'array', 'string', 'number', 'boolean', 'null']
+export type { JsonType }
 
 export interface Field {
   schema: Schema
@@ -78,8 +79,7 @@ export function fieldsOf(schema: Schema, lookup: Lookup): Map<string, Field> {
   const fields = new Map<string, Field>()
   for (const node of nodes) {
     for (const [name, field] of Object.entries(node.properties ?? {})) {
-      const known = fields.get(name)
-      fields.set(name, { schema: known ? { allOf: [known.schema, field] } : field, required: required.has(name) })
+      fields.set(name, { schema: bothOf(fields.get(name)?.schema, field) as Schema, required: required.has(name) })
     }
   }
   return fields
@@ -133,6 +133,7 @@ export function entrySchema(nodes: readonly Schema[], key: string): Schema | und
   return nodes.map(othersOf).find((schema) => schema !== undefined)
 }
 
+/** As Ajv has it, a default inside an `allOf` or a union is none. */
 export function defaultOf(schema: Schema, lookup: Lookup): unknown {
   return dereference(schema, lookup).default
 }
@@ -156,25 +157,10 @@ export function jsonTypeOf(value: unknown): JsonType {
 }
 
 /** The JSON types that values of `schema` can have. */
-export function typesOf(schema: Schema, lookup: Lookup, seen: readonly Schema[] = []): JsonType[] {
-  if (seen.includes(schema)) return []
-  return conjuncts(schema, lookup).reduce(
-    (types, node) => {
-      const branches = branchesOf(node).map((branch) => typesOf(branch, lookup, [...seen, schema]))
-      const stated = statedTypes(node)
-      return types.filter((type) => stated.includes(type) && (!branches.length || branches.flat().includes(type)))
-    },
-    [...ALL_TYPES],
-  )
-}
-
-function statedTypes(node: Schema): readonly JsonType[] {
-  if ('const' in node) return [jsonTypeOf(node.const)]
-  if (node.enum) return node.enum.map(jsonTypeOf)
-  if (node.type !== undefined)
-    return [node.type].flat().map((type) => (type === 'integer' ? 'number' : type) as JsonType)
-  if (node.properties || node.patternProperties) return ['object']
-  return node.items ? ['array'] : ALL_TYPES
+export function typesOf(schema: Schema, lookup: Lookup): JsonType[] {
+  // A reader of its own, since what a lookup finds may change while the history is being built.
+  const reader = new ShapeReader(referencesIn(lookup))
+  return reader.typesOf(reader.read(schema))
 }
 
 export function acceptsNull(schema: Schema, lookup: Lookup): boolean {

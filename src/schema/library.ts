@@ -1,15 +1,13 @@
+import { cached } from '../cached.js'
+import { foldExclusiveBounds } from './dialects/exclusive-bounds.js'
 import { LENIENT_NULL, overridesRule, withNull } from './nullable.js'
-import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, own, type Schema, sameJson, without } from './schema.js'
+import { absoluteId, type Base, definitionName, definitionsOf, locate, splitReference } from './references/pointer.js'
+import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, type Schema, sameJson, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
-/** The document that relative references resolve in. */
-interface Base {
-  id: string
-  raw: Schema
-}
-
-const COMPONENT = /^#\/(?:components\/schemas|definitions|\$defs)\/([^/]+)$/
 const ANONYMOUS = '~'
+/** Keywords that have done their work once a node is read. */
+const RESOLVED = ['$id', '$anchor', '$schema', '$defs', 'definitions', 'nullable']
 
 let identities = 0
 
@@ -99,43 +97,47 @@ export class Library {
   }
 
   #normalise(raw: Schema, base: Base): Schema {
-    for (const group of [raw.$defs, raw.definitions]) {
-      for (const inner of Object.values(isRecord(group) ? group : {})) {
-        if (isRecord(inner) && typeof inner.$id === 'string') this.#read(inner as Schema, base)
-      }
-    }
-    let node = mapChildren(raw, (child) => this.#read(child, base))
-    if ('$id' in node || '$schema' in node || '$defs' in node || 'definitions' in node || 'nullable' in node) {
-      node = without(node, '$id', '$schema', '$defs', 'definitions', 'nullable')
-    }
+    this.#readDefinitions(raw, base)
+    let node = foldExclusiveBounds(mapChildren(raw, (child) => this.#read(child, base)))
+    if (RESOLVED.some((keyword) => keyword in node)) node = without(node, ...RESOLVED)
     if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
     else node[IDENTITY] = identities++
-    foldExclusiveBound(node, 'exclusiveMinimum', 'minimum')
-    foldExclusiveBound(node, 'exclusiveMaximum', 'maximum')
     if (raw.nullable !== true) return node
     return overridesRule(node) ? { ...withNull(node), [LENIENT_NULL]: true } : withNull(node)
   }
 
+  /** A definition with an `$id` can be referred to from anywhere. The others are read when a pointer reaches them. */
+  #readDefinitions(raw: Schema, base: Base): void {
+    for (const inner of definitionsOf(raw)) {
+      if (typeof inner.$id === 'string') this.#read(inner, base)
+      else this.#readDefinitions(inner, base)
+    }
+  }
+
   #target(ref: string, base: Base): string {
-    if (!ref.startsWith('#')) return (URL.canParse(ref, base.id) ? new URL(ref, base.id).href : ref).replace(/#$/, '')
-    if (ref !== '#' && !ref.startsWith('#/')) return anchorId(ref, base)
-    const component = COMPONENT.exec(ref)?.[1]
-    if (component !== undefined && pointAt(base.raw, ref) === undefined) return unescapeSegment(component)
-    if (!this.#raw.has(base.id)) this.#raw.set(base.id, base.raw)
+    if (!ref.startsWith('#')) return absoluteId(ref, base)
+    if (ref !== '#' && !ref.startsWith('#/')) {
+      const anchored = locate(ref, base)?.value as Schema | undefined
+      if (anchored === undefined || anchored.$id === ref) return anchorId(ref, base)
+    }
+    const component = definitionName(ref)
+    if (component !== undefined && !locate(ref, base)) return component
+    if (!this.#raw.has(base.id)) this.#raw.set(base.id, base.raw as Schema)
     return ref === '#' ? base.id : base.id + ref
   }
 
   /** Reads `Id#/pointer` on first use, because `Id` may be added after the schema that points into it. */
   #fragment(id: string): Schema | undefined {
-    const [document = '', pointer = ''] = id.split(/(?=#)/)
+    const [document, fragment] = splitReference(id)
     const raw = this.#raw.get(document)
     if (raw === undefined) return undefined
-    if (pointer !== '' && !pointer.startsWith('#/')) return this.#schemas.get(pointer)
-    const target = pointAt(raw, pointer)
-    if (target === undefined) return undefined
-    const schema = this.#read(target, { id: document, raw })
-    this.#schemas.set(id, schema)
-    return schema
+    const { value, base } = locate(fragment, { id: document, raw }) ?? {}
+    if (!base) return this.#schemas.get(fragment)
+    const target = typeof value === 'boolean' ? (value ? {} : { not: {} }) : value
+    if (!isRecord(target)) return undefined
+    const schema = this.#read(target, base)
+    // Reading a schema whose `$id` is this anchor has stored it already.
+    return cached(this.#schemas, id, () => schema)
   }
 }
 
@@ -145,29 +147,4 @@ function plain(input: object): Schema {
 
 function anchorId(anchor: string, base: Base): string {
   return base.id.startsWith(ANONYMOUS) ? anchor : base.id + anchor
-}
-
-function unescapeSegment(segment: string): string {
-  const decoded = segment.replace(/(?:%[0-9a-f]{2})+/gi, (run) =>
-    Buffer.from(run.replaceAll('%', ''), 'hex').toString(),
-  )
-  return decoded.replaceAll('~1', '/').replaceAll('~0', '~')
-}
-
-function pointAt(document: Schema, pointer: string): Schema | undefined {
-  let current: unknown = document
-  for (const segment of pointer.split('/').slice(1)) {
-    if (typeof current !== 'object' || current === null) return undefined
-    const entries = current as Record<string, unknown>
-    current = own(entries, segment) ?? own(entries, unescapeSegment(segment))
-  }
-  return isRecord(current) ? (current as Schema) : undefined
-}
-
-/** OpenAPI 3.0 writes an exclusive bound as a flag beside the bound. */
-function foldExclusiveBound(node: Schema, exclusive: string, bound: string): void {
-  if (typeof node[exclusive] !== 'boolean') return
-  const applies = node[exclusive] && bound in node
-  if (applies) node[exclusive] = node[bound]
-  Reflect.deleteProperty(node, applies ? bound : exclusive)
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
 import { ANY_TYPE, type Content, type Explanation, explain, type Step } from '../explain/explanation.js'
 import { findRoute } from '../explain/find-route.js'
-import { indented, outline } from '../explain/outline.js'
+import { indented, outliner } from '../explain/outline.js'
 import { selectScope, withApp } from '../load-app.js'
 import { type AppOptions, appOption, atOption, jsonOption, scopeOption } from '../options.js'
 import { examples, paint, print, printJson } from '../terminal.js'
@@ -56,11 +56,12 @@ function describe(explanation: Explanation): string {
     ...down.map((step) => crossing('Down', step)),
     [`The response is filtered and serialized as ${version}.`],
   ]
+  const outline = outliner(schemas)
   const named = Object.entries(schemas).map(([name, schema]) => `${name}: ${outline(schema)}`)
   return [
     title,
-    section('Request', contentLines(request)),
-    section('Responses', contentLines(responses)),
+    section('Request', contentLines(request, outline)),
+    section('Responses', contentLines(responses, outline)),
     ...(named.length > 0 ? [section('Schemas', named)] : []),
     [
       paint('bold', 'Steps'),
@@ -69,7 +70,7 @@ function describe(explanation: Explanation): string {
   ].join('\n\n')
 }
 
-function contentLines(contents: Record<string, Content>): string[] {
+function contentLines(contents: Record<string, Content>, outline: (schema: unknown) => string): string[] {
   return Object.entries(contents).flatMap(([label, content]) =>
     Object.entries(content).map(
       ([type, schema]) =>

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { relink } from '../../schema/references/relink.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
 import {
   deliver,
@@ -9,7 +10,7 @@ import {
   jsonText,
   renderVersions,
 } from '../export/export-versions.js'
-import { bundleSchemas, DIALECT, relink } from '../export/json-schemas.js'
+import { bundleSchemas, DIALECT } from '../export/json-schemas.js'
 import { loadBundle, usesBundleAlone } from '../load-bundle.js'
 import { jsonOption, versionsOption } from '../options.js'
 import { examples } from '../terminal.js'

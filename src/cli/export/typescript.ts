@@ -1,8 +1,10 @@
 import { METHODS, type OpenApiDocument } from '../../openapi/document.js'
 import { importPeer } from '../../peer.js'
+import { intersectionOf, referenceOf, referTo } from '../../schema/inspect.js'
+import { isNever } from '../../schema/model/shape.js'
+import { relink } from '../../schema/references/relink.js'
 import { isRecord, mapValues, own, type Schema, without } from '../../schema/schema.js'
 import { mapChildren } from '../../schema/walk.js'
-import { relink } from './json-schemas.js'
 
 const LOCATIONS = { params: 'path', query: 'query', headers: 'header' }
 /** The generator would turn these into type names, or copy them into the code as they are. */
@@ -79,7 +81,8 @@ function objectOf(entries: Entry[]): Schema {
 function simplify(schema: Schema): Schema {
   const node = mapChildren(without(schema, ...DIRECTIVES, 'default', 'example', 'examples'), simplify)
   // Only local references are followed. With keywords beside it, a reference would be declared a second time.
-  if (node.$ref !== undefined) return node.$ref.startsWith('#') ? referenceOf(node) : {}
+  const ref = referenceOf(node)
+  if (ref !== undefined) return ref.startsWith('#') ? described(referTo(ref), node) : {}
   if (node.type === 'object' && !node.properties && !node.patternProperties) node.additionalProperties ??= true
   if (node.prefixItems === undefined) return node
   const rest =
@@ -87,10 +90,6 @@ function simplify(schema: Schema): Schema {
   return { ...without(node, 'prefixItems'), items: node.prefixItems, additionalItems: rest }
 }
 
-function referenceOf({ $ref, description }: Schema): Schema {
-  return description === undefined ? { $ref } : { description, allOf: [{ $ref }] }
-}
-
-function isNever(schema: unknown): boolean {
-  return isRecord(schema) && isRecord(schema.not) && Object.keys(schema.not).length === 0
+function described(reference: Schema, { description }: Schema): Schema {
+  return description === undefined ? reference : { description, ...intersectionOf(reference) }
 }

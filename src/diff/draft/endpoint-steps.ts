@@ -1,3 +1,5 @@
+import { withKeywords } from '../../schema/dialects/portable.js'
+import type { Schema } from '../../schema/schema.js'
 import type { Finding } from '../finding.js'
 import type { JsonObject } from '../json.js'
 import type { Content, Operation, Parameters, Response } from '../operations.js'
@@ -51,8 +53,7 @@ function contentSchema(embedder: Embedder, content: Content): object | undefined
 function responseSchema(embedder: Embedder, { content, description, headers }: Response): object {
   const schema = contentSchema(embedder, content) ?? { type: 'null', ...(description && { description }) }
   if (Object.keys(headers.properties).length === 0) return schema
-  const extra = { headers: embedder.body(headers).properties }
-  return '$id' in schema ? { allOf: [schema], ...extra } : { ...schema, ...extra }
+  return withKeywords(schema as Schema, { headers: embedder.body(headers).properties })
 }
 
 /** The instruction for an endpoint itself. It goes after those on its parts, which name it as the newer document does. */

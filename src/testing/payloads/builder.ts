@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
-import { itemsOf, othersOf } from '../../schema/inspect.js'
+import { intersectionOf, itemsOf, othersOf } from '../../schema/inspect.js'
 import { isRecord, type Lookup, own, put, type Schema, sameJson } from '../../schema/schema.js'
-import { type Alternative, alternativesReader } from './alternatives.js'
+import { type Alternative, alternativesReader } from './alternative.js'
 import { pick, type Random } from './random.js'
 import { plainScalar, randomScalar } from './scalars.js'
 
@@ -66,7 +66,7 @@ export class Builder {
     const { tuple, rest = {} } = itemsOf(schema)
     const items: unknown[] = []
     while (items.length < count) {
-      const contained = items.length === 0 && isRecord(schema.contains) ? { allOf: [rest, schema.contains] } : rest
+      const contained = items.length === 0 && isRecord(schema.contains) ? intersectionOf(rest, schema.contains) : rest
       const itemSchema = tuple[items.length] ?? (contained as Schema)
       const repeats = (item: unknown): boolean =>
         schema.uniqueItems === true && items.some((one) => sameJson(one, item))
@@ -80,7 +80,7 @@ export class Builder {
 
   /** The fields that an object may have, with one made-up name for each kind of entry of a record. */
   fields(schema: Alternative): [name: string, schema: Schema][] {
-    const nameFor = (names: Schema): unknown => this.value({ allOf: [{ type: 'string' }, names] }, 'least')
+    const nameFor = (names: Schema): unknown => this.value(intersectionOf({ type: 'string' }, names), 'least')
     const others = othersOf(schema)
     const entries = [
       ...Object.entries(schema.patternProperties ?? {}).map(([pattern, entry]) => [nameFor({ pattern }), entry]),
@@ -94,9 +94,8 @@ export class Builder {
 
   /** `object` with the fields that those it has depend on. */
   withDependents(schema: Alternative, object: Record<string, unknown>): Record<string, unknown> {
-    const dependencies = { ...(schema.dependencies as object), ...(schema.dependentRequired as object) }
-    for (const [name, needed] of Object.entries(dependencies)) {
-      if (!Object.hasOwn(object, name) || !Array.isArray(needed)) continue
+    for (const [name, needed] of Object.entries((schema.dependentRequired ?? {}) as Record<string, string[]>)) {
+      if (!Object.hasOwn(object, name)) continue
       for (const other of needed.filter((each) => !Object.hasOwn(object, each))) {
         put(object, other, this.value(own(schema.properties, other) ?? {}, 'least'))
       }
@@ -137,7 +136,8 @@ export class Builder {
       const required = schema.required?.includes(name) ?? false
       const wanted = size === 'most' || (size === 'random' && this.random() < 0.5)
       // A field with few members is likely the tag that tells this branch from the others.
-      const isTag = schema.exclusive === true && this.alternatives(field).every((each) => each.enum)
+      const isTag =
+        schema.exclusive === true && this.alternatives(field).every((each) => each.enum || each.type === 'null')
       if (!required && !isTag && lacking-- <= 0 && !(wanted && this.#budget-- > 0)) continue
       const value = this.value(field, size)
       if (value !== undefined) put(object, name, value)

@@ -1,6 +1,6 @@
 import { itemsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
-import type { Alternative } from './alternatives.js'
+import type { Alternative } from './alternative.js'
 import type { Builder, Size } from './builder.js'
 import { examplesOf, extremes, type Limits, scalarEdges, within } from './scalars.js'
 

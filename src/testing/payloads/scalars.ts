@@ -2,7 +2,7 @@ import { generateSync } from 'json-schema-faker'
 import { jsonTypeOf } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import { visitSchemas } from '../../schema/walk.js'
-import type { Alternative } from './alternatives.js'
+import type { Alternative } from './alternative.js'
 import { pick, type Random } from './random.js'
 
 /** The sizes and numbers on which a validator's answer turns: each bound, and what lies just past it. */
@@ -49,9 +49,8 @@ export function limitsOf(schemas: readonly Schema[]): Limits {
 }
 
 /** The values that the schema's author wrote down. */
-export function examplesOf(schema: Schema): unknown[] {
-  const listed = Array.isArray(schema.examples) ? schema.examples : []
-  return [...listed, schema.example, schema.default].filter((example) => example !== undefined)
+export function examplesOf(schema: Alternative): unknown[] {
+  return [...((schema.examples ?? []) as unknown[]), schema.default].filter((example) => example !== undefined)
 }
 
 /** The plainest value of a scalar: an example if there is one, since a converter may need text that means something. */

@@ -1,7 +1,7 @@
-import { withNull } from '../schema/nullable.js'
-import { isRecord, mapValues, type Schema, without } from '../schema/schema.js'
-import { mapChildren } from '../schema/walk.js'
-import { SCHEMAS } from './document.js'
+import { withNull } from '../nullable.js'
+import { SCHEMAS } from '../references/pointer.js'
+import { isRecord, mapValues, type Schema, without } from '../schema.js'
+import { mapChildren } from '../walk.js'
 
 /** What TypeBox's JavaScript types look like once they are JSON. */
 const JAVASCRIPT_TYPES: ReadonlyMap<unknown, Schema> = new Map([

@@ -1,31 +1,40 @@
-import { isRecord } from '../schema/schema.js'
-import { canonical } from './json.js'
-import { intersectKeyword } from './keywords.js'
-import { commonTypes, type Shape } from './shape.js'
+import { isRecord } from '../schema.js'
+import { canonical } from './canonical.js'
+import { intersectKeyword } from './constraints.js'
+import { agreed, commonTypes, FURTHER_UNION, type Shape } from './shape.js'
 
-/** The shape of values that fit both. Neither may be a mere use of a named schema. */
+/**
+ * The shape of the values besides null that fit both. Neither may be a mere use of a named schema. Null is the reader's
+ * to decide, since it may hide behind a reference in a union.
+ */
 export function intersect(first: Shape, second: Shape): Shape {
   const keywords = new Map(first.keywords)
   for (const [name, value] of second.keywords) keywords.set(name, intersectKeyword(name, keywords.get(name), value))
   const allowed = second.members && new Set(second.members.map(canonical))
+  const members = first.members?.filter((member) => allowed?.has(canonical(member)) ?? true) ?? second.members
   const children = intersectSchemas(first.children, second.children)
-  // A shape has one list of branches, so a second union is kept as an inner schema.
   if (first.branches && second.branches) {
-    children.set(`allOf/${children.size}`, { [second.exclusive ? 'oneOf' : 'anyOf']: second.branches })
+    children.set(FURTHER_UNION + children.size, { [second.exclusive ? 'oneOf' : 'anyOf']: second.branches })
   }
-  const admitsNull = (shape: Shape): boolean => shape.nullable || !(shape.types || shape.branches)
   return {
     raw: first.raw,
-    nullable: (first.nullable || second.nullable) && admitsNull(first) && admitsNull(second),
-    types: commonTypes(first.types, second.types),
-    members: first.members?.filter((member) => allowed?.has(canonical(member)) ?? true) ?? second.members,
+    nullable: false,
+    ...agreed(commonTypes(first.types, second.types), members),
+    implied: first.implied ?? second.implied,
     keywords,
     fields: intersectSchemas(first.fields, second.fields),
     required: new Set([...first.required, ...second.required]),
+    origins: new Map([...second.origins, ...first.origins]),
     children,
     branches: first.branches ?? second.branches,
-    exclusive: first.branches ? first.exclusive : second.exclusive,
+    exclusive: first.branches
+      ? first.exclusive
+      : second.branches
+        ? second.exclusive
+        : first.exclusive || second.exclusive,
+    conditions: [...first.conditions, ...second.conditions],
     bases: [...first.bases, ...second.bases],
+    examples: [...first.examples, ...second.examples],
   }
 }
 
@@ -34,10 +43,7 @@ function intersectSchemas(
   second: ReadonlyMap<string, unknown>,
 ): Map<string, unknown> {
   const merged = new Map(first)
-  for (const [key, schema] of second) {
-    const other = merged.get(key)
-    merged.set(key, other === undefined ? schema : allOf(other, schema))
-  }
+  for (const [key, schema] of second) merged.set(key, bothOf(merged.get(key), schema))
   return merged
 }
 
@@ -48,8 +54,11 @@ interface Intersection {
 const intersections = new WeakMap<object, Intersection>()
 const partsOf = new WeakMap<object, object[]>()
 
-/** The same parts always give the same object, or a type that extends a recursive one would never repeat itself. */
-function allOf(first: unknown, second: unknown): unknown {
+/**
+ * The schema of something that is declared twice, or `second` if there is no first. The same parts always give the
+ * same object, or a type that extends a recursive one would never repeat itself.
+ */
+export function bothOf(first: unknown, second: unknown): unknown {
   if (!isRecord(first)) return first === false ? first : second
   if (!isRecord(second)) return second === false ? second : first
   const parts = [...new Set([first, second].flatMap((schema) => partsOf.get(schema) ?? [schema]))]
