@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import { canonical } from '../schema/model/canonical.js'
 import { coversType, type Shape } from '../schema/model/shape.js'
-import type { Context } from './context.js'
+import { type Context, reportingTo } from './context.js'
 import { type Finding, type Place, type Substitution, sealed } from './finding.js'
 
 /**
@@ -29,11 +29,7 @@ export class BranchFindings {
     const context = this.#context
     if (this.#holders.length < 2) return context
     return {
-      older: context.older,
-      newer: context.newer,
-      active: context.active,
-      link: (older, newer) => context.link(older, newer),
-      report: (finding) => cached(this.#findings, branch, () => []).push(finding),
+      ...reportingTo(context, (finding) => cached(this.#findings, branch, () => []).push(finding)),
       substituted: (substitution) => this.#substitutions.push(substitution),
     }
   }

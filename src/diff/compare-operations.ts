@@ -6,6 +6,7 @@ import { asArray, asObject, type JsonObject } from './json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
 import { addressOf, matchOperations } from './match-operations.js'
 import { type Operation, readOperations } from './operations.js'
+import type { Side } from './source.js'
 
 export function compareOperations(comparison: Comparison): void {
   // With the version in the path, two versions of one app share no path until that part is taken off.
@@ -15,12 +16,8 @@ export function compareOperations(comparison: Comparison): void {
   const differ = typeof from === 'string' && typeof to === 'string' && from !== to
   const older = readOperations(comparison.older.source, differ ? from : '')
   const newer = readOperations(comparison.newer.source, differ ? to : '')
-  for (const { outgoing, parameters, body, responses } of older) {
-    const received = [...responses.values()].flatMap(({ content, headers }) => [...content.values(), headers])
-    for (const schema of [...Object.values(parameters), ...body.values()])
-      comparison.use(schema, outgoing ? RESPONSE : REQUEST)
-    for (const schema of received) comparison.use(schema, outgoing ? REQUEST : RESPONSE)
-  }
+  recordUses(comparison, 'older', older)
+  recordUses(comparison, 'newer', newer)
   const matches = new Map([...matchOperations(older, newer)].map(([after, before]) => [before, after]))
   const kept = new Set(matches.values())
   const placeFor = (label: string, endpoint: { older?: Operation; newer?: Operation }): Place =>
@@ -48,6 +45,15 @@ export function compareOperations(comparison: Comparison): void {
       breaks: NEITHER,
       edit: { type: 'existence' },
     })
+  }
+}
+
+function recordUses(comparison: Comparison, side: Side, operations: Operation[]): void {
+  for (const { outgoing, parameters, body, responses } of operations) {
+    const sent = [...Object.values(parameters), ...body.values()]
+    const received = [...responses.values()].flatMap(({ content, headers }) => [...content.values(), headers])
+    for (const schema of sent) comparison.use(side, schema, outgoing ? RESPONSE : REQUEST)
+    for (const schema of received) comparison.use(side, schema, outgoing ? REQUEST : RESPONSE)
   }
 }
 

@@ -5,9 +5,10 @@ import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
-import type { Context } from './context.js'
-import { changed, PairSet, type Place, sealed } from './finding.js'
+import { type Context, reportingTo } from './context.js'
+import { changed, type Finding, PairSet, type Place, sealed } from './finding.js'
 import { REQUEST, RESPONSE } from './keywords.js'
+import { isPlainUnion, sameAlternatives } from './same-alternatives.js'
 import type { Reader } from './source.js'
 
 /** Reports each difference between what two schemas allow. */
@@ -19,15 +20,27 @@ export function compareShapes(context: Context, place: Place, older: Shape, newe
   const editable = place.exact && (linked || newer.target === undefined)
 
   // What a linked schema says itself is reported under its own name.
-  const nullDiffers = before.nullable !== after.nullable && (!linked || older.nullable !== newer.nullable)
-  if (nullDiffers && constrains(before) && constrains(after)) {
-    const edit = editable ? ({ type: 'nullable', was: before.nullable } as const) : undefined
-    const text = after.nullable ? 'may now be null' : 'may no longer be null'
-    context.report(changed(place, text, after.nullable ? RESPONSE : REQUEST, { edit }))
+  const mayDiffer = linked ? older.nullable !== newer.nullable : statesNullDifferently(context, before, after)
+  const wasNullable = mayDiffer && context.older.acceptsNull(before)
+  if (mayDiffer && wasNullable !== context.newer.acceptsNull(after) && constrains(before) && constrains(after)) {
+    const edit = editable ? ({ type: 'nullable', was: wasNullable } as const) : undefined
+    const text = wasNullable ? 'may no longer be null' : 'may now be null'
+    context.report(changed(place, text, wasNullable ? REQUEST : RESPONSE, { edit }))
   }
   const [from, to] = linked ? [older, newer] : [before, after]
   compareKeywords(context, place, from, to, (name) => USE_KEYWORDS.has(name))
   if (!linked) compareUnlinked(context, place, older, newer)
+}
+
+/** Null may also come with a named branch that only one side has. */
+function statesNullDifferently(context: Context, older: Shape, newer: Shape): boolean {
+  if (older.nullable !== newer.nullable) return true
+  const namesOf = (reader: Reader, { branches = [] }: Shape): string =>
+    branches
+      .flatMap((branch) => reader.read(branch).target ?? [])
+      .sort()
+      .join()
+  return namesOf(context.older, older) !== namesOf(context.newer, newer)
 }
 
 function isLinked(context: Context, older: Shape, newer: Shape): boolean {
@@ -50,16 +63,51 @@ function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerU
     // Editing a named schema through one of its uses would change the others too.
     place = { ...sealed(outer), followed: outer.followed ?? new PairSet() }
   }
-  if (asUnions) {
-    compareBranches(context, place, branchesOf(context.older, olderUse), branchesOf(context.newer, newerUse))
-  } else if (compareTypes(context, place, older, newer)) {
-    compareMembers(context, place, older, newer)
-    compareKeywords(context, place, older, newer, (name) => !USE_KEYWORDS.has(name))
-    compareFields(context, older.branches || newer.branches ? sealed(place) : place, older, newer, compareShapes)
-    compareChildren(context, place, older, newer, compareShapes)
-    compareUnions(context, place, older, newer)
+  // Branches are compared as they are written, which makes for plain messages. What that finds may be mere spelling.
+  const findings: Finding[] = []
+  const hasUnion = older.branches !== undefined || newer.branches !== undefined
+  const within = hasUnion ? reportingTo(context, (finding) => findings.push(finding)) : context
+  if (asUnions) compareBranches(within, place, branchesOf(context.older, olderUse), branchesOf(context.newer, newerUse))
+  else compareDetails(within, place, older, newer)
+  if (findings.length > 0 && !isRespelled(context, place, older, newer)) {
+    for (const finding of findings) context.report(finding)
   }
   context.active.delete(older.raw, newer.raw)
+}
+
+function compareDetails(context: Context, place: Place, older: Shape, newer: Shape): void {
+  if (!compareTypes(context, place, older, newer)) return
+  compareMembers(context, place, older, newer)
+  compareKeywords(context, place, older, newer, (name) => !USE_KEYWORDS.has(name))
+  compareFields(context, older.branches || newer.branches ? sealed(place) : place, older, newer, compareShapes)
+  compareChildren(context, place, older, newer, compareShapes)
+  compareUnions(context, place, older, newer)
+}
+
+function isRespelled(context: Context, place: Place, older: Shape, newer: Shape): boolean {
+  if (isPlainUnion(context.older, older) && isPlainUnion(context.newer, newer)) return false
+  // Without this note, each level of nested unions would double the work.
+  if (!context.unlike.add(older.raw, newer.raw)) return false
+  const respelled = sameAlternatives(context, older, newer, (before, after) => {
+    let same = true
+    const trial: Context = {
+      ...reportingTo(context, () => {
+        same = false
+      }),
+      link: (first, second) => !same || context.link(first, second),
+      substituted: () => {},
+    }
+    compareDetails(trial, { ...sealed(place), followed: new PairSet() }, before, after)
+    return same
+  })
+  if (!respelled) return false
+  context.unlike.delete(older.raw, newer.raw)
+  // A named branch that is new here stops being like the older ones once its own differences are undone.
+  const known = context.older.namesIn(older, { branches: true })
+  for (const name of context.newer.namesIn(newer, { branches: true })) {
+    if (!known.has(name)) context.substituted({ place: sealed(place), newer: name })
+  }
+  return true
 }
 
 /** A schema that is no union counts as a union of itself, or of each of its types. */

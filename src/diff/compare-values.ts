@@ -31,6 +31,8 @@ export function compareMembers(context: Context, place: Place, older: Shape, new
     for (const [text, after] of missing(newer.members, older.members)) {
       context.report({ ...shared, kind: 'member.added', text: `has the new member ${text}`, breaks: RESPONSE, after })
     }
+  } else if (listsBothBooleans(older, newer) || listsBothBooleans(newer, older)) {
+    return
   } else if (newer.members) {
     const after = { enum: newer.members }
     context.report(changed(place, `is now limited to ${list(newer.members)}`, REQUEST, { after }))
@@ -38,6 +40,10 @@ export function compareMembers(context: Context, place: Place, older: Shape, new
     const before = { enum: older.members }
     context.report(changed(place, `is no longer limited to ${list(older.members)}`, RESPONSE, { before }))
   }
+}
+
+function listsBothBooleans({ members = [] }: Shape, { types }: Shape): boolean {
+  return types?.join() === 'boolean' && members.includes(true) && members.includes(false)
 }
 
 /** The members that `others` lacks, in order of their JSON text. */

@@ -7,7 +7,7 @@ import type { Context } from './context.js'
 import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
-import type { Reader, Source } from './source.js'
+import type { Reader, Side, Source } from './source.js'
 import { Usage } from './usage.js'
 
 /** One run of the diff: what was found, and which named schema became which. */
@@ -15,22 +15,23 @@ export class Comparison implements Context {
   readonly older: Reader
   readonly newer: Reader
   readonly active = new PairSet()
+  readonly unlike = new PairSet()
   readonly findings: Finding[] = []
   readonly substitutions: Substitution[] = []
   /** The newer name of each older schema that was renamed. */
   readonly renamed = new Map<string, string>()
-  readonly #usage: Usage
+  readonly #usage: Record<Side, Usage>
   readonly #schemas = new Map<string, { older: string; subject: Subject }>()
 
   constructor(older: Source, newer: Source) {
     this.older = new ShapeReader(older)
     this.newer = new ShapeReader(newer)
-    this.#usage = new Usage(this.older)
+    this.#usage = { older: new Usage(this.older), newer: new Usage(this.newer) }
   }
 
-  /** Records that clients of the older side send or receive a schema. Call it for each before comparing any. */
-  use(older: unknown, directions: number): void {
-    this.#usage.add(older, directions)
+  /** Records that clients of one side send or receive a schema. Call it for each before comparing any. */
+  use(side: Side, schema: unknown, directions: number): void {
+    this.#usage[side].add(schema, directions)
   }
 
   report(finding: Finding): void {
@@ -54,6 +55,7 @@ export class Comparison implements Context {
       const before = this.older.definition(was)
       compareShapes(this, placeOf(subject, before), before, this.newer.definition(name))
     }
+    for (const finding of this.findings) this.#spareHeirs(finding)
     for (const name of names) {
       if (this.#schemas.has(name) || this.renamed.has(name)) continue
       const place = placeOf({ label: name, schema: name, directions: NEITHER })
@@ -69,6 +71,7 @@ export class Comparison implements Context {
       older: this.older,
       newer: this.newer,
       active: new PairSet(),
+      unlike: new PairSet(),
       report: () => {
         same = false
       },
@@ -100,6 +103,25 @@ export class Comparison implements Context {
     )
   }
 
+  /** A field that moved between a base and all of its extensions concerns only those who use the base itself. */
+  #spareHeirs(finding: Finding): void {
+    const { edit, place } = finding
+    const [name, ...deeper] = place.field
+    const newer = place.subject.schema ?? ''
+    const older = this.#schemas.get(newer)?.older
+    if (!edit || !('field' in edit) || place.label !== name || deeper.length > 0 || older === undefined) return
+    if (this.#usage.older.heirsOf(older).length === 0) return
+    const { shape, required } = edit.field
+    const left = edit.type === 'fieldRemoved'
+    const heirs = left ? this.#usage.newer.heirsOf(newer) : this.#usage.older.heirsOf(older)
+    const declares = ({ fields, required: names }: Shape): boolean =>
+      fields.has(name) &&
+      names.has(name) === required &&
+      (left ? this.same(shape, this.newer.read(fields.get(name))) : this.same(this.older.read(fields.get(name)), shape))
+    if (!heirs.every(declares)) return
+    finding.place = { ...place, directions: place.directions & this.#usage.older.directly(older) }
+  }
+
   #isRename(older: string, newer: string): boolean {
     if (this.renamed.has(older)) return this.renamed.get(older) === newer
     if (this.newer.source.named.has(older) || this.older.source.named.has(newer) || this.#schemas.has(newer))
@@ -118,7 +140,7 @@ export class Comparison implements Context {
   #subjectOf(older: string, newer: string): Subject {
     let pair = this.#schemas.get(newer)
     if (!pair) {
-      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.of(older) } }
+      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.older.of(older) } }
       this.#schemas.set(newer, pair)
     }
     return pair.subject

@@ -9,4 +9,20 @@ export interface Context extends Readers {
   substituted(substitution: Substitution): void
   /** The pairs being compared. Meeting one again is a cycle, which holds nothing new. */
   active: PairSet
+  /** The pairs of unions that are known to differ in more than spelling. */
+  unlike: PairSet
+}
+
+/** The same context, with its findings going elsewhere. */
+export function reportingTo(context: Context, report: Context['report']): Context {
+  const { older, newer, active, unlike } = context
+  return {
+    older,
+    newer,
+    active,
+    unlike,
+    report,
+    link: (before, after) => context.link(before, after),
+    substituted: (substitution) => context.substituted(substitution),
+  }
 }

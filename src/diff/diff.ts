@@ -42,7 +42,8 @@ export function diffSchemas(older: unknown, newer: unknown, { direction = 'both'
     throw new TypeError(`The direction must be "request", "response" or "both", not ${JSON.stringify(direction)}.`)
   }
   const comparison = new Comparison(Source.ofSchema(older, 'older'), Source.ofSchema(newer, 'newer'))
-  comparison.use(older, directions)
+  comparison.use('older', older, directions)
+  comparison.use('newer', newer, directions)
   const place = placeOf({ label: 'The schema', directions })
   compareShapes(comparison, place, comparison.older.read(older), comparison.newer.read(newer))
   comparison.compareNamed()
