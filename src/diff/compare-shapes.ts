@@ -1,6 +1,6 @@
 import { USE_KEYWORDS } from '../schema/model/constraints.js'
 import { constrains, describe, hasDetail, type Shape } from '../schema/model/shape.js'
-import { identical } from '../schema/references/identical.js'
+import { namesIfIdentical } from '../schema/references/identical.js'
 import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
@@ -13,14 +13,16 @@ import type { Reader } from './source.js'
 
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
-  if (identical([context.older.source, context.newer.source], older.raw, newer.raw)) return
+  const shared = namesIfIdentical([context.older.source, context.newer.source], older.raw, newer.raw)
+  for (const name of shared ?? []) context.link(name, name)
+  if (shared) return
   const before = context.older.expand(older)
   const after = context.newer.expand(newer)
   const linked = isLinked(context, older, newer)
   const editable = place.exact && (linked || newer.target === undefined)
 
   // What a linked schema says itself is reported under its own name.
-  const mayDiffer = linked ? older.nullable !== newer.nullable : statesNullDifferently(context, before, after)
+  const mayDiffer = linked ? older.takesNull !== newer.takesNull : statesNullDifferently(context, before, after)
   const wasNullable = mayDiffer && context.older.acceptsNull(before)
   if (mayDiffer && wasNullable !== context.newer.acceptsNull(after) && constrains(before) && constrains(after)) {
     const edit = editable ? ({ type: 'nullable', was: wasNullable } as const) : undefined
@@ -34,7 +36,7 @@ export function compareShapes(context: Context, place: Place, older: Shape, newe
 
 /** Null may also come with a named branch that only one side has. */
 function statesNullDifferently(context: Context, older: Shape, newer: Shape): boolean {
-  if (older.nullable !== newer.nullable) return true
+  if (older.takesNull !== newer.takesNull) return true
   const namesOf = (reader: Reader, { branches = [] }: Shape): string =>
     branches
       .flatMap((branch) => reader.read(branch).target ?? [])

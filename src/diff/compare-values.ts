@@ -1,6 +1,6 @@
 import { canonical } from '../schema/model/canonical.js'
 import { USE_KEYWORDS } from '../schema/model/constraints.js'
-import { commonTypes, constrains, coversType, describe, type Shape } from '../schema/model/shape.js'
+import { commonTypes, constrains, coversType, describe, type Shape, UNRESOLVED } from '../schema/model/shape.js'
 import type { Context } from './context.js'
 import { changed, type Place } from './finding.js'
 import { asObject, sortedUnion } from './json.js'
@@ -75,7 +75,7 @@ export function compareKeywords(
     const single = name === 'default' || !Array.isArray(before)
     // An instruction finds a constraint inside a nullable union, but looks for a default on the outside alone.
     const buried = USE_KEYWORDS.has(name) && after !== undefined && !Object.hasOwn(asObject(newer.raw), name)
-    const settable = place.exact && single && !buried && name !== '$ref'
+    const settable = place.exact && single && !buried && name !== UNRESOLVED
     context.report(
       changed(place, text, keywordBreaks(name, before, after), {
         before: before === undefined ? undefined : { [name]: before },

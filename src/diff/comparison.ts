@@ -22,8 +22,12 @@ export class Comparison implements Context {
   readonly renamed = new Map<string, string>()
   readonly #usage: Record<Side, Usage>
   readonly #schemas = new Map<string, { older: string; subject: Subject }>()
+  /** The older names that some place holds on both sides. */
+  readonly #linked = new Set<string>()
+  readonly #guessesRenames: boolean
 
-  constructor(older: Source, newer: Source) {
+  constructor(older: Source, newer: Source, { guessesRenames = true } = {}) {
+    this.#guessesRenames = guessesRenames
     this.older = new ShapeReader(older)
     this.newer = new ShapeReader(newer)
     this.#usage = { older: new Usage(this.older), newer: new Usage(this.newer) }
@@ -43,7 +47,9 @@ export class Comparison implements Context {
   }
 
   link(older: string, newer: string): boolean {
-    return older === newer || this.#isRename(older, newer)
+    const linked = older === newer || (this.#guessesRenames && this.#isRename(older, newer))
+    if (linked) this.#linked.add(older)
+    return linked
   }
 
   compareNamed(): void {
@@ -56,6 +62,11 @@ export class Comparison implements Context {
       compareShapes(this, placeOf(subject, before), before, this.newer.definition(name))
     }
     for (const finding of this.findings) this.#spareHeirs(finding)
+    // A name that gave way to another at each of its places was compared there. What it means now reaches no older client.
+    for (const { older: name = '' } of this.substitutions) {
+      const pair = this.#linked.has(name) ? undefined : this.#schemas.get(name)
+      if (pair && this.#usage.older.heirsOf(name).length === 0) pair.subject.directions = NEITHER
+    }
     for (const name of names) {
       if (this.#schemas.has(name) || this.renamed.has(name)) continue
       const place = placeOf({ label: name, schema: name, directions: NEITHER })

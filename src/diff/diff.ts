@@ -2,7 +2,7 @@ import type { Entry } from '../versions/entry.js'
 import { compareOperations } from './compare-operations.js'
 import { compareShapes } from './compare-shapes.js'
 import { Comparison } from './comparison.js'
-import { placeOf } from './finding.js'
+import { type Finding, placeOf } from './finding.js'
 import { BOTH, REQUEST, RESPONSE } from './keywords.js'
 import { Source } from './source.js'
 
@@ -41,20 +41,33 @@ export function diffSchemas(older: unknown, newer: unknown, { direction = 'both'
   if (directions === undefined) {
     throw new TypeError(`The direction must be "request", "response" or "both", not ${JSON.stringify(direction)}.`)
   }
-  const comparison = new Comparison(Source.ofSchema(older, 'older'), Source.ofSchema(newer, 'newer'))
-  comparison.use('older', older, directions)
-  comparison.use('newer', newer, directions)
-  const place = placeOf({ label: 'The schema', directions })
-  compareShapes(comparison, place, comparison.older.read(older), comparison.newer.read(newer))
-  comparison.compareNamed()
+  const comparison = compare(Source.ofSchema(older, 'older'), Source.ofSchema(newer, 'newer'), (run) => {
+    run.use('older', older, directions)
+    run.use('newer', newer, directions)
+    compareShapes(run, placeOf({ label: 'The schema', directions }), run.older.read(older), run.newer.read(newer))
+  })
   return toDiff(comparison)
 }
 
 export function compareDocuments(older: unknown, newer: unknown): Comparison {
-  const comparison = new Comparison(Source.ofDocument(older, 'older'), Source.ofDocument(newer, 'newer'))
-  compareOperations(comparison)
-  comparison.compareNamed()
-  return comparison
+  return compare(Source.ofDocument(older, 'older'), Source.ofDocument(newer, 'newer'), compareOperations)
+}
+
+/** A rename is a guess. If the two sides differ only by that guess, they are one contract, cut up in another way. */
+function compare(older: Source, newer: Source, compareRoots: (comparison: Comparison) => void): Comparison {
+  const run = (guessesRenames: boolean): Comparison => {
+    const comparison = new Comparison(older, newer, { guessesRenames })
+    compareRoots(comparison)
+    comparison.compareNamed()
+    return comparison
+  }
+  const isAboutNames = ({ edit }: Finding): boolean => edit?.type === 'implied' || edit?.type === 'name'
+  const guessed = run(true)
+  const { renamed, findings } = guessed
+  if (renamed.size === 0 || findings.every(isAboutNames) || findings.some(({ edit }) => edit?.type === 'existence'))
+    return guessed
+  const literal = run(false)
+  return literal.findings.every(isAboutNames) ? literal : guessed
 }
 
 function toDiff(comparison: Comparison): Diff {

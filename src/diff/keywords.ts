@@ -1,4 +1,5 @@
 import { implies } from '../schema/model/constraints.js'
+import { UNRESOLVED } from '../schema/model/shape.js'
 
 /** Directions of data, as bits. A change that narrows a schema breaks requests; one that widens it, responses. */
 export const NEITHER = 0
@@ -19,7 +20,7 @@ export function keywordBreaks(name: string, before: unknown, after: unknown): nu
     case 'writeOnly':
       return before === undefined ? RESPONSE : NEITHER
     // A reference that leaves the document may stand for anything.
-    case '$ref':
+    case UNRESOLVED:
       return BOTH
     default:
       return (implies(name, before, after) ? NEITHER : REQUEST) | (implies(name, after, before) ? NEITHER : RESPONSE)

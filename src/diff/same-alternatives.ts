@@ -10,7 +10,9 @@ export function isPlainUnion(reader: Reader, shape: Shape): boolean {
   if (!shape.branches || shape.types || hasDetail(shape)) return false
   const branches = shape.branches.map((branch) => reader.expand(reader.read(branch)))
   const literals = branches.filter(({ members }) => members)
-  return literals.length < 2 && branches.every((branch) => !branch.branches && branch.types?.length === 1)
+  if (literals.length > 1 || branches.some((branch) => branch.branches || branch.types?.length !== 1)) return false
+  // Branches with one type and the same fields are easily paired wrongly, and may be one branch written twice.
+  return new Set(branches.map(kindOf)).size === branches.length
 }
 
 /**
@@ -28,11 +30,23 @@ export function sameAlternatives(
   const exclusive = older.branches !== undefined && newer.branches !== undefined
   const [first, second] = [grouped(before, exclusive), grouped(after, exclusive)]
   if (first.size !== second.size) return false
+  // Under `oneOf`, a value that fits two equal branches is refused.
+  const repeatsCount = [...before, ...after].some((shape) => shape.exclusive)
   return [...first].every(([key, ours]) => {
-    const theirs = new Set(second.get(key))
-    if (!second.has(key) || ours.length !== theirs.size) return false
-    return ours.every((one) => [...theirs].some((other) => same(one, other) && theirs.delete(other)))
+    const theirs = second.get(key)
+    if (!theirs || (repeatsCount && ours.length !== theirs.length)) return false
+    const unmatched = new Set(theirs)
+    for (const one of ours) {
+      const match = theirs.find((other) => same(one, other))
+      if (!match) return false
+      unmatched.delete(match)
+    }
+    return [...unmatched].every((other) => ours.some((one) => same(one, other)))
   })
+}
+
+function kindOf({ types, fields }: Shape): string {
+  return canonical([types, [...fields.keys()].sort()])
 }
 
 /** A bare member is a group of its own, with nothing in it to compare. */
@@ -44,7 +58,7 @@ function grouped(alternatives: Shape[], exclusive: boolean): Map<string, Shape[]
     if (members && isBare && shape.fields.size + shape.required.size === 0) {
       for (const member of members) groups.set(`=${canonical(member)}`, [])
     } else {
-      const key = canonical([shape.types, exclusive && shape.exclusive === true, [...shape.fields.keys()].sort()])
+      const key = `${exclusive && shape.exclusive === true} ${kindOf(shape)}`
       cached(groups, key, () => []).push(shape)
     }
   }

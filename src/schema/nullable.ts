@@ -1,4 +1,4 @@
-import { branchesOf, unionKeyword } from './inspect.js'
+import { branchesOf, typesOf, unionKeyword } from './inspect.js'
 import { ANNOTATIONS, isRecord, mapValues, merged, notesOf, own, type Schema, without } from './schema.js'
 import { mapChildren } from './walk.js'
 
@@ -95,10 +95,11 @@ export function withoutNull(schema: Schema): Schema {
     result.type = types.length === 1 ? types[0] : types
   }
   if (schema.enum) result.enum = schema.enum.filter((member) => member !== null)
+  if (schema.allOf) result.allOf = schema.allOf.map(withoutNull)
   const keyword = unionKeyword(schema)
   if (!keyword) return result
   const branches = branchesOf(schema)
-    .filter((branch) => branch.type !== 'null' && branch.const !== null)
+    .filter((branch) => typesOf(branch, () => undefined).join() !== 'null')
     .map(withoutNull)
   return { ...result, [keyword]: branches }
 }

@@ -66,6 +66,12 @@ Steps
     expectRefusal(await app.run('explain POST /usres'), /Did you mean "POST \/users"/)
   })
 
+  it('shows an extension as its base and its own fields, and null in one way', async () => {
+    const own = "{ properties: { rank: { allOf: [{ type: 'integer' }], nullable: true } } }"
+    const app = quickProject({ 'app.ts': usersApp.replace('body: User', `body: { allOf: [User, ${own}] }`) })
+    expect((await app.run('explain POST /users')).stdout).toContain('body: User & {\n    rank?: integer | null\n  }')
+  })
+
   it('takes the version from a URL that holds it', async () => {
     const inPath = usersApp.replace('{ versions })', "{ versions, from: fromPath('v') })")
     const app = quickProject({ 'app.ts': inPath.replaceAll("'/users", "'/:v/users") })

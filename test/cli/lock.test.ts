@@ -51,6 +51,16 @@ describe('check', () => {
     expect((await app.run('check --strict')).code).toBe(1)
   })
 
+  it('passes with --strict when a base is extracted', async () => {
+    const app = await lockedProject()
+    app.edit(
+      'app.ts',
+      /properties: \{ city.*/,
+      "allOf: [{ $id: 'Place', type: 'object', properties: { city: { type: 'string' } } }] }",
+    )
+    expect(statuses(await app.json('check --strict'))).toEqual(['2025-01-01 unchanged', '2024-01-01 unchanged'])
+  })
+
   it('gives each entry with the instruction that undoes it, as JSON and as Markdown', async () => {
     const app = await lockedProject()
     app.edit('app.ts', 'city:', 'town:')

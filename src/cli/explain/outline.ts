@@ -16,7 +16,7 @@ export function outliner(named: Record<string, Schema>): (schema: unknown) => st
   }
 
   function typeOf(shape: Shape): string {
-    const { target, members, bases, implied, nullable } = shape
+    const { target, members, bases, implied, takesNull } = shape
     const types = shape.types ?? (implied ? [implied] : [])
     const values = members?.map((member) => JSON.stringify(member)) ?? types.map((type) => detailed(type, shape))
     const stated = values.join(' | ')
@@ -26,9 +26,9 @@ export function outliner(named: Record<string, Schema>): (schema: unknown) => st
       ...unionsOf(shape).map((branches) => branches.map(outline).join(' | ')),
     ]
     const text = parts.filter(Boolean).join(' & ')
-    if (text === '') return shape.types ? (nullable ? 'null' : 'never') : 'any'
-    const isInBranch = shape.branches?.some((branch) => reader.read(branch).nullable)
-    return nullable && !isInBranch ? `${text} | null` : text
+    if (text === '') return shape.types ? (takesNull ? 'null' : 'never') : 'any'
+    const isInBranch = shape.branches?.some((branch) => reader.read(branch).takesNull)
+    return takesNull && !isInBranch ? `${text} | null` : text
   }
 
   function detailed(type: string, shape: Shape): string {

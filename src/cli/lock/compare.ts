@@ -82,7 +82,7 @@ function compareVersion(api: VersionedApi, version: Version, locked: LockFile, c
     const entries = [
       ...compareHeaders(locked.header, current[LOCK_KEY], api),
       ...changedSchemes(locked.contract, current),
-      ...drafted.entries,
+      ...(drafted.entries.every(isNewSpelling) ? [] : drafted.entries),
     ]
     const status = entries.some((entry) => entry.breaking) ? 'broken' : entries.length > 0 ? 'compatible' : 'unchanged'
     return { status, entries, locked, draft: drafted }
@@ -94,6 +94,11 @@ function compareVersion(api: VersionedApi, version: Version, locked: LockFile, c
         : aboutFile(error, `The document of ${version.value}`)
     throw new UsageError(message, { cause: error })
   }
+}
+
+/** A contract holds only the schemas in use, so one that comes or goes with no other difference was extracted or inlined. */
+function isNewSpelling({ kind }: Entry): boolean {
+  return kind === 'schema.added' || kind === 'schema.removed'
 }
 
 /** The diff compares which schemes an operation asks for, and this how each one's credential is sent. */

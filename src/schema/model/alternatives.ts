@@ -1,7 +1,16 @@
 import { put, type Schema } from '../schema.js'
 import { appliesTo } from './constraints.js'
 import { intersect } from './intersect.js'
-import { coversType, emptyShape, FURTHER_UNION, type Shape, tupleOf, typeOfValue, unionsOf } from './shape.js'
+import {
+  coversType,
+  emptyShape,
+  FURTHER_UNION,
+  type Shape,
+  tupleOf,
+  typeOfValue,
+  UNRESOLVED,
+  unionsOf,
+} from './shape.js'
 import type { ShapeReader } from './shape-reader.js'
 
 /** Intersected unions multiply, so a list of alternatives is cut off here. */
@@ -64,7 +73,7 @@ function ofType(shape: Shape, type: string): Shape {
 export function flatSchema(shape: Shape): Schema {
   const node: Schema = shape.members ? { enum: shape.members } : { type: shape.types?.[0] }
   for (const [name, value] of shape.keywords) {
-    if (name !== '$ref') node[name] = name !== 'default' && Array.isArray(value) ? value[0] : value
+    if (name !== UNRESOLVED) node[name] = name !== 'default' && Array.isArray(value) ? value[0] : value
   }
   const asNode = (child: unknown): Schema =>
     typeof child === 'boolean' ? (child ? {} : { not: {} }) : (child as Schema)

@@ -18,7 +18,7 @@ export function intersect(first: Shape, second: Shape): Shape {
   }
   return {
     raw: first.raw,
-    nullable: false,
+    takesNull: false,
     ...agreed(commonTypes(first.types, second.types), members),
     implied: first.implied ?? second.implied,
     keywords,

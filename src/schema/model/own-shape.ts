@@ -16,7 +16,7 @@ export function ownShape(schema: Record<string, unknown>): Shape {
   const shape = emptyShape(schema)
   const keys = Object.keys(schema)
   if (keys.some(isKeyword) || schema.dependencies) shape.keywords = readKeywords(schema)
-  if (isNever(schema)) return { ...shape, types: [], nullable: schema.nullable === true }
+  if (isNever(schema)) return { ...shape, types: [], takesNull: schema.nullable === true }
   readValues(schema, shape)
   if (schema.properties || schema.patternProperties) shape.implied = 'object'
   else if (schema.items) shape.implied = 'array'
@@ -40,7 +40,7 @@ function readValues(schema: Record<string, unknown>, shape: Shape): void {
   shape.types = types
   shape.members = members
   const statesNull = types !== undefined && declared?.includes('null') !== false && listed?.includes(null) !== false
-  shape.nullable = schema.nullable === true || statesNull
+  shape.takesNull = schema.nullable === true || statesNull
 }
 
 function readChildren(schema: Record<string, unknown>): Map<string, unknown> {

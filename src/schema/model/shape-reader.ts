@@ -4,7 +4,7 @@ import { isRecord } from '../schema.js'
 import { reachable } from '../walk.js'
 import { intersect } from './intersect.js'
 import { ownShape } from './own-shape.js'
-import { agreed, constrains, emptyShape, type Shape, typeList, typeOfValue, unionsOf } from './shape.js'
+import { agreed, constrains, emptyShape, type Shape, typeList, typeOfValue, UNRESOLVED, unionsOf } from './shape.js'
 
 export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null'
 
@@ -55,7 +55,7 @@ export class ShapeReader<Source extends References = References> {
       branches.flatMap((branch) => this.typesOf(this.read(branch), [...trail, shape.raw])),
     )
     return ALL_TYPES.filter((type) => {
-      if (type === 'null' && shape.nullable) return true
+      if (type === 'null' && shape.takesNull) return true
       const isStated = stated.includes(type) || (type === 'number' && stated.includes('integer'))
       return isStated && unions.every((types) => types.includes(type))
     })
@@ -100,21 +100,21 @@ export class ShapeReader<Source extends References = References> {
 
     // A part can only narrow, so one that says no more than `nullable` does not let null past the others.
     const notes = parts.filter((part) => !constrains(part))
-    const use = { ...notes.reduce((outer, part) => intersect(outer, part), own), nullable: own.nullable }
+    const use = { ...notes.reduce((outer, part) => intersect(outer, part), own), takesNull: own.takesNull }
     const [only, ...others] = parts.filter(constrains)
     if (!only) return use
     // The keyword lets null past the parts. A `null` among the types does not.
-    const nullable = schema.nullable === true
-    if (others.length === 0 && this.#addsNothing(use, only)) return wrap({ ...use, nullable }, only)
+    const takesNull = schema.nullable === true
+    if (others.length === 0 && this.#addsNothing(use, only)) return wrap({ ...use, takesNull }, only)
     const merged = [only, ...others].reduce((result, part) => this.#intersect(result, this.#asBase(part)), use)
-    return { ...merged, nullable: merged.nullable || nullable }
+    return { ...merged, takesNull: merged.takesNull || takesNull }
   }
 
   #intersect(first: Shape, second: Shape): Shape {
     const admitsNull = (shape: Shape): boolean =>
-      shape.nullable || this.acceptsNull({ ...shape, raw: undefined, implied: undefined })
-    const nullable = (first.nullable || second.nullable) && admitsNull(first) && admitsNull(second)
-    return { ...intersect(first, second), nullable }
+      shape.takesNull || this.acceptsNull({ ...shape, raw: undefined, implied: undefined })
+    const takesNull = (first.takesNull || second.takesNull) && admitsNull(first) && admitsNull(second)
+    return { ...intersect(first, second), takesNull }
   }
 
   #asBase(part: Shape): Shape {
@@ -129,27 +129,27 @@ export class ShapeReader<Source extends References = References> {
   #addsNothing(outer: Shape, inner: Shape): boolean {
     if (constrains({ ...outer, types: undefined })) return false
     if (outer.types === undefined) return true
-    const { types, nullable } = this.expand(inner)
-    return outer.types.join() === types?.join() && (outer.nullable || !nullable)
+    const { types, takesNull } = this.expand(inner)
+    return outer.types.join() === types?.join() && (outer.takesNull || !takesNull)
   }
 
   #reference(ref: string, holder: object): Shape {
     const referent = this.source.resolve(ref, holder)
-    if (!referent) return { ...emptyShape({ $ref: ref }), keywords: new Map([['$ref', ref]]) }
+    if (!referent) return { ...emptyShape({ $ref: ref }), keywords: new Map([[UNRESOLVED, ref]]) }
     return referent.name === undefined ? this.#body(referent.value) : { ...emptyShape(ref), target: referent.name }
   }
 
   #union(schemas: unknown[], exclusive: boolean): Shape {
-    let nullable = false
+    let takesNull = false
     const branches = schemas.flatMap((schema) => {
       const shape = this.read(schema)
-      nullable ||= shape.nullable
+      takesNull ||= shape.takesNull
       if (shape.types?.length === 0) return []
       return shape.branches && !constrains({ ...shape, branches: undefined }) ? shape.branches : [schema]
     })
     const shapes = branches.map((branch) => this.read(branch))
-    const union = { ...emptyShape(schemas), nullable }
-    if (shapes.length === 1 && shapes[0]) return { ...shapes[0], nullable }
+    const union = { ...emptyShape(schemas), takesNull }
+    if (shapes.length === 1 && shapes[0]) return { ...shapes[0], takesNull }
     if (!shapes.every((shape) => shape.members && shape.keywords.size === 0)) return { ...union, branches, exclusive }
     const types = typeList(shapes.flatMap((shape) => shape.types ?? []))
     return {
@@ -167,7 +167,7 @@ function wrap(outer: Shape, inner: Shape): Shape {
   return {
     ...inner,
     raw: outer.raw,
-    nullable: outer.nullable || inner.nullable,
+    takesNull: outer.takesNull || inner.takesNull,
     implied: inner.implied ?? outer.implied,
     keywords: outer.keywords.size === 0 ? inner.keywords : new Map([...inner.keywords, ...outer.keywords]),
     examples: outer.examples.length === 0 ? inner.examples : outer.examples,

@@ -8,10 +8,10 @@ import { USE_KEYWORDS } from './constraints.js'
  */
 export interface Shape {
   raw: unknown
-  /** Set when this is only a use of a named schema. `nullable` and `keywords` are then those of the use. */
+  /** Set when this is only a use of a named schema. `takesNull` and `keywords` are then those of the use. */
   target?: string
   /** Whether it says that it takes null. `ShapeReader.typesOf` also knows when it says nothing against it. */
-  nullable: boolean
+  takesNull: boolean
   /** Sorted and without `null`. Unset allows any type, and empty allows none. */
   types?: string[]
   /** The type that its author meant, by giving it fields or items. */
@@ -38,6 +38,9 @@ export const EXTRA_FIELDS = new Set(['additionalProperties', 'unevaluatedPropert
 /** A shape has one list of branches, so each further union is an inner schema, whose key starts with this. */
 export const FURTHER_UNION = 'allOf/'
 
+/** The keyword that holds a reference which leads out of the document, and so can only be compared as text. */
+export const UNRESOLVED = '$ref'
+
 // A large document has a hundred thousand shapes, and most of their collections are empty.
 const NO_ENTRIES: ReadonlyMap<string, never> = new Map<string, never>()
 const NO_NAMES: ReadonlySet<string> = new Set()
@@ -47,7 +50,7 @@ export function emptyShape(raw: unknown): Shape {
   return {
     raw,
     target: undefined,
-    nullable: false,
+    takesNull: false,
     types: undefined,
     implied: undefined,
     members: undefined,
@@ -132,5 +135,5 @@ export function agreed(types: string[] | undefined, listed: unknown[] | undefine
 export function describe(shape: Shape): string {
   if (shape.target !== undefined) return shape.target
   if (shape.types === undefined) return shape.branches ? 'a union' : 'any value'
-  return shape.types.join(' or ') || (shape.nullable ? 'null' : 'no value')
+  return shape.types.join(' or ') || (shape.takesNull ? 'null' : 'no value')
 }

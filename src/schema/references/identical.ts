@@ -4,24 +4,32 @@ import type { SchemaDocument } from './schema-document.js'
 const MAX_DEPTH = 64
 
 /**
- * Whether two schemas are written alike and refer to the same names. Most of a document does not change, and
- * this is far cheaper than reading both sides to find that out.
+ * The named schemas that two schemas use, if they are written alike and refer to the same names. Most of a document
+ * does not change, and this is far cheaper than reading both sides to find that out.
  */
-export function identical(
-  sides: readonly [SchemaDocument, SchemaDocument],
-  older: unknown,
-  newer: unknown,
-  depth = 0,
-): boolean {
-  if (typeof older !== 'object' || older === null || typeof newer !== 'object' || newer === null) return older === newer
-  if (depth > MAX_DEPTH || older instanceof Date || Array.isArray(older) !== Array.isArray(newer)) return false
-  const keys = Object.keys(older)
-  if (keys.length !== Object.keys(newer).length) return false
-  return keys.every((key) => {
-    const value: unknown = Reflect.get(older, key)
-    if (!Object.hasOwn(newer, key) || !identical(sides, value, Reflect.get(newer, key), depth + 1)) return false
-    if (key !== '$ref' || typeof value !== 'string') return true
-    const name = sides[0].find(value, older)?.name
-    return name !== undefined && name === sides[1].find(value, newer)?.name
-  })
+export function namesIfIdentical(
+  [before, after]: readonly [SchemaDocument, SchemaDocument],
+  olderSchema: unknown,
+  newerSchema: unknown,
+): string[] | undefined {
+  const names: string[] = []
+  const identical = (older: unknown, newer: unknown, depth: number): boolean => {
+    if (typeof older !== 'object' || older === null || typeof newer !== 'object' || newer === null)
+      return older === newer
+    if (depth > MAX_DEPTH || older instanceof Date || Array.isArray(older) !== Array.isArray(newer)) return false
+    const inPlace = before.nameOf(older)
+    if (inPlace !== undefined) names.push(inPlace)
+    const keys = Object.keys(older)
+    if (keys.length !== Object.keys(newer).length) return false
+    return keys.every((key) => {
+      const value: unknown = Reflect.get(older, key)
+      if (!Object.hasOwn(newer, key) || !identical(value, Reflect.get(newer, key), depth + 1)) return false
+      if (key !== '$ref' || typeof value !== 'string') return true
+      const name = before.find(value, older)?.name
+      if (name === undefined || name !== after.find(value, newer)?.name) return false
+      names.push(name)
+      return true
+    })
+  }
+  return identical(olderSchema, newerSchema, 0) ? names : undefined
 }

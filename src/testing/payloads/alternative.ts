@@ -20,7 +20,7 @@ export function alternativesReader(lookup: Lookup): (schema: Schema) => Alternat
     const all = alternativesOf(reader, shape, { outcomes: true })
     // A schema with fields and no type allows a number too, but no client sends one.
     const meant = all.filter(({ implied, types, members }) => members || !implied || types?.includes(implied))
-    const takesNull = shape.nullable || (shape.required.size === 0 && reader.acceptsNull(shape))
+    const takesNull = shape.takesNull || (shape.required.size === 0 && reader.acceptsNull(shape))
     return [
       ...meant.map((each) => ({ ...flatSchema(each), exclusive: each.exclusive }) as Alternative),
       ...(takesNull ? [{ type: 'null' }] : []),
