@@ -1,8 +1,8 @@
 import { cached } from '../cached.js'
-import type { Context } from './context.js'
+import { canonical } from '../schema/model/canonical.js'
+import { coversType, type Shape } from '../schema/model/shape.js'
+import { type Context, reportingTo } from './context.js'
 import { type Finding, type Place, type Substitution, sealed } from './finding.js'
-import { canonical } from './json.js'
-import { coversType, type Shape } from './shape.js'
 
 /**
  * Holds back what is found in the branches of a union. A field path enters every branch that has the field, so it
@@ -29,11 +29,7 @@ export class BranchFindings {
     const context = this.#context
     if (this.#holders.length < 2) return context
     return {
-      older: context.older,
-      newer: context.newer,
-      active: context.active,
-      link: (older, newer) => context.link(older, newer),
-      report: (finding) => cached(this.#findings, branch, () => []).push(finding),
+      ...reportingTo(context, (finding) => cached(this.#findings, branch, () => []).push(finding)),
       substituted: (substitution) => this.#substitutions.push(substitution),
     }
   }

@@ -1,8 +1,10 @@
+import { canonical } from '../schema/model/canonical.js'
+import { USE_KEYWORDS } from '../schema/model/constraints.js'
+import { commonTypes, constrains, coversType, describe, type Shape, UNRESOLVED } from '../schema/model/shape.js'
 import type { Context } from './context.js'
 import { changed, type Place } from './finding.js'
-import { asObject, canonical, sortedUnion } from './json.js'
-import { keywordBreaks, REQUEST, RESPONSE, USE_KEYWORDS } from './keywords.js'
-import { commonTypes, constrains, coversType, describe, type Shape } from './shape.js'
+import { asObject, sortedUnion } from './json.js'
+import { keywordBreaks, REQUEST, RESPONSE } from './keywords.js'
 
 /** Returns false when the two have too little in common for their details to be worth comparing. */
 export function compareTypes(context: Context, place: Place, older: Shape, newer: Shape): boolean {
@@ -29,6 +31,8 @@ export function compareMembers(context: Context, place: Place, older: Shape, new
     for (const [text, after] of missing(newer.members, older.members)) {
       context.report({ ...shared, kind: 'member.added', text: `has the new member ${text}`, breaks: RESPONSE, after })
     }
+  } else if (listsBothBooleans(older, newer) || listsBothBooleans(newer, older)) {
+    return
   } else if (newer.members) {
     const after = { enum: newer.members }
     context.report(changed(place, `is now limited to ${list(newer.members)}`, REQUEST, { after }))
@@ -36,6 +40,10 @@ export function compareMembers(context: Context, place: Place, older: Shape, new
     const before = { enum: older.members }
     context.report(changed(place, `is no longer limited to ${list(older.members)}`, RESPONSE, { before }))
   }
+}
+
+function listsBothBooleans({ members = [] }: Shape, { types }: Shape): boolean {
+  return types?.join() === 'boolean' && members.includes(true) && members.includes(false)
 }
 
 /** The members that `others` lacks, in order of their JSON text. */
@@ -67,7 +75,7 @@ export function compareKeywords(
     const single = name === 'default' || !Array.isArray(before)
     // An instruction finds a constraint inside a nullable union, but looks for a default on the outside alone.
     const buried = USE_KEYWORDS.has(name) && after !== undefined && !Object.hasOwn(asObject(newer.raw), name)
-    const settable = place.exact && single && !buried && name !== '$ref'
+    const settable = place.exact && single && !buried && name !== UNRESOLVED
     context.report(
       changed(place, text, keywordBreaks(name, before, after), {
         before: before === undefined ? undefined : { [name]: before },

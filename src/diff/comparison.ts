@@ -1,3 +1,5 @@
+import type { Shape } from '../schema/model/shape.js'
+import { ShapeReader } from '../schema/model/shape-reader.js'
 import type { Entry } from '../versions/entry.js'
 import { overlap } from './branches.js'
 import { compareShapes } from './compare-shapes.js'
@@ -5,32 +7,35 @@ import type { Context } from './context.js'
 import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
-import type { Shape } from './shape.js'
-import { ShapeReader } from './shape-reader.js'
-import type { Source } from './source.js'
+import type { Reader, Side, Source } from './source.js'
 import { Usage } from './usage.js'
 
 /** One run of the diff: what was found, and which named schema became which. */
 export class Comparison implements Context {
-  readonly older: ShapeReader
-  readonly newer: ShapeReader
+  readonly older: Reader
+  readonly newer: Reader
   readonly active = new PairSet()
+  readonly unlike = new PairSet()
   readonly findings: Finding[] = []
   readonly substitutions: Substitution[] = []
   /** The newer name of each older schema that was renamed. */
   readonly renamed = new Map<string, string>()
-  readonly #usage: Usage
+  readonly #usage: Record<Side, Usage>
   readonly #schemas = new Map<string, { older: string; subject: Subject }>()
+  /** The older names that some place holds on both sides. */
+  readonly #linked = new Set<string>()
+  readonly #guessesRenames: boolean
 
-  constructor(older: Source, newer: Source) {
+  constructor(older: Source, newer: Source, { guessesRenames = true } = {}) {
+    this.#guessesRenames = guessesRenames
     this.older = new ShapeReader(older)
     this.newer = new ShapeReader(newer)
-    this.#usage = new Usage(this.older)
+    this.#usage = { older: new Usage(this.older), newer: new Usage(this.newer) }
   }
 
-  /** Records that clients of the older side send or receive a schema. Call it for each before comparing any. */
-  use(older: unknown, directions: number): void {
-    this.#usage.add(older, directions)
+  /** Records that clients of one side send or receive a schema. Call it for each before comparing any. */
+  use(side: Side, schema: unknown, directions: number): void {
+    this.#usage[side].add(schema, directions)
   }
 
   report(finding: Finding): void {
@@ -42,7 +47,9 @@ export class Comparison implements Context {
   }
 
   link(older: string, newer: string): boolean {
-    return older === newer || this.#isRename(older, newer)
+    const linked = older === newer || (this.#guessesRenames && this.#isRename(older, newer))
+    if (linked) this.#linked.add(older)
+    return linked
   }
 
   compareNamed(): void {
@@ -53,6 +60,12 @@ export class Comparison implements Context {
     for (const [name, { older: was, subject }] of this.#schemas) {
       const before = this.older.definition(was)
       compareShapes(this, placeOf(subject, before), before, this.newer.definition(name))
+    }
+    for (const finding of this.findings) this.#spareHeirs(finding)
+    // A name that gave way to another at each of its places was compared there. What it means now reaches no older client.
+    for (const { older: name = '' } of this.substitutions) {
+      const pair = this.#linked.has(name) ? undefined : this.#schemas.get(name)
+      if (pair && this.#usage.older.heirsOf(name).length === 0) pair.subject.directions = NEITHER
     }
     for (const name of names) {
       if (this.#schemas.has(name) || this.renamed.has(name)) continue
@@ -69,6 +82,7 @@ export class Comparison implements Context {
       older: this.older,
       newer: this.newer,
       active: new PairSet(),
+      unlike: new PairSet(),
       report: () => {
         same = false
       },
@@ -100,6 +114,25 @@ export class Comparison implements Context {
     )
   }
 
+  /** A field that moved between a base and all of its extensions concerns only those who use the base itself. */
+  #spareHeirs(finding: Finding): void {
+    const { edit, place } = finding
+    const [name, ...deeper] = place.field
+    const newer = place.subject.schema ?? ''
+    const older = this.#schemas.get(newer)?.older
+    if (!edit || !('field' in edit) || place.label !== name || deeper.length > 0 || older === undefined) return
+    if (this.#usage.older.heirsOf(older).length === 0) return
+    const { shape, required } = edit.field
+    const left = edit.type === 'fieldRemoved'
+    const heirs = left ? this.#usage.newer.heirsOf(newer) : this.#usage.older.heirsOf(older)
+    const declares = ({ fields, required: names }: Shape): boolean =>
+      fields.has(name) &&
+      names.has(name) === required &&
+      (left ? this.same(shape, this.newer.read(fields.get(name))) : this.same(this.older.read(fields.get(name)), shape))
+    if (!heirs.every(declares)) return
+    finding.place = { ...place, directions: place.directions & this.#usage.older.directly(older) }
+  }
+
   #isRename(older: string, newer: string): boolean {
     if (this.renamed.has(older)) return this.renamed.get(older) === newer
     if (this.newer.source.named.has(older) || this.older.source.named.has(newer) || this.#schemas.has(newer))
@@ -118,7 +151,7 @@ export class Comparison implements Context {
   #subjectOf(older: string, newer: string): Subject {
     let pair = this.#schemas.get(newer)
     if (!pair) {
-      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.of(older) } }
+      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.older.of(older) } }
       this.#schemas.set(newer, pair)
     }
     return pair.subject
