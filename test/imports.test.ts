@@ -5,7 +5,17 @@ import { expect, it } from 'vitest'
 
 /** Each may import from those before it, and from itself. A file belongs to the longest name that it starts with. */
 const ORDER = [
-  ...['cached.ts', 'suggest.ts', 'errors.ts', 'peer.ts', 'schema/', 'versions/', 'history/', 'migration/'],
+  ...[
+    'cached.ts',
+    'scratch.ts',
+    'suggest.ts',
+    'errors.ts',
+    'peer.ts',
+    'schema/',
+    'versions/',
+    'history/',
+    'migration/',
+  ],
   ...['changelog/', 'diff/', 'engine.ts', 'bundle.ts', 'core.ts'],
   ...[
     'plugin/version/',

@@ -1,58 +1,65 @@
 import { cached } from '../cached.js'
-import { conjuncts } from '../schema/inspect.js'
+import { distance } from '../schema/branch.js'
+import { conjuncts, referTo } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
 import type { Schema } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
 import type { Instruction, PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import type { Agenda, Task } from './agenda.js'
 import { Mistake, quote } from './editor.js'
+import { idsOf } from './extensions.js'
 import type { History } from './history.js'
-import { endpointKindOf, endpointOf, schemaKindOf, targetOf } from './kinds/index.js'
-import { enteredBy } from './owners.js'
+import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
+import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
+import { ownersOf } from './owners.js'
 import type { ChangeRecord } from './records.js'
+import { Rounds } from './rounds.js'
 import { keysOf, labelOf, type Media, type Route, readMedia } from './route.js'
 import type { RouteEditor } from './route-editor.js'
-import { SchemaEditing, type Subject, type Work } from './schema-editing.js'
+import { type Outcome, SchemaEditing, type Work } from './schema-editing.js'
+import type { Subject } from './schema-editor.js'
 
 /** Applies one change's instructions, from the top, to a history that has reached the change's newer side. */
 export class ChangeApplier {
   readonly #history: History
+  readonly #agenda: Agenda
   readonly #change: Change
   readonly #stage: number
   readonly #aimed: ReadonlyMap<object, Route[]>
   readonly #record: ChangeRecord
-  readonly #editing: SchemaEditing
+  readonly #rounds: Rounds
   readonly #last: (() => void)[] = []
-  /** The field names that instructions move in each named schema: its own, and those that step into it. */
-  readonly #moved = { own: new Map<string, string[]>(), entering: new Map<string, string[]>() }
+  readonly #moves: Move[] = []
 
-  constructor(history: History, change: Change, aimed: ReadonlyMap<object, Route[]>) {
+  constructor(history: History, agenda: Agenda, change: Change, aimed: ReadonlyMap<object, Route[]>) {
     this.#history = history
+    this.#agenda = agenda
     this.#change = change
     this.#stage = change.index + 1
     this.#aimed = aimed
-    this.#record = { change, crossings: new Map(), converters: [], statuses: new Map() }
-    this.#editing = new SchemaEditing(history, this.#record)
+    this.#record = { change, entries: new Map(), rounds: [], reads: new Set(), converters: [], statuses: new Map() }
+    this.#rounds = new Rounds(change, history.shapes)
   }
 
   apply(): void {
-    const { needs, records } = this.#history
-    const known = needs.length
+    const { shapes, records, needs, problems } = this.#history
     records.push(this.#record)
-    for (const instruction of this.#change.instructions) {
-      const target = targetOf(instruction)
-      if (!target) this.#onEndpoint(instruction)
-      else if ('schemas' in target)
-        for (const schema of this.#bases(instruction, target.schemas)) this.#onNamed(instruction, schema)
-      else for (const route of this.#aimed.get(instruction) ?? []) this.#onPart(instruction, target, route)
+    const next = (): Task | undefined => this.#agenda.next(this.#change, this.#rounds.stage)
+    for (let task = next(); task; task = next()) {
+      const target = targetOf(task.instruction)
+      if (!target) this.#onEndpoint(task.instruction)
+      else if ('schemas' in target) this.#onNamed(task, target.schemas)
+      else for (const route of this.#aimed.get(task.instruction) ?? []) this.#onPart(task, target, route)
     }
     for (const action of this.#last) action()
-    const unmet = needs
-      .splice(known)
-      .filter((need) => !this.#editing.supplied.has(`${need.key} ${need.direction} ${need.field}`))
-    needs.push(...unmet)
-    this.#checkOverlaps()
-    this.#checkReferences()
+    const paths = pathOverlaps(this.#record, this.#moves, shapes)
+    const swaps = swapOverlaps(this.#record, this.#rounds.applied, this.#moves)
+    this.#record.rounds = this.#rounds.finish(paths.length + swaps.length > 0)
+    this.#checkConstants()
+    if (!this.#rounds.hasConverter) return
+    problems.push(...paths)
+    needs.push(...swaps)
   }
 
   #attempt(label: string, action: () => void): void {
@@ -64,56 +71,60 @@ export class ChangeApplier {
     }
   }
 
-  #ifNeeded(subject: Subject, edit: Work['edit']): void {
-    try {
-      this.#editing.apply(subject, { edit })
-    } catch (error) {
-      if (!(error instanceof Mistake)) throw error
-    }
+  #edit(subjects: readonly Subject[], work: Work): Outcome[] {
+    return new SchemaEditing(this.#history, this.#record, this.#rounds, subjects, work).run()
   }
 
-  #problem(text: string): void {
-    this.#history.problems.push(`${this.#change.label}: ${text}`)
-  }
-
-  #idOf(schema: object | string): string | undefined {
-    if (typeof schema === 'string') return schema.replace(/#$/, '')
-    const raw = rawOf(schema)
-    return raw.$id === undefined && raw.$ref === undefined ? undefined : this.#history.shapes.library.read(raw).$ref
-  }
-
-  /** An instruction's schemas, without those that extend another of them and so follow its fields anyway. */
-  #bases({ kind }: Instruction, schemas: readonly (object | string)[]): readonly (object | string)[] {
-    if (schemas.length === 1 || kind.startsWith('schema.')) return schemas
-    const lookup = this.#history.shapes.lookupAt(this.#stage)
-    const ids = schemas.map((schema) => this.#idOf(schema))
-    const follows = (id: string | undefined): boolean =>
-      conjuncts({ $ref: id }, lookup).some(({ $ref }) => $ref !== undefined && $ref !== id && ids.includes($ref))
-    return schemas.filter((_, index) => !follows(ids[index]))
-  }
-
-  #onNamed(instruction: Instruction, schema: object | string): void {
-    const { shapes, routes } = this.#history
-    const id = this.#idOf(schema)
-    if (id === undefined) {
-      const fields = Object.keys(rawOf(schema).properties ?? {})
+  #onNamed(task: Task, schemas: readonly (object | string)[]): void {
+    const { shapes, routes, problems } = this.#history
+    const { instruction, change } = task
+    for (const schema of schemas.filter((each) => shapes.idOf(each) === undefined)) {
+      const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
+      const fields = Object.keys(raw.properties ?? {})
         .slice(0, 5)
         .join(', ')
-      this.#problem(
-        `the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`,
-      )
-    } else if (shapes.of(id)) {
-      const key = instruction.kind === 'schema.had' ? id : shapes.library.original(id)
-      this.#onSchema(instruction, { key, id: key, label: `${this.#change.label}: ${id}` }, id)
-    } else if (routes) {
-      const hint = didYouMean(id, shapes.library.ids())
-      this.#problem(
-        `no schema has the $id ${quote(id)}.${hint || " Pass the schema itself, or list it in the bundle's schemas."}`,
+      problems.push(
+        `${change.label}: the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`,
       )
     }
+    for (const id of routes ? task.ids.filter((each) => !shapes.of(each)) : []) {
+      const hint =
+        didYouMean(id, shapes.library.ids()) || " Pass the schema itself, or list it in the bundle's schemas."
+      problems.push(`${change.label}: no schema has the $id ${quote(id)}.${hint}`)
+    }
+    const before = shapes.lookupAt(this.#rounds.stage)
+    // A schema that extends another of them follows its fields anyway.
+    const follows = (id: string): boolean =>
+      !instruction.kind.startsWith('schema.') &&
+      idsOf(referTo(id), before).some(
+        (base) => base !== id && task.ids.includes(base) && base !== shapes.library.original(id),
+      )
+    const subjects = task.ids
+      .filter((id) => shapes.of(id) && !follows(id))
+      .map((id): Subject => {
+        const key = instruction.kind === 'schema.had' ? id : shapes.library.original(id)
+        return { key, id: key, label: `${change.label}: ${id}`, found: this.#finder(instruction, id) }
+      })
+    if (subjects.length === 0) return
+    const repeats = this.#agenda.takeRepeats(task, this.#rounds.stage)
+    problems.push(...this.#onSchemas(task, subjects, repeats))
+    const found = [...(this.#history.findings.get(instruction)?.values() ?? [])][0]
+    for (const [id, repeat] of found ? repeats : [])
+      this.#finder(repeat.instruction, id)?.(found as NonNullable<typeof found>)
+    const after = shapes.lookupAt(this.#rounds.stage)
+    this.#agenda.spareFromRepeats(task, (base) =>
+      subjects
+        .flatMap(({ key }) => conjuncts(referTo(key), after).flatMap(ownersOf))
+        .flatMap(({ id, key }) => (id === base && key !== id ? key : [])),
+    )
   }
 
-  #onPart(instruction: Instruction, { endpoint, part, status = '' }: PartTarget, route: Route): void {
+  #finder(instruction: Instruction, name: string): Subject['found'] {
+    const findings = cached(this.#history.findings, instruction, () => new Map())
+    return (field) => findings.set(name, field)
+  }
+
+  #onPart(task: Task, { endpoint, part, status = '' }: PartTarget, route: Route): void {
     const label = `${this.#change.label}: the ${`${status} ${part}`.trim()} of ${labelOf(endpoint)}`
     this.#attempt(label, () => {
       const shape = route.shapes.at(this.#stage)
@@ -129,33 +140,55 @@ export class ChangeApplier {
           `has no JSON Schema in this version. ${others ? `These statuses do: ${others}.` : 'Declare one, or use an endpoint converter.'}`,
         )
       }
+      const subjects = keys.map((key) => ({ key, id: undefined, label, found: this.#finder(task.instruction, key) }))
+      const problems = this.#onSchemas(task, subjects, new Map())
       // A field need not be in the schema of every media type.
-      const problems = this.#history.problems
-      const known = problems.length
-      for (const key of keys) this.#onSchema(instruction, { key, id: undefined, label })
-      if (problems.length - known < keys.length) problems.length = known
+      if (problems.length === keys.length) this.#history.problems.push(...problems)
     })
   }
 
-  #onSchema(instruction: Instruction, subject: Subject, named = subject.key): void {
+  /** Returns the problems. */
+  #onSchemas(task: Task, subjects: readonly Subject[], repeats: ReadonlyMap<string, Task>): string[] {
+    const { instruction } = task
     const kind = schemaKindOf(instruction)
-    this.#attempt(subject.label, () => {
-      if (!kind) throw new Mistake(`has an instruction of the unknown kind ${quote(instruction.kind)}.`)
-      const findings = cached(this.#history.findings, instruction, () => new Map())
-      const { before, after, moves } = this.#editing.apply(subject, {
-        edit: (node, editor) => kind.edit(instruction, node, editor),
-        phase: kind.phase,
-        source: instruction,
-        found: (field) => findings.set(named, field),
-      })
-      for (const edit of kind.last?.(instruction) ?? []) this.#last.push(() => this.#ifNeeded(subject, edit))
-      const names = moves ? (kind.names?.(instruction) ?? []) : []
-      cached(this.#moved.own, subject.key, () => []).push(...names)
-      if (names.length === 0 || !this.#history.hosts.has(subject.key)) return
-      for (const id of enteredBy(before, after)) {
-        if (id !== subject.id) cached(this.#moved.entering, id, () => []).push(...names)
-      }
+    if (!kind)
+      return subjects.map(({ label }) => `${label} has an instruction of the unknown kind ${quote(instruction.kind)}.`)
+    const below = (): Instruction[] => this.#agenda.waiting.map((each) => each.instruction)
+    const editOf =
+      (each: Instruction): Work['edit'] =>
+      (node, editor) =>
+        kind.edit(each, node, editor, below)
+    const instead = new Map([...repeats].map(([id, repeat]) => [id, editOf(repeat.instruction)]))
+    const { phase, extensions } = kind
+    const outcomes = this.#edit(subjects, {
+      edit: editOf(instruction),
+      phase,
+      extensions,
+      instead,
+      except: task.except,
     })
+    for (const outcome of outcomes) {
+      if (outcome.mistake) continue
+      const { subject, applied, entered, moves } = outcome
+      if (moves) this.#moves.push({ applied, names: namesOf(instruction), entered })
+      for (const { edit, isDue } of kind.afterwards?.(instruction, this.#below(task).map(pathsOf)) ?? []) {
+        const tidy = (): boolean =>
+          !this.#edit([{ ...subject, found: undefined }], { edit, extensions: 'edited' })[0]?.mistake
+        if (!isDue || !tidy()) this.#last.push(tidy)
+      }
+    }
+    return outcomes.flatMap(({ subject, mistake }) => (mistake ? `${subject.label} ${mistake.message}` : []))
+  }
+
+  /** The instructions of this change that are still to come for the same schema or part. */
+  #below({ instruction, ids }: Task): Instruction[] {
+    const partOf = (each: Instruction): string => JSON.stringify(ids.length === 0 && endpointOf(each) && targetOf(each))
+    return this.#agenda.waiting
+      .filter((task) => task.turn === this.#change)
+      .filter((task) =>
+        ids.length > 0 ? task.ids.some((id) => ids.includes(id)) : partOf(task.instruction) === partOf(instruction),
+      )
+      .map((task) => task.instruction)
   }
 
   #onEndpoint(instruction: Instruction): void {
@@ -186,9 +219,17 @@ export class ChangeApplier {
       set shape(shape) {
         route.shapes.set(stage, shape)
       },
-      readMedia: (declared) => readMedia(declared, shapes, stage),
+      readMedia: (declared) => {
+        const media = readMedia(declared, shapes, stage)
+        for (const key of keysOf({ media })) this.#history.noteReferences(shapes.lookupAt(stage)(key) as Schema, label)
+        return media
+      },
       node: (key) => shapes.lookupAt(stage)(key) as Schema,
-      edit: (key, edit, phase) => this.#editing.apply({ key, id: undefined, label }, { edit, phase }),
+      edit: (key, edit, phase) => {
+        const [{ mistake }] = this.#edit([{ key, id: undefined, label }], { edit, phase }) as [Outcome]
+        if (mistake) throw mistake
+        return this.#rounds.stage
+      },
       convertsRequests: () =>
         this.#record.converters.some((each) => each.direction === 'up' && (each.route ?? route) === route),
       changeStatus: (change) => cached(this.#record.statuses, route, () => []).push(change),
@@ -196,24 +237,17 @@ export class ChangeApplier {
     }
   }
 
-  /** Inner values move first in both directions, so these two could not both hold. */
-  #checkOverlaps(): void {
-    for (const [id, names] of this.#moved.entering) {
-      const name = names.find((each) => this.#moved.own.get(id)?.includes(each))
-      if (name === undefined) continue
-      this.#problem(`it changes ${quote(name)} both in ${id} and through a path into it. Make them two changes.`)
+  /** A constant may have the shape of its own place in the change, or that of the change's far side. */
+  #checkConstants(): void {
+    const { shapes, needs } = this.#history
+    const change = this.#change
+    for (const { aim, label, before, stage, constants } of this.#rounds.applied) {
+      for (const { name, value, schema, direction } of constants) {
+        const stages = direction === 'down' ? [stage, this.#stage] : [before, change.index]
+        if (stages.some((each) => distance(schema, shapes.lookupAt(each), value).broken === 0)) continue
+        const problem = `${label} has a \`fill\` for ${quote(name)} that the field refuses. Give it a value that fits the field's schema.`
+        needs.push({ change, key: aim, aim, direction, problem })
+      }
     }
   }
-
-  #checkReferences(): void {
-    const { shapes, routes, problems } = this.#history
-    for (const [id, label] of routes ? this.#editing.references : []) {
-      if (!shapes.of(id))
-        problems.push(`${label} refers to the unknown schema ${quote(id)}.${didYouMean(id, shapes.library.ids())}`)
-    }
-  }
-}
-
-function rawOf(schema: unknown): Schema {
-  return isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
 }

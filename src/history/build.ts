@@ -1,9 +1,11 @@
 import { cached } from '../cached.js'
 import { conflictProblem, isJsonSchema, type Library } from '../schema/library.js'
 import type { Timeline } from '../versions/timeline.js'
+import { Agenda } from './agenda.js'
 import { ChangeApplier } from './apply-change.js'
 import { History } from './history.js'
 import { targetOf } from './kinds/index.js'
+import { outOfReach } from './out-of-reach.js'
 import { type Route, readRouteShape } from './route.js'
 
 /** Applies every change once, from head down. */
@@ -16,7 +18,8 @@ export function buildHistory(timeline: Timeline, library: Library, routes?: read
   }
   const aimed = new Map<object, Route[]>()
   for (const route of routes ?? []) for (const each of route.instructions) cached(aimed, each, () => []).push(route)
-  for (const change of timeline.changes) new ChangeApplier(history, change, aimed).apply()
-  history.problems.push(...[...library.conflicts].map(conflictProblem))
+  const agenda = new Agenda(timeline.changes, history.shapes)
+  for (const change of timeline.changes) new ChangeApplier(history, agenda, change, aimed).apply()
+  history.problems.push(...outOfReach(history), ...[...library.conflicts].map(conflictProblem))
   return history
 }

@@ -1,7 +1,9 @@
 import { fieldNames, typesOf } from '../schema/inspect.js'
+import { isRecord, own } from '../schema/schema.js'
 import type { Converter } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { Mistake, type Side } from './editor.js'
+import { hiddenFields } from './lineage.js'
 import type { StepOf } from './steps.js'
 
 /** A converter broke the rules for converters. Its message holds no data, so the client may see it. */
@@ -16,6 +18,18 @@ export function synchronous(convert: Converter): Converter {
     // Nobody awaits it, and its rejection would end the process.
     result.catch(() => {})
     throw new ConverterMisuse('returned a promise. Only convertRequest and convertResponse may be async')
+  }
+}
+
+/** `convert`, with the fields that head keeps and hides carried over to a new object that it returns. */
+export function keepingHidden(convert: Converter, { node, lookup }: Side): Converter {
+  const names = hiddenFields(node, lookup).map(([name]) => name)
+  if (names.length === 0) return convert
+  return (value, context) => {
+    const result = convert(value, context)
+    if (result === value || !isRecord(result) || !isRecord(value)) return result
+    const hidden = names.flatMap((name) => (own(value, name) === undefined ? [] : [[name, value[name]]]))
+    return { ...Object.fromEntries(hidden), ...result }
   }
 }
 

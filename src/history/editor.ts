@@ -1,9 +1,11 @@
+import type { EditContext } from '../schema/edit/fields.js'
+import type { Fate } from '../schema/edit/rules.js'
 import type { Field } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
-import type { Converter } from '../versions/instruction.js'
+import type { Converter, Instruction, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { Lineage } from './lineage.js'
-import type { Direction, Step } from './steps.js'
+import type { Direction, Position, Step } from './steps.js'
 
 /** What one instruction does to a schema: the older schema, and how data crosses in each direction. */
 export interface Edit {
@@ -22,26 +24,64 @@ export interface Side {
   lookup: Lookup
 }
 
+/** Something that the receiving side of an instruction requires, and that the instruction cannot give. */
+export interface Lack {
+  direction: Direction
+  /** A field, as `fieldKey` writes it. Absent when no other instruction could give it either. */
+  field?: string
+  /** Follows the name of the schema or route. */
+  problem: string
+}
+
+/** A member that an enum leaves out in one direction, which a required field has no room for. */
+export interface Omitted {
+  direction: Direction
+  member: unknown
+  /** Marks the enum in the older versions. */
+  mark: symbol
+}
+
+/** What an edit reports besides its result. */
+export interface Notes {
+  /** What became of fields and members, for the rules that name them. */
+  fates: Fate[]
+  lacks: Lack[]
+  /** The constants that it fills fields with. */
+  constants: { name: string; value: unknown; schema: Schema; direction: Direction }[]
+  /** The named schemas that a value has on one side of a swap alone, with the other side's fields and members. */
+  swaps: { id: string; side: 'newer' | 'older'; names: ReadonlySet<unknown> }[]
+  /** It puts a schema in place of another, and named schemas are involved. */
+  swapsNamed?: boolean
+  omissions: Omitted[]
+  /** Its steps reach into, or make, a value of a named schema. */
+  entersNamed?: boolean
+  /** The object has the field on both sides, from different schemas. */
+  stays?: boolean
+  /** The direction in which a `fill` function reads the object. */
+  reads?: Direction
+}
+
 /** What an instruction can ask of the history while it edits a schema. */
-export interface Editor {
+export interface Editor extends EditContext {
+  readonly notes: Notes
+  readonly position: Position
   readonly change: Change
   /** The `$id` of the schema, unless it is a part of a route. */
   readonly id: string | undefined
-  /** The named schemas after the instructions above this one. */
-  readonly lookup: Lookup
-  /** The named schemas on the other side of the change. */
+  /** The named schemas on the newer side of the instruction's round. `lookup` has those of its older side, so far. */
   readonly newerLookup: Lookup
   /** The whole schema on the side where data starts in a direction. Known once the history is complete. */
   start(direction: Direction): Side
-  /** Reads a schema that the instruction holds. */
-  read(schema: object): Schema
-  /** A node that can be edited for this place alone: a reference becomes a copy, which still follows its original. */
-  open(node: Schema): Schema
+  /** Whether a node is a named schema that the instruction is aimed at, and so the base of the object being edited. */
+  isAim(node: Schema): boolean
   lineage(node: Schema): Lineage
-  /** Notes that the receiving side needs something that this instruction cannot give. */
-  need(direction: Direction, field: string, problem: string): void
+  /** Names a field of an object in a way that holds across versions. */
+  fieldKey(holder: Schema, name: string): string
   /** Notes that a field is given a value in this direction. */
-  supply(direction: Direction, field: string): void
+  supply(direction: Direction, holder: Schema, name: string): void
+  isSupplied(direction: Direction, holder: Schema, name: string): boolean
+  /** Whether an instruction above has required a field that it could not give. */
+  isLacking(direction: Direction, holder: Schema, name: string): boolean
   /** Gives the schema another name in older versions. */
   rename(name: string): void
   /** Says that a check in code did, or did not, apply before this change. */
@@ -53,6 +93,9 @@ export interface Editor {
 /** A fault in an instruction. Its message follows the name of the schema or route. */
 export class Mistake extends Error {}
 
+/** The mistake of giving a field a name that another has. It counts in a schema that extends the subject, too. */
+export class Collision extends Mistake {}
+
 /** A changelog entry before it is placed. `breaking` can name the one direction in which it breaks clients. */
 export interface Line {
   kind: string
@@ -63,15 +106,34 @@ export interface Line {
   after?: unknown
 }
 
+/** The fields that an instruction starts from, and those that the older side has in their place. */
+export interface Paths {
+  takes: readonly Path[]
+  gives: readonly Path[]
+}
+
 /** All that the library knows about one kind of instruction on a schema. */
-export interface SchemaKind<Instruction> {
-  edit(instruction: Instruction, node: Schema, editor: Editor): Edit
+export interface SchemaKind<Data> {
+  /** `below` gives the instructions that are still to come, in any version. */
+  edit(instruction: Data, node: Schema, editor: Editor, below: () => Instruction[]): Edit
   /** `newer` is what `edit` found, when the schema is known. */
-  describe?(instruction: Instruction, subject: string, newer: Field | undefined): Line[]
-  /** Edits to try once the change's other instructions have been applied. A mistake in one means that it is not needed. */
-  last?(instruction: Instruction): ((node: Schema, editor: Editor) => Edit)[]
-  /** The field names that it moves or alters. */
-  names?(instruction: Instruction): readonly string[]
+  describe?(instruction: Data, subject: string, newer: Field | undefined): Line[]
+  /**
+   * Edits to try after it, in which a mistake means that they are not needed. Those that are not due, or not needed yet,
+   * are tried when the change ends. `below` is for the change's later instructions for the same schema.
+   */
+  afterwards?(
+    instruction: Data,
+    below: readonly Paths[],
+  ): { edit(node: Schema, editor: Editor): Edit; isDue: boolean }[]
+  paths?(instruction: Data): Paths
+  /** The members of an enum that it is about. */
+  members?(instruction: Data): unknown[]
+  /**
+   * A schema that extends the subject is edited as a whole too, as a trial. That shows a `Collision`, and if `edited`,
+   * gives the steps for its values.
+   */
+  readonly extensions?: 'checked' | 'edited'
   /** Where its steps run within a change; among the declared moves unless it says otherwise. */
   readonly phase?: 'converters'
 }

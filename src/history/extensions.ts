@@ -1,55 +1,42 @@
-import { cached } from '../cached.js'
-import { conjuncts, isContainer } from '../schema/inspect.js'
-import { ANNOTATIONS, type Schema } from '../schema/schema.js'
-import { childrenOf, editChildren } from '../schema/walk.js'
-import type { Edit, Editor } from './editor.js'
-import { type FieldFate, updateField } from './object-fields.js'
-import { ownersOf } from './owners.js'
+import { conjuncts } from '../schema/inspect.js'
+import type { Lookup, Schema } from '../schema/schema.js'
+import { extensionsIn, ownersOf } from './owners.js'
+import type { Shapes } from './shapes.js'
 
-/*
- * A schema can extend a named one with rules about its fields, as `{ allOf: [User, { required: ['email'] }] }` does.
- * The named schema's steps move the whole object's data, so those rules must follow its changes.
- */
-
-function extendsAnother(node: Schema): boolean {
-  if (node.allOf) return true
-  return node.$ref !== undefined && Object.keys(node).some((keyword) => keyword !== '$ref' && !ANNOTATIONS.has(keyword))
+/** A schema that adds to a named one, as `{ allOf: [User, { required: ['email'] }] }` does. It need have no name. */
+export interface Extension {
+  node: Schema
+  /** Under which a change records its steps for it. */
+  key: string
+  /** The key of the schema or part that it is written in. */
+  host: string
+  /** For messages. */
+  name: string
+  /** Its own id and those of all that it extends, the nearest first. */
+  ids: string[]
+  /** Higher than that of any schema that it extends. */
+  rank: number
 }
 
-const holding = new WeakMap<Schema, boolean>()
-
-export function holdsExtension(node: Schema): boolean {
-  if (!isContainer(node)) return false
-  return cached(holding, node, () => extendsAnother(node) || childrenOf(node).some(holdsExtension))
+/** The ids of the named schemas that all values of a schema belong to, the nearest first. */
+export function idsOf(node: Schema, lookup: Lookup): string[] {
+  return conjuncts(node, lookup).flatMap((each) =>
+    ownersOf(each)
+      .toReversed()
+      .flatMap(({ id }) => id ?? []),
+  )
 }
 
-/** What an edit of an object did to its own fields. */
-export function fatesOf({ down }: Edit): [name: string, fate: FieldFate][] {
-  const derived = down.some(({ op }) => op === 'derive')
-  return down.flatMap((step): [string, FieldFate][] => {
-    if (step.op === 'drop') return step.keys.map((key) => [key, derived ? 'elsewhere' : 'remove'])
-    if (step.op !== 'move' || step.from.length > 1) return []
-    return [[step.from[0] as string, step.to.length === 1 ? { name: step.to[0] } : 'elsewhere']]
-  })
-}
-
-/** `root` with a field's fate applied wherever it extends the schema `id`. `required` hears where that loses a demand. */
-export function followInExtensions(
-  root: Schema,
-  id: string,
-  [name, fate]: [string, FieldFate],
-  editor: Editor,
-  required: () => void,
-): Schema {
-  const follow = (schema: Schema): Schema => {
-    if (!holdsExtension(schema)) return schema
-    const node = editChildren(schema, follow)
-    const [, ...bases] = extendsAnother(node) ? conjuncts(node, editor.lookup) : []
-    const has = (each: Schema): boolean => ownersOf(each).some((owner) => owner.id === id)
-    if (!bases.some(has)) return node
-    if (fate === 'remove' && [node, ...bases].some((each) => each.required?.includes(name))) required()
-    const updated = updateField(node, name, fate, editor)
-    return JSON.stringify(updated) === JSON.stringify(node) ? node : updated
-  }
-  return follow(root)
+/** Every schema that extends the schema `id` at a stage, directly or not. */
+export function extensionsOf(id: string, shapes: Shapes, stage: number): Extension[] {
+  const lookup = shapes.lookupAt(stage)
+  return shapes.withRules().flatMap((host) =>
+    extensionsIn(lookup(host) as Schema).flatMap((node) => {
+      const owner = ownersOf(node).at(-1)
+      const ids = idsOf(node, lookup)
+      if (!owner || owner.id === id || !ids.includes(id)) return []
+      const name = owner.id ?? `a schema in ${shapes.describe(host)}`
+      return { node, key: owner.key, host, name, ids, rank: conjuncts(node, lookup).length }
+    }),
+  )
 }

@@ -1,12 +1,15 @@
-import { cached, once } from '../cached.js'
+import { cached } from '../cached.js'
 import type { Library } from '../schema/library.js'
+import type { Schema } from '../schema/schema.js'
+import { refsOf } from '../schema/walk.js'
 import type { Change, Timeline } from '../versions/timeline.js'
-import { holdsExtension } from './extensions.js'
+import { Fragments } from './fragments.js'
 import { Lineages } from './lineage.js'
-import type { ChangeRecord, Check, Findings, Need } from './records.js'
+import type { ChangeRecord, Check, Findings, Need, Omission, Round } from './records.js'
 import { keysOf, type Route } from './route.js'
 import { Shapes } from './shapes.js'
 import type { Direction } from './steps.js'
+import { Supplies } from './supplies.js'
 
 /** Every schema and route in every version, and what each change does to data. */
 export class History {
@@ -18,22 +21,35 @@ export class History {
   readonly lineages = new Lineages()
   readonly checks: Check[] = []
   readonly needs: Need[] = []
+  readonly supplies = new Supplies()
+  readonly omissions: Omission[] = []
+  readonly fragments: Fragments
+  /** The ids that the schemas in instructions refer to, by the label of the instruction's subject. */
+  readonly references = new Map<string, Set<string>>()
   readonly findings: Findings = new Map()
   readonly problems: string[] = []
   /** The schemas and parts that hold a copy of a named schema. */
   readonly hosts = new Set<string>()
   /** The indexes of the changes that touch a schema or a part. */
   readonly touches = new Map<string, Set<number>>()
-  /** The schemas and parts that, in head, add rules to another. */
-  readonly extenders: () => string[] = once(() =>
-    this.shapes.keys().filter((key) => holdsExtension(this.shapes.lookupAt(0)(key) ?? {})),
-  )
   readonly #uses = new Map<Route, Map<string, Set<string>>>()
 
   constructor(timeline: Timeline, library: Library, routes?: readonly Route[]) {
     this.timeline = timeline
     this.shapes = new Shapes(library)
+    this.fragments = new Fragments(this.shapes)
     this.routes = routes
+  }
+
+  noteReferences(node: Schema, label: string): void {
+    for (const id of refsOf(node)) cached(this.references, label, () => new Set()).add(id)
+  }
+
+  /** The rounds of a change, from its newer side, as far as they lie between two stages. */
+  roundsOf(index: number, newer = index, older = index + 1): Round[] {
+    return (this.records[index]?.rounds ?? [])
+      .map(({ from, to, aims }) => ({ from: Math.max(from, newer), to: Math.min(to, older), aims }))
+      .filter(({ from, to }) => from < to)
   }
 
   /** The indexes of the changes that can matter to values of these schemas, in order. */

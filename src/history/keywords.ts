@@ -1,6 +1,7 @@
-import { branchesOf, dereference, unionKeyword } from '../schema/inspect.js'
-import { withNull, withoutNull } from '../schema/nullable.js'
-import { ANNOTATIONS, type Schema, sameJson, without } from '../schema/schema.js'
+import { editKeyword, isSame, withoutNullIn } from '../schema/edit/keyword.js'
+import { dereference } from '../schema/inspect.js'
+import { withNull } from '../schema/nullable.js'
+import { ANNOTATIONS, type Schema, without } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
 import type { Fields } from '../versions/instruction.js'
 import { code, type Editor, Mistake, quote } from './editor.js'
@@ -11,10 +12,11 @@ export function withChanges(newer: Schema, changes: Fields, editor: Editor): Sch
   for (const [keyword, value] of Object.entries(keywords)) checkKeyword(keyword, value, newer)
   let node = schema === undefined ? newer : editor.read(schema as object)
   for (const [keyword, value] of Object.entries(editor.read(keywords))) {
-    if (value !== undefined) node = editKeyword(node, keyword, editor, (holder) => ({ ...holder, [keyword]: value }))
+    if (value !== undefined)
+      node = withKeywordEdited(node, keyword, editor, (holder) => ({ ...holder, [keyword]: value }))
   }
   if (nullable === undefined) return node
-  return nullable ? withNull(node) : withoutNull(editor.open(node))
+  return nullable ? withNull(node) : withoutNullIn(node, editor)
 }
 
 const KEYWORDS: readonly string[] = [
@@ -64,32 +66,16 @@ function checkKeyword(keyword: string, value: unknown, newer: Schema): void {
 export function withoutKeywords(newer: Schema, keywords: readonly string[], subject: string, editor: Editor): Schema {
   if (keywords.length === 0) throw new Mistake('has a didntHave() that names no keyword.')
   return keywords.reduce((node, keyword) => {
-    const older = editKeyword(editor.open(node), keyword, editor, (holder) => without(holder, keyword))
-    if (!isSame(older, node, editor)) return older
+    const older = withKeywordEdited(editor.open(node), keyword, editor, (holder) => without(holder, keyword))
+    if (!isSame(older, node, editor.lookup)) return older
     const hint = didYouMean(keyword, Object.keys(dereference(node, editor.lookup)))
     throw new Mistake(`has no keyword ${quote(keyword)}${subject} in this version.${hint}`)
   }, newer)
 }
 
-/** A constraint on a nullable or wrapped schema sits on the schema inside. */
-function editKeyword(schema: Schema, keyword: string, editor: Editor, edit: (holder: Schema) => Schema): Schema {
+function withKeywordEdited(schema: Schema, keyword: string, editor: Editor, edit: (holder: Schema) => Schema): Schema {
   if (keyword === 'default') editor.lineage(schema).defaultVaries = true
-  if (ANNOTATIONS.has(keyword)) return edit(schema)
-  const node = editor.open(schema)
-  if (keyword in node) return edit(node)
-  const inner = (child: Schema): Schema => editKeyword(child, keyword, editor, edit)
-  const has = (member: Schema): boolean => keyword in dereference(member, editor.lookup)
-  if (node.allOf?.some(has))
-    return { ...node, allOf: node.allOf.map((member) => (has(member) ? inner(member) : member)) }
-  const union = unionKeyword(node)
-  const values = branchesOf(node).filter((branch) => branch.type !== 'null')
-  if (!union || values.length !== 1) return edit(node)
-  return { ...node, [union]: branchesOf(node).map((branch) => (branch === values[0] ? inner(branch) : branch)) }
-}
-
-export function isSame(older: Schema, newer: Schema, editor: Editor): boolean {
-  if (older.$ref !== undefined && newer.$ref !== undefined) return sameJson(older, newer)
-  return sameJson(dereference(older, editor.lookup), dereference(newer, editor.lookup))
+  return editKeyword(schema, keyword, editor, edit)
 }
 
 /** Says how keywords changed, such as "`maxLength` changed from `10` to `20`". */

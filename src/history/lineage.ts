@@ -1,5 +1,6 @@
 import { cached } from '../cached.js'
-import type { Schema } from '../schema/schema.js'
+import { conjuncts, fieldNames } from '../schema/inspect.js'
+import type { Lookup, Schema } from '../schema/schema.js'
 import { type Change, HEAD } from '../versions/timeline.js'
 import type { Kept } from './steps.js'
 
@@ -29,6 +30,13 @@ export class Lineage {
     return kept && (kept.restoredBy ?? index) === index ? Object.assign(kept, { restoredBy: index }) : undefined
   }
 
+  /** Takes over what head keeps in the object that this one replaces. The result tells whether a field is among that. */
+  inherit(newer: Lineage): (name: string) => boolean {
+    const waiting = [...newer.#hidden].filter(([, kept]) => kept.restoredBy === undefined)
+    for (const [name, kept] of waiting) if (!this.#hidden.has(name)) this.#hidden.set(name, kept)
+    return (name) => this.#hidden.has(name)
+  }
+
   /** Notes that these names are fields in some version, other than any that head keeps under them. */
   remember(names: readonly string[]): void {
     for (const name of names) {
@@ -43,6 +51,18 @@ export const HIDDEN: unique symbol = Symbol('hidden')
 
 export function hiddenIn(node: Schema): Record<string, Schema> | undefined {
   return node[HIDDEN] as Record<string, Schema> | undefined
+}
+
+/** The fields that head keeps and an object does not have, with their schemas. */
+export function hiddenFields(schema: Schema, lookup: Lookup): [string, Schema][] {
+  const hidden = conjuncts(schema, lookup).flatMap((node) => Object.entries(hiddenIn(node) ?? {}))
+  return hidden.filter(([name]) => !fieldNames(schema, lookup).has(name))
+}
+
+/** An older schema that hides what the one that it replaces did. */
+export function withHiddenOf(newer: Schema, older: Schema, lookup: Lookup): Schema {
+  const hidden = newer === older ? [] : hiddenFields(newer, lookup)
+  return hidden.length === 0 ? older : { ...older, [HIDDEN]: { ...Object.fromEntries(hidden), ...hiddenIn(older) } }
 }
 
 /** Lineages by the identity of a schema node. */

@@ -1,3 +1,5 @@
+import { containedIn, partsOf } from '../schema/composition.js'
+import { openField, updateField } from '../schema/edit/fields.js'
 import {
   branchesOf,
   conjuncts,
@@ -6,14 +8,14 @@ import {
   fieldNames,
   itemsOf,
   othersOf,
+  referenceOf,
   unionKeyword,
 } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
-import { reachable } from '../schema/walk.js'
+import { editChildren, reachable } from '../schema/walk.js'
 import { didYouMean } from '../suggest.js'
 import type { Path } from '../versions/instruction.js'
 import { type Edit, type Editor, Mistake, quote } from './editor.js'
-import { openField, updateField } from './object-fields.js'
 import { withTrail } from './samples.js'
 import { at, choose, type Direction, entries, items, type Step } from './steps.js'
 
@@ -59,8 +61,9 @@ export function editAt(
           return inner && inField(found.holder, name, traced(found.field.schema, inner, editor), editor)
         }
   const search = (node: Schema, above: readonly string[]): Edit | undefined => {
-    if (node.$ref !== undefined && above.includes(node.$ref)) return undefined
-    const seen = node.$ref === undefined ? above : [...above, node.$ref]
+    const id = referenceOf(node)
+    if (id !== undefined && above.includes(id)) return undefined
+    const seen = id === undefined ? above : [...above, id]
     const below: Visit = (child) => {
       const edit = search(child, seen)
       return edit && traced(child, edit, editor)
@@ -93,7 +96,7 @@ function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | un
   if (conjuncts(container, editor.lookup).every((node) => containedIn(node).length === 0)) return undefined
   const node = editor.open(container)
   const edits = new Map<Schema, Edit>()
-  for (const child of [...containedIn(node), ...(node.allOf ?? [])]) {
+  for (const child of [...containedIn(node), ...partsOf(node)]) {
     const edit = visit(child)
     if (edit) edits.set(child, edit)
   }
@@ -103,7 +106,7 @@ function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | un
   const lost = [...edits].find(([child]) => !stays(child) && !(branches.includes(child) && branches.some(stays)))
   if (lost) return lost[1]
   const kept = union ? { ...node, [union]: branches.filter(stays) } : node
-  const older = withChildren(kept, (child) => edits.get(child)?.node ?? child)
+  const older = editChildren(kept, (child) => edits.get(child)?.node ?? child)
   const steps = (direction: Direction): Step[] => {
     const of = (child: Schema | undefined): Step[] => declared((child && edits.get(child)?.[direction]) ?? [], editor)
     const { tuple, rest } = itemsOf(node)
@@ -118,34 +121,10 @@ function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | un
         Object.values(patterns).map(of),
         of(othersOf(node)),
       ),
-      ...(node.allOf ?? []).flatMap(of),
+      ...partsOf(node).flatMap(of),
     ]
   }
   return { node: older, down: steps('down'), up: steps('up') }
-}
-
-/** The schemas of a node's items, entries and branches. */
-function containedIn(node: Schema): Schema[] {
-  const { tuple, rest } = itemsOf(node)
-  return [...branchesOf(node), ...tuple, rest, ...Object.values(node.patternProperties ?? {}), othersOf(node)].filter(
-    (child) => child !== undefined,
-  )
-}
-
-function withChildren(node: Schema, map: (child: Schema) => Schema): Schema {
-  const result = { ...node }
-  const lists = [unionKeyword(node), 'allOf', 'items', 'prefixItems', 'additionalItems', 'additionalProperties']
-  for (const keyword of lists) {
-    const value = keyword && node[keyword]
-    if (keyword && typeof value === 'object')
-      result[keyword] = Array.isArray(value) ? value.map(map) : map(value as Schema)
-  }
-  if (node.patternProperties) {
-    result.patternProperties = Object.fromEntries(
-      Object.entries(node.patternProperties).map(([pattern, child]) => [pattern, map(child)]),
-    )
-  }
-  return result
 }
 
 /** Says where a path goes wrong, and proposes the nearest field there. */
@@ -163,4 +142,8 @@ export function unknownField(root: Schema, path: Path, lookup: Lookup): Mistake 
     return new Mistake(`has no field ${quote(path.slice(0, index + 1).join('.'))} in this version.${hint}`)
   }
   return new Mistake(`has no object${path.length > 0 ? ` at ${quote(path.join('.'))}` : ''} that this can apply to.`)
+}
+
+export function startsWith(path: Path, start: Path): boolean {
+  return start.every((name, index) => path[index] === name)
 }

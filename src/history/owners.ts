@@ -1,15 +1,18 @@
 import { cached } from '../cached.js'
-import { isContainer } from '../schema/inspect.js'
+import { beside, isComposed } from '../schema/composition.js'
+import { isContainer, referenceOf } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
 import { childrenOf, editChildren, mapChildren, visitSchemas } from '../schema/walk.js'
 import { hiddenIn } from './lineage.js'
 
 /**
  * Marks the root of a named schema, or of a copy of it. An instruction that steps into a named schema edits a copy,
- * so that other uses stay as they are; the mark lets the schema's own instructions still find that copy.
+ * so that other uses stay as they are; the mark lets the schema's own instructions still find that copy. A node that
+ * extends a named schema has a mark too, since an instruction on its base may mean something else for it.
  */
 export interface Owner {
-  id: string
+  /** Absent on an extension that has no name. */
+  id?: string
   /** Under which a change records its steps for this node: the id itself, or a key of the copy's own. */
   key: string
 }
@@ -23,6 +26,25 @@ export function ownersOf(node: Schema): readonly Owner[] {
 
 export function withOwners(node: Schema, owners: readonly Owner[]): Schema {
   return { ...node, [OWNERS]: owners }
+}
+
+/** `schema` with a mark on each extension in it. */
+export function withExtensionsMarked(schema: Schema, newKey: () => string): Schema {
+  if (mentionsOf(schema).size === 0) return schema
+  const node = editChildren(schema, (child) => withExtensionsMarked(child, newKey))
+  return isComposed(node) && ownersOf(node).length === 0 ? withOwners(node, [{ key: newKey() }]) : node
+}
+
+const extensions = new WeakMap<Schema, Schema[]>()
+
+/** The marked nodes in a schema that may extend another. */
+export function extensionsIn(schema: Schema): Schema[] {
+  if (mentionsOf(schema).size === 0) return []
+  return cached(extensions, schema, () => {
+    const { length } = ownersOf(schema)
+    const extendsAnother = length > 1 || (length === 1 && (isComposed(schema) || referenceOf(schema) !== undefined))
+    return [...(extendsAnother ? [schema] : []), ...childrenOf(schema).flatMap(extensionsIn)]
+  })
 }
 
 /** A deep copy in which every mark has a new key. */
@@ -52,14 +74,13 @@ const NONE: ReadonlySet<string> = new Set()
 
 /** The ids that a node refers to or holds a copy of. */
 export function mentionsOf(node: Schema): ReadonlySet<string> {
-  if (node.$ref === undefined && !isContainer(node)) {
-    if (!(OWNERS in node) && !node.allOf && !node.anyOf && !node.oneOf) return NONE
-  }
+  const id = referenceOf(node)
+  if (id === undefined && !isContainer(node) && !(OWNERS in node) && beside(node).length === 0) return NONE
   return cached(mentions, node, () => {
-    const ids = new Set(ownersOf(node).map((owner) => owner.id))
-    if (node.$ref !== undefined) ids.add(node.$ref)
+    const ids = new Set(ownersOf(node).flatMap((owner) => owner.id ?? []))
+    if (id !== undefined) ids.add(id)
     for (const child of [...childrenOf(node), ...Object.values(hiddenIn(node) ?? {})]) {
-      for (const id of mentionsOf(child)) ids.add(id)
+      for (const inner of mentionsOf(child)) ids.add(inner)
     }
     return ids
   })
@@ -71,7 +92,7 @@ export function enteredBy(before: Schema, after: Schema): Set<string> {
   visitSchemas(before, (node) => old.add(node))
   const ids = new Set<string>()
   visitSchemas(after, (node) => {
-    if (!old.has(node)) for (const owner of ownersOf(node)) ids.add(owner.id)
+    if (!old.has(node)) for (const { id, key } of ownersOf(node)) ids.add(id ?? key)
   })
   return ids
 }

@@ -1,7 +1,7 @@
+import { addField, updateField } from '../schema/edit/fields.js'
 import { fieldNames } from '../schema/inspect.js'
 import type { Fields } from '../versions/instruction.js'
 import { Mistake } from './editor.js'
-import { addField, updateField } from './object-fields.js'
 import { parameterNames } from './paths.js'
 import type { RouteEditor } from './route-editor.js'
 import { drop, type Step } from './steps.js'
@@ -35,9 +35,13 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
     let node = schema
     for (const [name, oldName] of open) {
       const required = !olderPath.endsWith(`:${oldName}?`)
-      if (!names.has(name)) node = addField(node, name, schemaEditor.read({ type: 'string' }), required, schemaEditor)
+      if (!names.has(name))
+        node = addField(node, name, { schema: schemaEditor.read({ type: 'string' }), required }, schemaEditor)
     }
-    for (const [from, name] of renames) node = updateField(node, from, { name }, schemaEditor)
+    for (const [from, name] of renames) {
+      node = updateField(node, from, { name }, schemaEditor)
+      schemaEditor.notes.fates.push({ holder: [], is: 'renamed', name: from, to: name })
+    }
     if (open.every(([name]) => added.includes(name))) {
       // A converter may have looked the new parameter up already.
       const fills = open.map(([key, oldName]): Step => {

@@ -1,18 +1,41 @@
 import type { Field } from '../schema/inspect.js'
 import type { Converter, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import type { Lack, Omitted } from './editor.js'
 import type { Route } from './route.js'
 import type { EndpointConverter, StatusChange } from './route-editor.js'
 import type { Direction, Step } from './steps.js'
 
-/** The steps that one change has for one schema, each list in the order in which it runs. */
-export type Crossing = Record<'converters' | 'moves', Record<Direction, Step[]>>
+export type Phase = 'converters' | 'moves'
+
+/** The steps that one instruction has for one schema. */
+export interface Entry extends Record<Direction, Step[]> {
+  /** The stage that the instruction leads to. It lies between the two whole stages of its change. */
+  stage: number
+  phase: Phase
+  /** Above 0 on an extension's own entry, which stands in for those of lower rank from the same instruction. */
+  rank: number
+}
+
+/**
+ * The instructions that data crosses in one trip, inner values first: those that lead from the stage `from` to the
+ * stage `to`.
+ */
+export interface Round {
+  from: number
+  to: number
+  /** The schemas and parts that they are aimed at. */
+  aims: Set<string>
+}
 
 /** What one change does to data. */
 export interface ChangeRecord {
   change: Change
-  /** By the key of a named schema, a copy of one, or a part of a route. */
-  crossings: Map<string, Crossing>
+  /** By the key of a named schema, a copy of one, an extension, or a part of a route. In listed order. */
+  entries: Map<string, Entry[]>
+  rounds: Round[]
+  /** The directions in which a `fill` function runs, and may read what the change has removed. */
+  reads: Set<Direction>
   /** In listed order. */
   converters: EndpointConverter[]
   statuses: Map<Route, StatusChange[]>
@@ -28,20 +51,34 @@ export interface Check {
   last: number
 }
 
-/** Something that a change's receiving side requires and the instruction cannot give. */
-export interface Need {
+/** A lack that stops start-up if a route carries the schema across the change. */
+export interface Need extends Lack {
   change: Change
+  /** The schema or part whose values are in need. */
   key: string
-  /** The schema that the one under `key` extends, when the need comes from a change to that. */
-  base?: string
-  direction: Direction
-  field: string
-  problem: string
+  /** What the instruction is aimed at: that one, or a schema that it extends. */
+  aim: string
+  /** The keys of the extensions that have no such need. */
+  except?: ReadonlySet<string>
+}
+
+export interface Omission extends Omitted {
+  change: Change
+  label: string
 }
 
 /** What an instruction found on the newer side of its change, by the key of the schema. */
 export type Findings = Map<Instruction, Map<string, Field>>
 
-export function emptyCrossing(): Crossing {
-  return { converters: { up: [], down: [] }, moves: { up: [], down: [] } }
+export function entriesIn(record: ChangeRecord, key: string | undefined, { from, to }: Omit<Round, 'aims'>): Entry[] {
+  return record.entries.get(key as string)?.filter(({ stage }) => stage > from && stage <= to) ?? []
+}
+
+/** The steps of some entries, in the order in which data meets them. */
+export function stepsOf(entries: readonly Entry[], phase: Phase, direction: Direction): Step[] {
+  const sign = direction === 'down' ? 1 : -1
+  return entries
+    .filter((entry) => entry.phase === phase)
+    .sort((a, b) => sign * (a.stage - b.stage))
+    .flatMap((entry) => entry[direction])
 }

@@ -28,7 +28,8 @@ export interface RouteEditor {
   readMedia(declared: unknown): Media
   /** The schema under a key, after the instructions above this one. */
   node(key: string): Schema
-  edit(key: string, edit: (node: Schema, editor: Editor) => Edit, phase?: 'converters'): void
+  /** Returns the stage that the edit leads to. */
+  edit(key: string, edit: (node: Schema, editor: Editor) => Edit, phase?: 'converters'): number
   /** Whether the change has a converter for the route's requests. It is known in `last`. */
   convertsRequests(): boolean
   changeStatus(change: StatusChange): void

@@ -3,11 +3,12 @@ import { fieldsOf, isDemanded } from '../schema/inspect.js'
 import { didYouMean } from '../suggest.js'
 import type { EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import { alikeBranches } from './alike-branches.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
+import { unmetNeeds } from './needs.js'
 import { comparablePath, parameterNames } from './paths.js'
-import type { Need } from './records.js'
 import { keysOf, type Route } from './route.js'
 
 /** Says why the app has a route that the history cannot see, if it does. */
@@ -39,11 +40,11 @@ export function routeProblems(history: History, explain: Explain): string[] {
       ({ input: { method, path } }) =>
         `${method} ${path} is marked onlyInOlderVersions, and no version restores it. Add endpoint('${method}', '${path}').existed() to a change, or remove the route.`,
     )
-  const unmet = history.needs.filter((need) => isUnmet(need, history)).map((need) => need.problem)
   return [
     ...unmatched,
     ...neverRestored,
-    ...unmet,
+    ...unmetNeeds(history),
+    ...alikeBranches(history),
     ...nameClashes(history),
     ...routes.flatMap((route) => missingParameters(route, history)),
   ]
@@ -141,26 +142,4 @@ function noRoute(
         labels.map((each) => each.label),
       )
   return `there is no route ${label} in this version.${hint}`
-}
-
-/** A need counts where a route carries the schema across the change, and no converter on the way could meet it. */
-function isUnmet({ change, key, base = key, direction }: Need, history: History): boolean {
-  const { shapes, records, routes = [] } = history
-  const [newer, older] = [change.index, change.index + 1]
-  const record = records[change.index]
-  const converted = [...(record?.crossings ?? [])].flatMap(([owner, { converters }]) =>
-    converters[direction].length > 0 ? [owner] : [],
-  )
-  if ([key, base].some((each) => shapes.reach(converted, newer).has(each))) return false
-  const isPart = shapes.library.get(key) === undefined
-  return routes.some(
-    (route) =>
-      history.timeline.versions.some((version) => {
-        const stage = history.timeline.stageOf(version.value)
-        return stage >= older && route.livesAt(stage)
-      }) &&
-      history.uses(route, key, direction, older) &&
-      (isPart || history.uses(route, key, direction, newer)) &&
-      !record?.converters.some((each) => each.direction === direction && (each.route ?? route) === route),
-  )
 }

@@ -25,6 +25,8 @@ export interface RouteSchema {
   raw: unknown
   /** The stage at which it was written. */
   since: number
+  /** The schema that it took the place of, and the stage at which it did. */
+  replaced?: { schema: RouteSchema; stage: number }
 }
 
 /** The schemas of a body, a response or another part. One that serves every media type is filed under `''`. */
@@ -85,7 +87,7 @@ export function labelOf({ methods, path }: EndpointTarget): string {
 export function readMedia(declared: unknown, shapes: Shapes, stage = 0): Media {
   const routeSchema = (raw: unknown): RouteSchema => {
     if (!isJsonSchema(raw)) return { key: undefined, raw, since: stage }
-    const node = shapes.library.read(raw)
+    const node = shapes.read(raw)
     return { key: shapes.add(stage === 0 ? node : writtenAt(stage, node)), raw, since: stage }
   }
   if (!isJsonSchema(declared) || !isRecord((declared as Fields).content))

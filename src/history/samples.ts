@@ -13,7 +13,7 @@ export type SampleKeyword = (typeof SAMPLE_KEYWORDS)[number]
 export interface Trail {
   /** The stage at which each sample was written; head unless listed. */
   since: Partial<Record<SampleKeyword, number>>
-  edits: { change: number; before: Schema; down: Step[] }[]
+  edits: { stage: number; before: Schema; down: Step[] }[]
 }
 
 const TRAIL = Symbol('trail')
@@ -42,7 +42,7 @@ export function withTrail(before: Schema, after: Schema, down: Step[], editor: E
   const { index } = editor.change
   const trail: Trail = {
     since: Object.fromEntries(samples.map((key) => [key, source[key] === after[key] ? since[key] : index + 1])),
-    edits: [...edits, { change: index, before, down }],
+    edits: [...edits, { stage: editor.order, before, down }],
   }
   return { ...after, [TRAIL]: trail }
 }

@@ -1,70 +1,141 @@
 import { cached } from '../cached.js'
-import { dereference, type Field } from '../schema/inspect.js'
-import { isJsonSchema } from '../schema/library.js'
-import { merged, type Schema, without } from '../schema/schema.js'
-import { refsOf } from '../schema/walk.js'
-import type { Converter } from '../versions/instruction.js'
-import { type Edit, type Editor, Mistake, quote } from './editor.js'
-import { fatesOf, followInExtensions } from './extensions.js'
+import { followEdit } from '../schema/edit/follow.js'
+import { type Fate, StaleRule } from '../schema/edit/rules.js'
+import { conjuncts, dereference, facets, fieldsOf } from '../schema/inspect.js'
+import type { Lookup, Schema } from '../schema/schema.js'
+import { Collision, type Edit, type Editor, type Lack, Mistake, type Notes, quote } from './editor.js'
+import { type Extension, extensionsOf } from './extensions.js'
 import type { History } from './history.js'
 import { declared } from './locate.js'
-import { editOwned, enteredBy, ownersOf, rekeyed, withOwners } from './owners.js'
-import { type ChangeRecord, type Crossing, emptyCrossing } from './records.js'
-import { withTrail, writtenAt } from './samples.js'
-import type { Staged } from './staged.js'
-import { DIRECTIONS, type Direction, identityOf, type Step } from './steps.js'
-
-export interface Subject {
-  key: string
-  /** The `$id`, unless it is a part of a route. */
-  id: string | undefined
-  /** How messages start, such as `RenameLogin (2025-06-01): User`. */
-  label: string
-}
+import { editOwned, enteredBy, ownersOf } from './owners.js'
+import type { ChangeRecord, Phase } from './records.js'
+import type { Applied, Rounds } from './rounds.js'
+import { withTrail } from './samples.js'
+import { SchemaEditor, type Site, type Subject } from './schema-editor.js'
+import { type Position, stepsIn } from './steps.js'
 
 export interface Work {
   edit(node: Schema, editor: Editor): Edit
-  phase?: keyof Crossing
-  source?: object
-  found?(field: Field): void
+  phase?: Phase
+  /** What it means for a schema that extends the subject: see `SchemaKind`. */
+  extensions?: 'checked' | 'edited'
+  /** The edits that stand in for this one on some extensions, by their ids. */
+  instead?: ReadonlyMap<string, Work['edit']>
+  /** The keys of copies that have had this edit already. */
+  except?: ReadonlySet<string>
 }
 
-/** Applies the edits of one change to schemas, and records their steps. */
+/** What an edit did to a subject, or the mistake that it found there. */
+export type Outcome =
+  | { subject: Subject; mistake: Mistake }
+  | { subject: Subject; mistake?: undefined; applied: Applied; entered: Set<string>; moves: boolean; fates: Fate[] }
+
+interface Trial {
+  extension: Extension
+  edit: Edit
+  editor: SchemaEditor
+}
+
+interface Trials {
+  trials: Trial[]
+  /** Whether a union or a condition describes the subject's values beside it. */
+  forks: boolean
+  collision?: Mistake
+}
+
+/** One instruction, applied to its subjects, their copies and the schemas that extend them. */
 export class SchemaEditing {
   readonly #history: History
   readonly #record: ChangeRecord
-  readonly #stage: number
-  /** The fields that some instruction gives a value, each as `key direction field`. */
-  readonly supplied = new Set<string>()
-  /** The references in schemas that instructions bring, each with its subject's label. */
-  readonly references: [id: string, label: string][] = []
+  readonly #rounds: Rounds
+  readonly #position: Position
+  readonly #subjects: readonly Subject[]
+  readonly #work: Work
+  /** The keys of the nodes that were edited, and of the extensions that keep their field all the same. */
+  readonly #edited = new Set<string>()
+  readonly #spared = new Set<string>()
 
-  constructor(history: History, record: ChangeRecord) {
+  constructor(history: History, record: ChangeRecord, rounds: Rounds, subjects: readonly Subject[], work: Work) {
     this.#history = history
     this.#record = record
-    this.#stage = record.change.index + 1
+    this.#rounds = rounds
+    this.#position = rounds.next()
+    this.#subjects = subjects
+    this.#work = work
   }
 
-  /** Edits a schema and every copy of it. Returns the schema before and after. */
-  apply(subject: Subject, work: Work): { before: Schema; after: Schema; moves: boolean } {
-    const { shapes, hosts, touches } = this.#history
-    const { key, id } = subject
-    let made: Edit | undefined
-    let before: Schema = {}
-    const editNode = (node: Schema, owner: string, host: string, marked = node): Schema => {
-      const original = owner === key
-      const editor = this.#editor(subject, host, original, work)
+  run(): Outcome[] {
+    const attempt = <Result>(subject: Subject, action: () => Result): Result | (Outcome & { mistake: Mistake }) => {
       try {
-        if (original) work.found?.({ schema: dereference(node, editor.lookup), required: false })
-        const edit = work.edit(node, editor)
+        return action()
+      } catch (error) {
+        if (!(error instanceof Mistake)) throw error
+        return { subject, mistake: error }
+      }
+    }
+    // Each pass sees all subjects alike, since one object can be several of them.
+    return this.#subjects
+      .map((subject) => attempt(subject, () => ({ subject, mistake: undefined, ...this.#tryExtensions(subject) })))
+      .map((each) => (each.mistake ? each : attempt(each.subject, () => this.#edit(each.subject, each))))
+      .map((each) => (each.mistake ? each : attempt(each.subject, () => this.#follow(each))))
+  }
+
+  #editor(subject: Subject, host: string, role: Site['role']): SchemaEditor {
+    const [history, record, position] = [this.#history, this.#record, this.#position]
+    const aims = this.#subjects.map(({ id }) => id)
+    return new SchemaEditor({ history, record, position, subject, aims, host, role })
+  }
+
+  /** Edits each extension as a whole, to learn what the instruction means for its values. */
+  #tryExtensions(subject: Subject): Trials {
+    const { extensions: treatment, instead } = this.#work
+    const { shapes } = this.#history
+    const extensions = subject.id === undefined ? [] : extensionsOf(subject.id, shapes, this.#position.stage)
+    let collision: Mistake | undefined
+    const trials = extensions.flatMap((extension): Trial[] => {
+      const own = extension.ids.map((id) => instead?.get(id)).find((edit) => edit !== undefined)
+      if (!treatment && !own) return []
+      const editor = this.#editor(subject, extension.host, 'trial')
+      try {
+        const edit = (own ?? this.#work.edit)(extension.node, editor)
+        return own || treatment === 'edited' ? [{ extension, edit, editor }] : []
+      } catch (error) {
+        if (error instanceof Collision)
+          collision ??= new Mistake(`is extended by ${extension.name}, which ${error.message}`)
+        if (!(error instanceof Mistake)) throw error
+        return []
+      }
+    })
+    const lookup = shapes.lookupAt(this.#position.stage)
+    const forks = (node: Schema): boolean => facets(node, lookup).length > conjuncts(node, lookup).length
+    return { trials, collision, forks: [lookup(subject.key) ?? {}, ...extensions.map(({ node }) => node)].some(forks) }
+  }
+
+  #edit(subject: Subject, { trials, forks, collision }: Trials): Outcome {
+    const { shapes, hosts, touches } = this.#history
+    const { key, id, label } = subject
+    const { stage } = this.#position
+    let made: { before: Schema; edit: Edit; notes: Notes } | undefined
+    let isDeep = id === undefined
+    const editNode = (node: Schema, owner: string, host: string, marked = node): Schema => {
+      if (this.#work.except?.has(owner)) return node
+      const original = owner === key
+      const editor = this.#editor(subject, host, original ? 'original' : 'copy')
+      try {
+        editor.found({ schema: dereference(node, editor.lookup), required: false })
+        const edit = this.#work.edit(node, editor)
+        const moves = edit.up.length + edit.down.length > 0
+        const entered = hosts.has(host) || shapes.hasRules(host) ? enteredBy(node, edit.node) : new Set()
         // Its older shape would have to hold an edited copy of itself, which holds another, without end.
-        if (id !== undefined && hosts.has(host) && enteredBy(node, edit.node).has(id)) {
+        if (id !== undefined && entered.has(id)) {
           throw new Mistake(
             'has a path that leads back into itself. Aim at the schema that has the field, or use a converter.',
           )
         }
-        this.#recordSteps(owner, work, edit, editor)
-        if (original) [before, made] = [node, edit]
+        isDeep ||= isDeepEdit(edit, editor.notes) || (moves && (forks || entered.size > 0))
+        if (moves) this.#enter(owner, edit, editor, 0)
+        if (!editor.notes.stays) this.#edited.add(owner)
+        if (original) made = { before: node, edit, notes: editor.notes }
         // A named schema's own steps reach its samples through its mark.
         return withTrail(marked, edit.node, id === undefined ? edit.down : [], editor)
       } catch (error) {
@@ -74,120 +145,105 @@ export class SchemaEditing {
       }
     }
     for (const host of id === undefined ? [key] : new Set([key, ...hosts])) {
-      const staged = shapes.of(host)
-      const root = staged?.at(this.#stage) as Schema
-      const edited =
-        id === undefined
-          ? editNode(root, key, key)
-          : editOwned(root, id, (node, owner, marked) => editNode(node, owner.key, host, marked))
-      if (edited !== root) staged?.set(this.#stage, edited)
+      const root = shapes.lookupAt(stage)(host) as Schema
+      const edit = (node: Schema, owner: { key: string }, marked: Schema): Schema =>
+        editNode(node, owner.key, host, marked)
+      shapes.set(host, stage, id === undefined ? editNode(root, key, key) : editOwned(root, id, edit))
     }
-    const edit = made as Edit
-    if (id !== undefined) this.#followInExtensions(subject, id, edit, work)
-    cached(touches, key, () => new Set()).add(this.#record.change.index)
-    return { before, after: edit.node, moves: edit.down.length + edit.up.length > 0 }
-  }
-
-  #followInExtensions(subject: Subject, id: string, edit: Edit, work: Work): void {
-    const { shapes, needs } = this.#history
-    for (const fate of fatesOf(edit)) {
-      const [field] = fate
-      const filled = edit.up.some((step) => step.op === 'fill' && step.key === field)
-      for (const key of this.#history.extenders()) {
-        const staged = shapes.of(key) as Staged<Schema>
-        const problem = `${subject.label} is extended by a schema that requires ${quote(field)}, which old requests lack. Give it a \`fill\` with always: true.`
-        const need = (): unknown =>
-          filled || needs.push({ change: this.#record.change, key, base: id, direction: 'up', field, problem })
-        const root = staged.at(this.#stage)
-        const edited = followInExtensions(root, id, fate, this.#editor(subject, key, false, work), need)
-        if (edited !== root) staged.set(this.#stage, edited)
-      }
+    const { before, edit, notes } = made as NonNullable<typeof made>
+    if (collision) throw collision
+    for (const { extension, edit: own, editor } of trials) {
+      this.#enter(extension.key, own, editor, extension.rank)
+      if (editor.notes.stays) this.#spared.add(extension.key)
+      isDeep ||= isDeepEdit(own, editor.notes)
     }
-  }
-
-  #recordSteps(key: string, { phase = 'moves', source }: Work, edit: Edit, editor: Editor): void {
-    if (edit.up.length + edit.down.length === 0) return
-    const steps = cached(this.#record.crossings, key, emptyCrossing)[phase]
-    const marked = (direction: Direction): Step[] =>
-      (phase === 'moves' ? declared(edit[direction], editor) : edit[direction]).map((step) => ({ ...step, source }))
-    steps.down.push(...marked('down'))
-    steps.up.unshift(...marked('up'))
-  }
-
-  /** Only the original speaks to the history; its copies repeat the same edit. */
-  #editor({ key, id, label }: Subject, host: string, original: boolean, work: Work): Editor {
-    const { shapes, lineages, needs } = this.#history
+    this.#noteNeeds(subject, notes.lacks, trials)
     const { change } = this.#record
-    const lookup = shapes.lookupAt(this.#stage)
-    return {
-      change,
-      id,
-      lookup,
-      newerLookup: shapes.lookupAt(change.index),
-      start: (direction) => {
-        const side = shapes.lookupAt(direction === 'up' ? this.#stage : change.index)
-        return { node: side(key) as Schema, lookup: side }
-      },
-      read: (schema) => this.#read(schema, label),
-      open: (node) => this.#open(node, host),
-      lineage: (node) => lineages.of(identityOf(node, lookup)),
-      need: (direction, field, problem) => {
-        if (original) needs.push({ change, key, direction, field, problem: `${label} ${problem}` })
-      },
-      supply: (direction, field) => this.supplied.add(`${key} ${direction} ${field}`),
-      found: (field) => original && work.found?.(field),
-      rename: (name) => original && this.#rename(id, name),
-      check: (run, step, existed) => original && this.#check(key, run, step, existed),
+    this.#history.omissions.push(...notes.omissions.map((omission) => ({ ...omission, change, label })))
+    this.#history.fragments.noteEdit(subject, change, before, edit.node, notes.fates)
+    cached(touches, key, () => new Set()).add(change.index)
+    const all = [notes, ...trials.map(({ editor }) => editor.notes)]
+    const [constants, swaps] = [all.flatMap((each) => each.constants), all.flatMap((each) => each.swaps)]
+    const reads = all.find((each) => each.reads)?.reads
+    const applied = { before: this.#position.before, stage, aim: key, label, isDeep, constants, swaps, reads }
+    this.#rounds.applied.push(applied)
+    const fates = [
+      ...notes.fates,
+      ...(shapes.withRules().length > 0 ? otherFates(before, edit.node, notes, shapes.lookupAt(stage)) : []),
+    ]
+    const moves = edit.down.length + edit.up.length > 0
+    return { subject, applied, entered: hosts.has(key) ? enteredBy(before, edit.node) : new Set(), moves, fates }
+  }
+
+  #enter(key: string, edit: Edit, editor: SchemaEditor, rank: number): void {
+    const { phase = 'moves' } = this.#work
+    const [up = [], down = []] = [edit.up, edit.down].map((steps) =>
+      phase === 'moves' ? declared(steps, editor) : steps,
+    )
+    cached(this.#record.entries, key, () => []).push({ stage: this.#position.stage, phase, rank, up, down })
+    if (editor.notes.reads) this.#record.reads.add(editor.notes.reads)
+  }
+
+  /** An extension may lack what its base does not, and the other way round. */
+  #noteNeeds({ key, label }: Subject, lacks: readonly Lack[], trials: readonly Trial[]): void {
+    const { needs } = this.#history
+    const { change } = this.#record
+    const shares = (others: readonly Lack[], { problem }: Lack): boolean =>
+      others.some((each) => each.problem === problem)
+    for (const lack of lacks) {
+      const free = trials.filter(({ editor }) => !shares(editor.notes.lacks, lack))
+      const except = new Set(free.map(({ extension }) => extension.key))
+      needs.push({ ...lack, change, key, aim: key, except, problem: `${label} ${lack.problem}` })
+    }
+    for (const { extension, editor } of trials) {
+      for (const lack of editor.notes.lacks.filter((each) => !shares(lacks, each))) {
+        const problem = `${label} is extended by ${extension.name}, which ${lack.problem}`
+        needs.push({ ...lack, change, key: extension.host, aim: key, problem })
+      }
     }
   }
 
-  #read(schema: object, label: string): Schema {
-    if (!isJsonSchema(schema)) throw new Mistake('was given something that is not a JSON Schema.')
-    const node = this.#history.shapes.library.read(schema)
-    for (const id of refsOf(node)) this.references.push([id, label])
-    return writtenAt(this.#stage, node)
-  }
-
-  #open(node: Schema, host: string, depth = 0): Schema {
-    const { shapes, hosts } = this.#history
-    const target = node.$ref === undefined ? undefined : shapes.lookupAt(this.#stage)(node.$ref)
-    if (!target || depth > 64) return node
-    const { crossings } = this.#record
-    const copy = rekeyed(target, (old) => {
-      const key = shapes.newKey()
-      const crossing = crossings.get(old)
-      if (!crossing) return key
-      // What this change has done to the original so far has been done to the copy too.
-      const inherited = cached(crossings, key, emptyCrossing)
-      for (const direction of DIRECTIONS) {
-        inherited.converters[direction].push(...crossing.converters[direction])
-        inherited.moves[direction].push(...crossing.moves[direction])
-      }
-      return key
-    })
-    hosts.add(host)
-    const opened = withOwners(merged(withOwners(copy, []), without(node, '$ref')), [
-      ...ownersOf(copy),
-      ...ownersOf(node),
-    ])
-    return this.#open(opened, host, depth + 1)
-  }
-
-  #rename(id: string | undefined, name: string): void {
+  /** Makes the rules that name an edited field follow it. */
+  #follow(outcome: Outcome & { mistake?: undefined }): Outcome {
     const { shapes } = this.#history
-    if (id === undefined) throw new Mistake('has no name to change. Only a schema with an $id has one.')
-    if (shapes.nameAt(id, this.#stage) === name) throw new Mistake(`is already called ${quote(name)} in this version.`)
-    shapes.rename(id, this.#stage, name)
+    const { subject, fates } = outcome
+    const { stage } = this.#position
+    const isAmong = (keys: ReadonlySet<string>, node: Schema): boolean =>
+      ownersOf(node).some(({ key }) => keys.has(key))
+    const follow = (host: string, fate: Fate): void => {
+      const root = shapes.lookupAt(stage)(host) as Schema
+      const is = (node: Schema): boolean => (subject.id === undefined ? node === root : isAmong(this.#edited, node))
+      const edited = { is, isSpared: (node: Schema) => isAmong(this.#spared, node) }
+      shapes.set(host, stage, followEdit(root, fate, edited, this.#editor(subject, host, 'copy')))
+    }
+    const hosts = fates.length === 0 ? [] : subject.id === undefined ? [subject.key] : shapes.withRules()
+    for (const host of hosts) {
+      try {
+        for (const fate of fates) follow(host, fate)
+      } catch (error) {
+        if (!(error instanceof StaleRule)) throw error
+        const where = host === subject.key ? '' : ` in ${shapes.describe(host)}`
+        throw new Mistake(
+          `has a rule about ${quote(error.message)}${where} that cannot follow this instruction. Give the older version its own rule with had(), above the instruction.`,
+        )
+      }
+    }
+    return outcome
   }
+}
 
-  #check(key: string, run: Converter, step: Step, existed: boolean): void {
-    const { checks } = this.#history
-    const known = checks.findLast((check) => check.key === key && check.run === run)
-    const applies = known?.last === Number.POSITIVE_INFINITY
-    if (known && applies === existed)
-      throw new Mistake(`already ${existed ? 'has' : 'lacks'} this validator in this version.`)
-    if (existed) checks.push({ key, run, step, first: this.#stage, last: Number.POSITIVE_INFINITY })
-    else if (known) known.last = this.#stage - 1
-    else checks.push({ key, run, step, first: 0, last: this.#stage - 1 })
-  }
+function isDeepEdit({ up, down }: Edit, { swapsNamed, entersNamed }: Notes): boolean {
+  const steps = stepsIn([...up, ...down])
+  return swapsNamed === true || (steps.length > 0 && entersNamed === true) || steps.some(({ op }) => op === 'choose')
+}
+
+/** A field whose schema was edited, where the instruction has not said more. A repeat of its declaration follows. */
+function otherFates(newer: Schema, older: Schema, { fates, stays }: Notes, lookup: Lookup): Fate[] {
+  const fields = fieldsOf(older, lookup)
+  return [...fieldsOf(newer, lookup)].flatMap(([name, { schema }]): Fate[] => {
+    const edited = fields.get(name)?.schema
+    const isTold = stays || fates.some((fate) => fate.holder.length === 0 && fate.name === name)
+    if (!edited || edited === schema || isTold) return []
+    return [{ holder: [], is: 'changed', name, newer: schema, older: edited, converted: false }]
+  })
 }

@@ -1,8 +1,10 @@
 import { cached } from '../cached.js'
-import { defaultName, type Library } from '../schema/library.js'
+import { holdsRules } from '../schema/composition.js'
+import { referenceOf } from '../schema/inspect.js'
+import { defaultName, isJsonSchema, type Library } from '../schema/library.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { reachable } from '../schema/walk.js'
-import { mentionsOf, withOwners } from './owners.js'
+import { extensionsIn, mentionsOf, withExtensionsMarked, withOwners } from './owners.js'
 import { Staged } from './staged.js'
 
 /** Every schema at every stage: the named ones by id, and the parts of routes by a key that no id can equal. */
@@ -11,7 +13,9 @@ export class Shapes {
   readonly #nodes = new Map<string, Staged<Schema>>()
   readonly #names = new Map<string, Staged<string>>()
   readonly #lookups = new Map<number, Lookup>()
+  readonly #withRules = new Set<string>()
   #keys = 0
+  #loaded = 0
 
   constructor(library: Library) {
     this.library = library
@@ -24,14 +28,64 @@ export class Shapes {
   /** Starts the history of a schema that has no name. */
   add(node: Schema): string {
     const key = this.newKey()
-    this.#nodes.set(key, new Staged(node))
+    this.#start(key, node)
     return key
+  }
+
+  /** Reads a schema as a user wrote it. */
+  read(schema: object): Schema {
+    return withExtensionsMarked(this.library.read(schema), () => this.newKey())
+  }
+
+  /** The id by which an instruction aims at a schema. */
+  idOf(schema: object | string): string | undefined {
+    if (typeof schema === 'string') return schema.replace(/#$/, '')
+    const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
+    return raw.$id === undefined && referenceOf(raw) === undefined ? undefined : referenceOf(this.library.read(raw))
   }
 
   of(key: string): Staged<Schema> | undefined {
     const known = this.#nodes.get(key)
     const head = known ? undefined : this.library.get(key)
-    return head ? cached(this.#nodes, key, () => new Staged(withOwners(head, [{ id: key, key }]))) : known
+    if (!head) return known
+    return this.#start(
+      key,
+      withExtensionsMarked(withOwners(head, [{ id: key, key }]), () => this.newKey()),
+    )
+  }
+
+  /** Gives a schema another shape from a stage on. */
+  set(key: string, stage: number, node: Schema): void {
+    const staged = this.of(key)
+    if (staged?.at(stage) === node) return
+    staged?.set(stage, node)
+    this.#noteRules(key, node)
+  }
+
+  /** The schemas and parts that, in some version, extend another schema or have rules about its fields. */
+  withRules(): string[] {
+    const ids = this.library.ids()
+    for (const id of ids.slice(this.#loaded)) this.of(id)
+    this.#loaded = ids.length
+    return [...this.#withRules]
+  }
+
+  hasRules(key: string): boolean {
+    return this.#withRules.has(key)
+  }
+
+  /** For messages. */
+  describe(key: string): string {
+    return this.library.get(key) ? key : 'a route'
+  }
+
+  #start(key: string, node: Schema): Staged<Schema> {
+    this.#noteRules(key, node)
+    return cached(this.#nodes, key, () => new Staged(node))
+  }
+
+  #noteRules(key: string, node: Schema): void {
+    if (holdsRules(node) || extensionsIn(node).length > 0) this.#withRules.add(key)
   }
 
   keys(): string[] {

@@ -19,8 +19,23 @@ export interface Kept {
 export type Step = Operation & {
   /** Set on declared moves, so that a `fill` function can see the object as the change found it. */
   movedBy?: Change
-  /** The instruction that it comes from, on the steps that a change records for a schema. */
-  source?: object
+  /** Set where a `fill` function of an outer object may read the fields that the step takes away. */
+  keepsReadable?: boolean
+}
+
+/** Where an edit stands in its change: the stages on its two sides, and those at which its round ends in each direction. */
+export interface Position extends Record<Direction, number> {
+  readonly before: number
+  readonly stage: number
+}
+
+/** Where a `fill` stands, which tells the shape that its value has and the one that it must be given. */
+export interface Written {
+  schema: Schema
+  position: Position
+  direction: Direction
+  /** A default has the shape of the version that gave it. */
+  isDefault?: boolean
 }
 
 type Operation =
@@ -33,13 +48,24 @@ type Operation =
   | { op: 'move'; from: Path; to: Path }
   | { op: 'drop'; keys: string[]; kept?: Kept }
   /** Gives an absent field a constant, or the result of a function of the object. */
-  | { op: 'fill'; key: string; value: unknown; fields?: string[]; change?: Change }
+  | { op: 'fill'; key: string; value: unknown; fields?: string[]; change?: Change; written?: Written }
   /** When one of `reads` is present, takes `writes` from what `run` returns. */
   | { op: 'derive'; run: Converter; reads: string[]; writes: string[]; fields: string[]; change: Change }
-  /** Swaps one primitive for another; `undefined` removes it. */
-  | { op: 'replace'; from: unknown; to: unknown; kept?: Kept }
-  /** User code on a private copy. `fields` are read even where they are getters. An observer's result is ignored. */
-  | { op: 'call'; run: Converter; objectsOnly?: boolean; observes?: boolean; fields: string[]; change: Change }
+  /** Swaps one primitive for another; `undefined` removes it. `types` are those that its schema gives the value. */
+  | { op: 'replace'; from: unknown; to: unknown; kept?: Kept; types?: string[] }
+  /**
+   * User code on a private copy. `fields` are read even where they are getters. An observer's result is ignored.
+   * With `handsOver`, the copy goes on to other code, and stays private after the call.
+   */
+  | {
+      op: 'call'
+      run: Converter
+      objectsOnly?: boolean
+      observes?: boolean
+      handsOver?: boolean
+      fields: string[]
+      change: Change
+    }
   /** Has no effect. It names the fields that the object declares, so that they are read by name, getters too. */
   | { op: 'fields'; names: string[] }
   /** Built on first use, since schemas can be cyclic. */
@@ -103,6 +129,11 @@ function innerSteps(step: Step): Step[] | undefined {
     default:
       return undefined
   }
+}
+
+/** Some steps and all that is written inside them, without those that are built later. */
+export function stepsIn(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step) => [step, ...stepsIn((step.op !== 'later' && innerSteps(step)) || [])])
 }
 
 const effects = new WeakMap<Step, boolean>()

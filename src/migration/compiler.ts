@@ -1,7 +1,9 @@
 import { cached } from '../cached.js'
 import { hasEffect, type Step, type StepOf } from '../history/steps.js'
+import { referenceOf } from '../schema/inspect.js'
 import { serial } from '../schema/serial.js'
-import { Code } from './code.js'
+import { asOneRun } from '../scratch.js'
+import { Code, literal } from './code.js'
 import { branchFilters, entryFilter, type Filter, itemFilter } from './filter.js'
 import { actsOnObject, handedOn, ObjectWriter, type Tools } from './object-writer.js'
 import type { Move } from './runtime.js'
@@ -15,9 +17,11 @@ interface Unit {
 export class Compiler {
   readonly #newer: number
   readonly #older: number
+  readonly #filling: Tools['filling']
   readonly #units = new Map<string, Unit>()
 
-  constructor(from: number, to: number) {
+  constructor(from: number, to: number, filling: Tools['filling']) {
+    this.#filling = filling
     this.#newer = Math.min(from, to)
     this.#older = Math.max(from, to)
   }
@@ -25,7 +29,7 @@ export class Compiler {
   /** One function for all of `steps`, or nothing when they leave every value as it is. */
   compile(steps: readonly Step[], filter?: Filter): Move | undefined {
     const flat = this.#flatten(steps)
-    return hasEffect(flat) ? this.#write(flat, filter) : undefined
+    return hasEffect(flat) ? asOneRun(this.#write(flat, filter)) : undefined
   }
 
   #flatten(steps: readonly Step[]): Step[] {
@@ -40,12 +44,13 @@ export class Compiler {
   #tools(code: Code): Tools {
     return {
       code,
+      filling: this.#filling,
       flatten: (steps) => this.#flatten(steps),
       apply: (steps, value, filter) => {
         const flat = this.#flatten(steps)
         if (!hasEffect(flat)) return value
         if (flat.every((step) => step.op === 'replace')) return replaced(flat, value, code)
-        const key = `${flat.map(serial).join()}|${filter ? (filter.node.$ref ?? serial(filter.node)) : ''}`
+        const key = `${flat.map(serial).join()}|${filter ? (referenceOf(filter.node) ?? serial(filter.node)) : ''}`
         return `${code.bind(cached(this.#units, key, () => this.#unit(flat, filter)))}.run(${value}, context)`
       },
     }
@@ -130,7 +135,11 @@ function writeObject(
   if (after) code.line('else v = copy(v);')
 }
 
-function writeCall({ run, change, objectsOnly, observes }: StepOf<'call'>, code: Code): void {
+function writeCall({ run, change, objectsOnly, observes, handsOver }: StepOf<'call'>, code: Code): void {
+  if (handsOver) {
+    code.line('takeUnread();')
+    return
+  }
   const applies = objectsOnly ? 'asObject(v) !== undefined' : 'v !== undefined'
   const call = `invoke(${code.bind(run)}, ${code.bind(change)}, ${observes ? 'copy(v)' : 'v'}, context)`
   code.line(`if (${applies}) ${observes ? call : `v = ${call}`};`)
@@ -193,9 +202,12 @@ function replaced(steps: readonly StepOf<'replace'>[], value: string, code: Code
   const results = new Map(
     steps.map(({ from }) => [from, steps.reduce((now, step) => (now === step.from ? step.to : now), from)]),
   )
-  if (results.size > 4) {
-    const table = code.bind(results)
-    return `(${table}.has(${value}) ? ${table}.get(${value}) : ${value})`
-  }
-  return `(${[...results].map(([from, to]) => `${value} === ${code.bind(from)} ? ${code.bind(to)} : `).join('')}${value})`
+  const table = code.bind(results)
+  const types = [...new Set(steps.flatMap(({ types: each }) => each ?? []))]
+  // A serializer would write `3n` or `'3'` as the member 3.
+  const fits = types.map((type) => `typeof ${value} === ${literal(type === 'integer' ? 'number' : type)}`).join(' || ')
+  const other =
+    types.length === 0 ? value : `${fits} ? ${value} : replaceWritten(${table}, ${value}, ${code.bind(types)})`
+  if (results.size > 4) return `(${table}.has(${value}) ? ${table}.get(${value}) : ${other})`
+  return `(${[...results].map(([from, to]) => `${value} === ${code.bind(from)} ? ${code.bind(to)} : `).join('')}${other})`
 }

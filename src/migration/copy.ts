@@ -1,22 +1,65 @@
 import { cached } from '../cached.js'
 import { put } from '../schema/schema.js'
+import { scratch } from '../scratch.js'
+import { forwardHidden } from './hidden-fields.js'
+import { lazyList } from './lazy-list.js'
+
+/*
+ * User code gets a private deep copy. But a converter on each node of a tree would copy the same branches at every level,
+ * and one on each row the parent that all rows point to. So an object that a run has copied before is copied again only
+ * if the code reads it, through an accessor that is taken away when the call ends.
+ */
 
 type Entries = Record<string, unknown>
 
-/** Past this depth the value may be cyclic, and the copy starts again, remembering what it has seen. */
-const SUSPECT_DEPTH = 32
-const TOO_DEEP = Symbol('too deep')
+/** So many values are copied before anything is remembered, which is all that most converters ever get. */
+const SMALL = 64
+/** When a run has copied this many items of one shared list, further copies take them one at a time. */
+const MANY_ITEMS = 100_000
+
+/** One private copy, while it is being made or read. */
+interface Loan {
+  budget: number
+  /** The copy of each original, so that a cycle stays one. */
+  copies?: Map<object, unknown>
+  /** The fields that have yet to be read. */
+  unread: Unread[]
+}
+
+interface Unread {
+  target: Entries
+  key: string
+  original: unknown
+  get: () => unknown
+}
+
+let unread: Unread[] = []
 
 /**
  * A private deep copy, as JSON would see the value, that keeps dates and BigInts as they are.
  * Binary data and streams are shared.
  */
 export function copy(value: unknown): unknown {
-  try {
-    return clone(value, 0, undefined)
-  } catch (error) {
-    if (error !== TOO_DEEP) throw error
-    return clone(value, 0, new Map())
+  return typeof value === 'object' && value !== null ? clone(value, { budget: SMALL, unread }) : value
+}
+
+/** Gives `target` a private copy of a field that no schema declares, and that may lead anywhere. */
+export function copyField(target: Entries, key: string, value: unknown): void {
+  cloneField(target, key, value, { budget: 0, unread })
+}
+
+/** Takes the fields of the copies made so far that have yet to be read. More join the list as code reads on. */
+export function takeUnread(): readonly Unread[] {
+  const taken = unread
+  unread = []
+  return taken
+}
+
+/** What the code did not read it cannot have changed, so the original serves. */
+export function restore(fields: readonly Unread[]): void {
+  for (const { target, key, original, get } of fields) {
+    if (Object.getOwnPropertyDescriptor(target, key)?.get === get)
+      Reflect.defineProperty(target, key, plainField(original))
   }
 }
 
@@ -29,63 +72,88 @@ export function isFlat(value: object): boolean {
   return true
 }
 
-function clone(value: unknown, depth: number, seen: Map<object, unknown> | undefined): unknown {
-  if (typeof value !== 'object' || value === null) return value
-  if (seen?.has(value)) return seen.get(value)
-  if (!seen && depth > SUSPECT_DEPTH) throw TOO_DEEP
-  if (Array.isArray(value)) {
-    const items: unknown[] = [...value]
-    seen?.set(value, items)
-    for (let index = 0; index < items.length; index++) {
-      if (typeof items[index] === 'object') items[index] = clone(items[index], depth + 1, seen)
-    }
-    return items
-  }
+/** How often the run has copied each object. */
+function counts(): Map<object, number> {
+  return scratch(counts, () => new Map())
+}
+
+function clone(value: object, loan: Loan): unknown {
+  if (loan.copies?.has(value)) return loan.copies.get(value)
+  if (Array.isArray(value)) return cloneList(value, loan)
   if (value instanceof Date) return new Date(value)
   const { toJSON, pipe } = value as Entries
   if (ArrayBuffer.isView(value) || typeof pipe === 'function' || value instanceof RegExp) return value
   if (value instanceof Map || value instanceof Set) return structuredClone(value)
   const source = (typeof toJSON === 'function' ? toJSON.call(value) : value) as Entries
-  if (typeof source !== 'object' || source === null || Array.isArray(source)) return clone(source, depth + 1, seen)
+  if (typeof source !== 'object' || source === null) return source
+  if (Array.isArray(source)) return cloneList(source, loan)
   const result: Entries = {}
-  seen?.set(value, result)
-  for (const key of Object.keys(source))
-    if (key !== 'toJSON' || typeof toJSON !== 'function') put(result, key, clone(source[key], depth + 1, seen))
-  for (const name of gettersOf(source)) if (!Object.hasOwn(result, name)) forward(result, name, source)
+  const keys = Object.keys(source)
+  loan.budget -= keys.length
+  for (const key of keys) {
+    const field = source[key]
+    if (typeof field !== 'object' || field === null) {
+      if (key !== 'toJSON' || typeof toJSON !== 'function') put(result, key, field)
+      continue
+    }
+    remember(value, result, loan)
+    cloneField(result, key, field, loan)
+  }
+  forwardHidden(result, source, copy)
   return result
 }
 
-/** Like the getter itself, it is read on demand and is not listed, so it shows nowhere that the original would not. */
-function forward(target: Entries, name: string, source: Entries): void {
-  const settle = (value: unknown, enumerable: boolean): unknown => {
-    Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true })
-    return value
-  }
-  Object.defineProperty(target, name, {
-    get: () => {
-      const value = source[name]
-      return settle(typeof value === 'function' ? value.bind(source) : copy(value), false)
-    },
-    set: (value) => settle(value, true),
-    configurable: true,
-  })
-  forwarded.set(target, [...(forwarded.get(target) ?? []), name])
+function remember(original: object, result: unknown, loan: Loan): void {
+  if (loan.budget > 0) return
+  loan.copies ??= new Map()
+  loan.copies.set(original, result)
 }
 
-const forwarded = new WeakMap<object, string[]>()
-const classGetters = new WeakMap<object, string[]>()
-const NONE: readonly string[] = []
+function cloneList(list: readonly unknown[], loan: Loan): unknown[] {
+  const item = (value: unknown): unknown => (typeof value === 'object' && value !== null ? clone(value, loan) : value)
+  loan.budget -= list.length
+  if (list.length > SMALL) {
+    const times = counts().get(list) ?? 0
+    counts().set(list, times + 1)
+    if (times > 2 && times * list.length > MANY_ITEMS) return lazyList(list, item)
+  }
+  const items = [...list]
+  remember(list, items, loan)
+  for (let index = 0; index < items.length; index++)
+    if (typeof items[index] === 'object') items[index] = item(items[index])
+  return items
+}
 
-function gettersOf(value: object): readonly string[] {
-  const prototype = Object.getPrototypeOf(value) as object | null
-  if (prototype === Object.prototype) return forwarded.get(value)?.filter((name) => Object.hasOwn(value, name)) ?? NONE
-  if (prototype === null) return NONE
-  return cached(classGetters, prototype, () => {
-    const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype))
-    // A serializer writes an id or a decimal through these two.
-    const names = descriptors.flatMap(([name, { get }]) =>
-      get || name === 'toString' || name === 'valueOf' ? name : [],
-    )
-    return [...names, ...gettersOf(prototype)]
-  })
+function cloneField(target: Entries, key: string, value: unknown, loan: Loan): void {
+  if (typeof value !== 'object' || value === null) put(target, key, value)
+  else if (value instanceof Date || loan.copies?.has(value) || (loan.budget > 0 && !isLong(value)))
+    put(target, key, clone(value, loan))
+  else if (counts().has(value)) lend(target, key, value, loan)
+  else {
+    const result = clone(value, loan)
+    for (const each of [value, result]) if (typeof each === 'object' && each !== null) cached(counts(), each, () => 1)
+    put(target, key, result)
+  }
+}
+
+function isLong(value: object): boolean {
+  return Array.isArray(value) ? value.length > SMALL : value instanceof Map || value instanceof Set
+}
+
+function lend(target: Entries, key: string, original: object, loan: Loan): void {
+  let read: { value: unknown } | undefined
+  const set = (value: unknown): void => {
+    read = { value }
+    Reflect.defineProperty(target, key, plainField(value))
+  }
+  const get = (): unknown => {
+    if (!read) set(clone(original, loan))
+    return read?.value
+  }
+  Object.defineProperty(target, key, { get, set, enumerable: true, configurable: true })
+  loan.unread.push({ target, key, original, get })
+}
+
+function plainField(value: unknown): PropertyDescriptor {
+  return { value, enumerable: true, writable: true, configurable: true }
 }

@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
 import { mentionsOf } from '../history/owners.js'
-import { Projector } from '../schema/project.js'
+import { referenceOf } from '../schema/inspect.js'
+import { Projector, type Scalars } from '../schema/project.js'
 import type { Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
 import { migrationError, Unfit } from './failure.js'
@@ -23,9 +24,11 @@ export class Documents {
   }
 
   /** Makes a plain copy of a value; with `filter`, of what a stage declares alone. */
-  projection(node: Schema, stage: number, filter: boolean): (value: unknown) => unknown {
+  projection(node: Schema, stage: number, filter: boolean, scalars: Scalars = 'json'): (value: unknown) => unknown {
     const lookup = this.migrations.history.shapes.lookupAt(stage)
-    return cached(this.#projectors, `${stage} ${filter}`, () => new Projector(lookup, filter)).of([node])
+    return cached(this.#projectors, `${stage} ${filter} ${scalars}`, () => new Projector(lookup, filter, scalars)).of(
+      node,
+    )
   }
 
   /** The function that takes a value between two versions, each an exact value or `head`, and validates the result. */
@@ -46,7 +49,7 @@ export class Documents {
         ...migrations.between(node, start, end),
         ...migrations.defaults(node, end),
       ])
-    const project = this.projection(node, end, down)
+    const project = this.projection(node, end, down, 'written')
     const validate = this.validator(node, end)
     const context = { version: down ? to : from }
     return (value) => {
@@ -58,7 +61,7 @@ export class Documents {
         const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
         throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
       } catch (error) {
-        throw migrationError(`${node.$ref ?? 'the value'} from ${from} to ${to}`, error)
+        throw migrationError(`${referenceOf(node) ?? 'the value'} from ${from} to ${to}`, error)
       }
     }
   }

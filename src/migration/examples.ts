@@ -13,11 +13,10 @@ export function withMigratedExamples(
   route: RouteMigration,
 ): Schema {
   const since = media.schemas[type]?.since ?? 0
-  const steps = (index: number): Step[] => [
-    ...route.innerSteps(media, type, index, 'down'),
-    ...route.ownSteps([media], type, index, 'converters', 'down'),
-    ...route.ownSteps([media], type, index, 'moves', 'down'),
-  ]
+  const steps = (index: number): Step[] => {
+    const { before, after } = route.steps(media, media, type, index, 'down')
+    return [...before, ...after]
+  }
   const { migrations } = route
   return withSamplesMoved(entry, stage, migrations, () =>
     migrations.compiler(since, stage).compile(route.crossed(since, stage).flatMap(steps)),

@@ -1,14 +1,17 @@
 import { cached } from '../cached.js'
 import type { History } from '../history/history.js'
 import { mentionsOf, ownersOf } from '../history/owners.js'
-import type { Check } from '../history/records.js'
-import { type Direction, drop, identityOf, type Step } from '../history/steps.js'
+import type { ChangeRecord, Check, Round } from '../history/records.js'
+import { fitsBetter } from '../history/rounds.js'
+import { type Direction, drop, identityOf, type Step, type Written } from '../history/steps.js'
 import type { View } from '../schema/emit.js'
-import { defaultOf, fieldNames, fieldsOf, isContainer } from '../schema/inspect.js'
+import { defaultOf, fieldNames, isContainer } from '../schema/inspect.js'
 import { openingsOf } from '../schema/openings.js'
 import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
+import type { ConverterContext } from '../versions/instruction.js'
 import { Compiler } from './compiler.js'
+import { stepsFor } from './entries.js'
 import { withMigratedSamples } from './samples.js'
 import { type Pass, Walker } from './walker.js'
 
@@ -24,7 +27,11 @@ export class Migrations {
   }
 
   compiler(from: number, to: number): Compiler {
-    return cached(this.#compilers, `${from} ${to}`, () => new Compiler(from, to))
+    return cached(
+      this.#compilers,
+      `${from} ${to}`,
+      () => new Compiler(from, to, (value, written) => this.#filling(value, written)),
+    )
   }
 
   /** The named schemas at a stage, with defaults and examples in that stage's shape. */
@@ -37,14 +44,47 @@ export class Migrations {
     }))
   }
 
-  /** All the steps for a value of `node` between two stages. */
+  /** All the steps for a value of `node` between two versions. */
   between(node: Schema, from: number, to: number): Step[] {
-    const crossed = this.history
+    return [...this.start(node, from), ...this.#through(node, from, to)]
+  }
+
+  /** What the instructions between any two stages do to the named schemas in `node`. */
+  #through(node: Schema, from: number, to: number): Step[] {
+    const { history } = this
+    const reached = history.shapes.reach(mentionsOf(node))
+    const rounds = history
       .changesReaching(mentionsOf(node))
-      .filter((index) => index >= Math.min(from, to) && index < Math.max(from, to))
-    const direction = from < to ? 'down' : 'up'
-    if (direction === 'up') crossed.reverse()
-    return [...this.start(node, from), ...crossed.flatMap((index) => this.across(node, index, direction))]
+      .flatMap((index) => history.roundsOf(index, Math.min(from, to), Math.max(from, to)))
+      .filter(({ aims }) => [...aims].some((key) => reached.has(key)))
+    return from < to
+      ? rounds.flatMap((round) => this.across(node, round, 'down'))
+      : rounds.toReversed().flatMap((round) => this.across(node, round, 'up'))
+  }
+
+  /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */
+  #filling(value: unknown, { schema, position, direction, isDefault }: Written): unknown {
+    const { shapes, timeline } = this.history
+    const to = position[direction]
+    // A value is written for the side of its instruction that it arrives on.
+    const from = direction === 'down' ? position.stage : isDefault ? to : position.before
+    const given = isDefault ? this.#defaultAt(schema, from) : value
+    const move = this.compiler(from, to).compile(this.#through(schema, from, to))
+    if (!move) return given
+    const arrived = (made: unknown, context: ConverterContext): unknown =>
+      made === undefined || fitsBetter(made, schema, shapes.lookupAt(to), shapes.lookupAt(from))
+        ? made
+        : move(made, context)
+    if (typeof given !== 'function') return arrived(given, { version: timeline.versionAt(Math.ceil(from)) })
+    return (object: unknown, context: ConverterContext) => arrived(given(object, context), context)
+  }
+
+  #defaultAt(schema: Schema, stage: number): unknown {
+    const { lookup, finish } = this.view(stage)
+    return defaultOf(finish(schema), (id) => {
+      const target = lookup(id)
+      return target && finish(target)
+    })
   }
 
   /** Drops the fields that a stage lacks and another version declares, so that none can be smuggled across. */
@@ -72,51 +112,33 @@ export class Migrations {
     const lookup = shapes.lookupAt(from)
     const own = openingsOf([node], lookup)
     if (!change || [...openingsOf(ends, shapes.lookupAt(to))].every((opening) => own.has(opening))) return []
-    const run = new Projector(lookup, true, true).of([node])
+    const run = new Projector(lookup, true, 'kept').of(node)
     return [{ op: 'call', run, fields: [...fieldNames(node, lookup)], change }]
   }
 
-  /** What one change does to the named schemas in `node`, which is in the shape that the data starts from. */
-  across(node: Schema, index: number, direction: Direction): Step[] {
-    const crossings = this.history.records[index]?.crossings
-    return this.#walk(`${direction} ${index}`, node, direction === 'down' ? index : index + 1, () => ({
+  /** What one round does to the named schemas in `node`, which is in the shape that the data starts from. */
+  across(node: Schema, round: Round, direction: Direction): Step[] {
+    const { from, to } = round
+    const record = this.history.records[Math.floor(from)] as ChangeRecord
+    return this.#walk(`${direction} ${from} ${to}`, node, direction === 'down' ? from : to, () => ({
       reaches: (each) => mentionsOf(each).size > 0,
-      // A schema that extends another comes after it.
-      last: (nodes) => {
-        // An instruction that names two schemas of one object acts on it once.
-        const actors = new Map<unknown, string>()
-        return nodes
-          .toReversed()
-          .flatMap(ownersOf)
-          .flatMap(({ key }) => {
-            const crossing = crossings?.get(key)
-            const steps = crossing ? [...crossing.converters[direction], ...crossing.moves[direction]] : []
-            return steps.filter((step) => cached(actors, step.source ?? step, () => key) === key)
-          })
-      },
+      last: (nodes, around) => stepsFor(record, round, direction, nodes, around),
     }))
   }
 
   /** Gives each absent field its default. With `shared`, not one that is each version's own to give. */
   defaults(node: Schema, stage: number, shared = false): Step[] {
-    return this.#walk(`defaults ${stage} ${shared}`, node, stage, () => {
-      const { lookup, finish } = this.view(stage)
-      const finished: typeof lookup = (id) => {
-        const target = lookup(id)
-        return target && finish(target)
-      }
-      return {
-        reaches: isContainer,
-        first: (nodes) =>
-          nodes
-            .flatMap((each) => [...fieldsOf({ properties: each.properties }, lookup)])
-            .flatMap(([key, field]): Step[] => {
-              if (defaultOf(field.schema, lookup) === undefined) return []
-              if (shared && this.history.lineages.of(identityOf(field.schema, lookup)).defaultVaries) return []
-              return [{ op: 'fill', key, value: defaultOf(finish(field.schema), finished) }]
-            }),
-      }
-    })
+    return this.#walk(`defaults ${stage} ${shared}`, node, stage, ({ lookup }) => ({
+      reaches: isContainer,
+      first: (nodes) =>
+        nodes
+          .flatMap((each) => Object.entries(each.properties ?? {}))
+          .flatMap(([key, schema]): Step[] => {
+            if (defaultOf(schema, lookup) === undefined) return []
+            if (shared && this.history.lineages.of(identityOf(schema, lookup)).defaultVaries) return []
+            return [{ op: 'fill', key, value: this.#defaultAt(schema, stage) }]
+          }),
+    }))
   }
 
   /** Runs a validator on each value of its schema. */

@@ -1,5 +1,5 @@
 import { cached } from '../cached.js'
-import type { Step, StepOf } from '../history/steps.js'
+import type { Step, StepOf, Written } from '../history/steps.js'
 import type { Path } from '../versions/instruction.js'
 import { type Code, entry, read, write } from './code.js'
 import { type Filter, fieldFilters } from './filter.js'
@@ -7,6 +7,8 @@ import { type Filter, fieldFilters } from './filter.js'
 /** What the writer needs from the compiler. */
 export interface Tools {
   code: Code
+  /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */
+  filling(value: unknown, written: Written): unknown
   /** The steps of this level, in order, without those that do nothing. */
   flatten(steps: readonly Step[]): Step[]
   /** The expression that applies steps to a value which is present. */
@@ -56,6 +58,8 @@ export class ObjectWriter {
   readonly #fields = new Map<string, FieldState>()
   /** The fields that are likely to be there. Reading them by name is fast, and finds getters. */
   readonly #declared = new Set<string>()
+  /** The values of the fields that are gone, and that a `fill` function of an outer object may still read. */
+  readonly #taken = new Map<string, string>()
 
   constructor(tools: Tools, base: string, exists = 'true') {
     this.#tools = tools
@@ -76,8 +80,8 @@ export class ObjectWriter {
         start = reads ? this.#snapshot() : undefined
       }
       if (step.op === 'at') this.#at(step)
-      else if (step.op === 'move') this.#put(step.to, this.#take(step.from))
-      else if (step.op === 'drop') for (const key of step.keys) this.#take([key])
+      else if (step.op === 'move') this.#put(step.to, this.#take(step.from, step.keepsReadable))
+      else if (step.op === 'drop') for (const key of step.keys) this.#take([key], step.keepsReadable)
       else if (step.op === 'fill') this.#fill(step, start)
       else if (step.op === 'derive') this.#derive(step)
       else if (step.op === 'fields' && this.#declared.size === 0) this.declare(step.names)
@@ -138,10 +142,11 @@ export class ObjectWriter {
     }
   }
 
-  #take(path: Path): FieldState {
+  #take(path: Path, keepsReadable = false): FieldState {
     const [name, ...rest] = path as [string, ...string[]]
-    if (rest.length > 0) return { ...this.#open(name).#take(rest), origin: undefined }
+    if (rest.length > 0) return { ...this.#open(name).#take(rest, keepsReadable), origin: undefined }
     const field = this.#field(name)
+    if (keepsReadable && !this.#taken.has(name)) this.#taken.set(name, this.#settle(field))
     this.#fields.set(name, { expression: ABSENT, pending: [] })
     return field
   }
@@ -157,7 +162,8 @@ export class ObjectWriter {
     parent.#put(rest, { ...field, origin: undefined })
   }
 
-  #fill({ key, value, fields, change }: StepOf<'fill'>, start: ObjectWriter | undefined): void {
+  #fill({ key, value: given, fields, change, written }: StepOf<'fill'>, start: ObjectWriter | undefined): void {
+    const value = written ? this.#tools.filling(given, written) : given
     const code = this.#code
     const field = this.#field(key)
     const current = this.#settle(field)
@@ -194,6 +200,7 @@ export class ObjectWriter {
   #snapshot(): ObjectWriter {
     const snapshot = new ObjectWriter(this.#tools, this.#base, this.#exists)
     snapshot.declare([...this.#declared])
+    for (const [name, value] of this.#taken) snapshot.#taken.set(name, value)
     for (const [name, field] of this.#fields) {
       snapshot.#fields.set(name, { expression: this.#settle(field), pending: [], origin: field.origin })
     }
@@ -227,6 +234,8 @@ export class ObjectWriter {
     const named = code.bind(new Set([...this.#declared, ...this.#fields.keys()]))
     const deep = copier !== undefined
     code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
+    const taken = [...this.#taken].map(([name, value]) => entry(name, value))
+    if (taken.length > 0) code.line(`keepReadable(${result}, { ${taken.join(', ')} });`)
     return result
   }
 }

@@ -69,15 +69,14 @@ export class RequestMigration {
       return touched ? migrations.start(node, from) : []
     })
     for (const index of crossed) {
-      const sides = (part: RequestPart) => [index + 1, index].map((stage) => route.shapes.at(stage).request[part])
-      add((part) => [
-        ...checksAt(index + 1, part),
-        ...migration.innerSteps(sides(part)[0], mediaType, index, 'up'),
-        ...migration.ownSteps(sides(part), mediaType, index, 'converters', 'up'),
-      ])
+      const [newer, older] = [route.shapes.at(index).request, route.shapes.at(index + 1).request]
+      const steps = new Map(
+        REQUEST_PARTS.map((part) => [part, migration.steps(newer[part], older[part], mediaType, index, 'up')]),
+      )
+      add((part) => [...checksAt(index + 1, part), ...(steps.get(part)?.before ?? [])])
       const converters = migration.converters(index, 'up')
       if (converters.length > 0) this.#segments.push({ moves: compile(), converters })
-      add((part) => migration.ownSteps(sides(part), mediaType, index, 'moves', 'up'))
+      add((part) => steps.get(part)?.after ?? [])
     }
     this.#makesBody = !route.shapes.at(from).request.body && route.shapes.at(to).request.body !== undefined
     this.converts = this.#segments.length > 0

@@ -138,8 +138,7 @@ export class ResponseMigration {
         return schemaFor(declared, mediaType) ? declared : media
       }
       if (!midway) {
-        steps.push(...migration.innerSteps(media, mediaType, index, 'down'))
-        steps.push(...migration.ownSteps([media, older()], mediaType, index, 'converters', 'down'))
+        steps.push(...migration.steps(media, older(), mediaType, index, 'down').before)
         const converters = this.#converters(index, status)
         if (converters.length > 0)
           return this.#converting({ passed, midway: true, status, answered, media }, steps, converters)
@@ -147,7 +146,7 @@ export class ResponseMigration {
       const before = status
       for (const change of record?.statuses.get(route) ?? []) status = change(status)
       if (status !== before && !isSuccess(before)) steps.push(...restated(before, status))
-      steps.push(...migration.ownSteps([media, older()], mediaType, index, 'moves', 'down'))
+      steps.push(...migration.steps(media, older(), mediaType, index, 'down').after)
       media = older()
     }
     const routeSchema = schemaFor(media, mediaType)
@@ -165,7 +164,9 @@ export class ResponseMigration {
       lookup: migrations.history.shapes.lookupAt(change.index + 1),
     }
     // Every call gets a private copy, so one that does nothing makes the converters' copy in the same pass.
-    const move = migrations.compiler(this.#from, this.#to).compile([...steps, callOn(side, (body) => body, change)])
+    const move = migrations
+      .compiler(this.#from, this.#to)
+      .compile([...steps, { ...callOn(side, (body) => body, change), handsOver: true }])
     const segments = new Map<number, Segment>()
     const next = (status: number): Segment =>
       cached(segments, status, () => {

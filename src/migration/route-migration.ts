@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { type ChangeRecord, entriesIn, stepsOf } from '../history/records.js'
 import { keysOf, type Media, type Route, type RouteSchema, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import type { Direction, Step } from '../history/steps.js'
@@ -14,6 +15,7 @@ export class RouteMigration {
   /** Whether any schema is declared per media type. */
   readonly hasMediaTypes: boolean
   readonly #mediaTypes: ReadonlySet<string>
+  readonly #reached = new Map<string, ReadonlySet<string>>()
   readonly #touching = new Map<string, readonly number[]>()
 
   constructor(migrations: Migrations, route: Route) {
@@ -59,25 +61,50 @@ export class RouteMigration {
     return routeSchema?.key === undefined ? undefined : this.migrations.history.shapes.lookupAt(stage)(routeSchema.key)
   }
 
-  /** The steps for the named schemas inside a part. */
-  innerSteps(media: Media | undefined, mediaType: string, index: number, direction: Direction): Step[] {
-    const routeSchema = schemaFor(media, mediaType)
-    const node = this.node(routeSchema, direction === 'down' ? index : index + 1)
-    const reached = node && this.changesOf(routeSchema?.key as string).includes(index)
-    return reached ? this.migrations.across(node, index, direction) : []
-  }
-
-  /** A part's own steps. Where a change swaps the part's schema, both schemas can have some. */
-  ownSteps(
-    sides: readonly (Media | undefined)[],
+  /**
+   * What a change does to a part: the steps before its endpoint converters, and those after. `newer` and `older` are
+   * the part on each side of the change.
+   */
+  steps(
+    newer: Media | undefined,
+    older: Media | undefined,
     mediaType: string,
     index: number,
-    phase: 'converters' | 'moves',
     direction: Direction,
-  ): Step[] {
-    const crossings = this.migrations.history.records[index]?.crossings
-    const keys = new Set(sides.map((media) => schemaFor(media, mediaType)?.key))
-    return [...keys].flatMap((key) => crossings?.get(key as string)?.[phase][direction] ?? [])
+  ): { before: Step[]; after: Step[] } {
+    const { history } = this.migrations
+    const record = history.records[index] as ChangeRecord
+    const [first, last] = [newer, older].map((media) => schemaFor(media, mediaType))
+    // A schema holds from the stage at which it took the place of another.
+    const chain: RouteSchema[] = []
+    for (let each = last; each && each !== first; each = each.since > index ? each.replaced?.schema : undefined)
+      chain.push(each)
+    const isSwap = chain.at(-1)?.replaced?.schema === first
+    const schemaAt = (stage: number): RouteSchema | undefined => {
+      if (!isSwap) return direction === 'down' ? first : last
+      return chain.find(({ replaced }) => replaced && replaced.stage <= stage) ?? first
+    }
+    const keys = new Set([first, ...chain].map((each) => each?.key))
+    const rounds = (direction === 'down' ? record.rounds : record.rounds.toReversed()).map((round) => {
+      const stage = direction === 'down' ? round.from : round.to
+      const routeSchema = schemaAt(stage)
+      const node = this.node(routeSchema, stage)
+      const reached =
+        node &&
+        [...round.aims].some((aim) => aim !== routeSchema?.key && this.#reach(routeSchema?.key as string).has(aim))
+      const own = [...keys].flatMap((key) => entriesIn(record, key, round))
+      const inner = reached ? this.migrations.across(node, round, direction) : []
+      return { before: [...inner, ...stepsOf(own, 'converters', direction)], after: stepsOf(own, 'moves', direction) }
+    })
+    // A change with endpoint converters is a single round.
+    const [only, ...others] = rounds
+    return only && others.length === 0
+      ? only
+      : { before: [], after: rounds.flatMap(({ before, after }) => [...before, ...after]) }
+  }
+
+  #reach(key: string): ReadonlySet<string> {
+    return cached(this.#reached, key, () => this.migrations.history.shapes.reach([key]))
   }
 
   /** The endpoint converters of one change, in the order in which they run. */

@@ -1,10 +1,12 @@
 import { ConverterMisuse, Refusal } from '../history/converters.js'
 import { matches } from '../schema/inspect.js'
 import { jsonValue, readField } from '../schema/json.js'
+import { asWritten } from '../schema/scalars.js'
 import { isRecord, put } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
-import { copy, isFlat } from './copy.js'
+import { copy, copyField, isFlat, restore, takeUnread } from './copy.js'
+import { keepReadable } from './hidden-fields.js'
 
 type Entries = Record<string, unknown>
 
@@ -37,6 +39,8 @@ export const runtime = {
   EMPTY: Object.freeze(Object.create(null)) as Entries,
   copy,
   isFlat,
+  keepReadable,
+  takeUnread,
   put,
   readField,
   jsonValue,
@@ -48,11 +52,21 @@ export const runtime = {
   },
 
   invoke(run: Converter, change: Change | undefined, value: unknown, context: ConverterContext): unknown {
+    const unread = takeUnread()
     try {
       return run(value, context)
     } catch (error) {
       throw blame(change, error)
+    } finally {
+      restore(unread)
     }
+  },
+
+  /** Replaces a value that is given in another type than its schema's, by what it would be written as. */
+  replaceWritten(replacements: ReadonlyMap<unknown, unknown>, value: unknown, types: readonly string[]): unknown {
+    const written = asWritten(value, types)
+    const member = typeof written === 'bigint' ? Number(written) : written
+    return replacements.has(member) ? replacements.get(member) : value
   },
 
   /** Carries over the entries that no schema or step names. */
@@ -61,7 +75,8 @@ export const runtime = {
       const value = named.has(key) ? undefined : source[key]
       // It would undo the migration when the result is serialized.
       if (value === undefined || (key === 'toJSON' && typeof value === 'function')) continue
-      put(target, key, deep ? copy(value) : value)
+      if (deep) copyField(target, key, value)
+      else put(target, key, value)
     }
   },
 

@@ -1,5 +1,6 @@
 import type { History } from '../history/history.js'
 import { mentionsOf } from '../history/owners.js'
+import type { Round } from '../history/records.js'
 import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
 import type { Step } from '../history/steps.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
@@ -10,7 +11,7 @@ import type { Move } from './runtime.js'
 interface SampleMigrations {
   history: History
   compiler(from: number, to: number): Compiler
-  across(node: Schema, index: number, direction: 'down'): Step[]
+  across(node: Schema, round: Round, direction: 'down'): Step[]
 }
 
 /** `node` with its default and examples as they are at a stage. */
@@ -44,15 +45,16 @@ export function withSamplesMoved(
 }
 
 function stepsFor(node: Schema, since: number, stage: number, migrations: SampleMigrations): Step[] {
+  const { history } = migrations
   const { edits } = trailOf(node)
   const shapes = [node, ...edits.map((edit) => edit.before)]
-  const named = migrations.history.changesReaching(shapes.flatMap((shape) => [...mentionsOf(shape)]))
-  return [...new Set([...named, ...edits.map((edit) => edit.change)])]
-    .filter((index) => index >= since && index < stage)
+  const named = history.changesReaching(shapes.flatMap((shape) => [...mentionsOf(shape)]))
+  return [...new Set([...named, ...edits.map((edit) => Math.floor(edit.stage))])]
     .sort((a, b) => a - b)
-    .flatMap((index) => [
-      ...migrations.across(edits.find((edit) => edit.change >= index)?.before ?? node, index, 'down'),
-      ...edits.flatMap((edit) => (edit.change === index ? edit.down : [])),
+    .flatMap((index) => history.roundsOf(index, since, stage))
+    .flatMap((round) => [
+      ...migrations.across(edits.find((edit) => edit.stage > round.from)?.before ?? node, round, 'down'),
+      ...edits.flatMap((edit) => (edit.stage > round.from && edit.stage <= round.to ? edit.down : [])),
     ])
 }
 

@@ -1,10 +1,12 @@
-import { cached } from '../cached.js'
+import { cached, once } from '../cached.js'
 import { hiddenIn } from '../history/lineage.js'
 import { at, choose, entries, items, later, type Step } from '../history/steps.js'
 import { outcomePicker } from '../schema/branch.js'
+import { conditionsOf } from '../schema/composition.js'
 import { branchesOf, conjuncts, itemsOf, othersOf } from '../schema/inspect.js'
-import { IN_PLACE, type Lookup, own, type Schema } from '../schema/schema.js'
+import { type Lookup, own, type Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
+import { bareReference } from '../schema/walk.js'
 
 /** One trip through a value, such as one change in one direction. */
 export interface Pass {
@@ -15,7 +17,7 @@ export interface Pass {
   /** The steps for a value before its inner values. `around` holds the other schemas that apply to it. */
   first?(nodes: readonly Schema[], around: readonly Schema[]): Step[]
   /** The steps for a value after its inner values. */
-  last?(nodes: readonly Schema[]): Step[]
+  last?(nodes: readonly Schema[], around: readonly Schema[]): Step[]
 }
 
 /** Turns a pass into steps that reach every place where a schema occurs, each place once. */
@@ -50,6 +52,10 @@ export class Walker {
       )
     const length = Math.max(0, ...nodes.map((node) => itemsOf(node).tuple.length))
     const patterns = [...new Set(nodes.flatMap((node) => Object.keys(node.patternProperties ?? {})))]
+    const listed = outer.flatMap<Schema>((node) => itemsOf(node).rest ?? [])
+    const contained = nodes.flatMap(({ contains }) =>
+      contains ? this.#tested(contains as Schema, this.steps([contains as Schema], listed), []) : [],
+    )
     const hint: Step[] = names.length === 0 ? [] : [{ op: 'fields', names }]
     return [
       // A branch is chosen first, while the value still has the shape that the branches describe.
@@ -59,7 +65,7 @@ export class Walker {
           lookup,
           branchesOf(node).map((branch) => this.steps([branch], outer)),
         ),
-        ...this.#condition(node, outer),
+        ...this.#conditions(node, outer),
       ]),
       ...hint,
       ...(this.#pass.first?.(nodes, around) ?? []),
@@ -71,7 +77,7 @@ export class Walker {
       ),
       ...items(
         Array.from({ length }, (_, index) => inner((node) => itemsOf(node).tuple[index] ?? itemsOf(node).rest)),
-        inner((node) => itemsOf(node).rest),
+        [...contained, ...inner((node) => itemsOf(node).rest)],
         outer.some((node) => node.uniqueItems === true),
       ),
       ...entries(
@@ -80,20 +86,26 @@ export class Walker {
         patterns.map((pattern) => inner((node) => own(node.patternProperties, pattern))),
         inner(othersOf),
       ),
-      ...(this.#pass.last?.(nodes) ?? []),
+      ...(this.#pass.last?.(nodes, around) ?? []),
     ]
   }
 
-  #condition(node: Schema, outer: readonly Schema[]): Step[] {
-    if (node.if === undefined) return []
-    const branches = [node.then, node.else].map((outcome) => this.steps([outcome as Schema | undefined], outer))
-    const picker = (): ((value: unknown) => number) => outcomePicker(node.if as Schema, this.#pass.lookup)
-    return [{ op: 'choose', union: `if ${serial(node)}`, picker, branches }]
+  /** What a condition describes moves for the values that it applies to. */
+  #conditions(node: Schema, outer: readonly Schema[]): Step[] {
+    return conditionsOf(node).flatMap(({ test, passed, failed }) =>
+      this.#tested(test, this.steps(passed, outer), this.steps(failed, outer)),
+    )
+  }
+
+  #tested(test: Schema, passed: Step[], failed: Step[]): Step[] {
+    if (passed.length + failed.length === 0) return []
+    const picker = once(() => outcomePicker(test, this.#pass.lookup))
+    return [{ op: 'choose', union: `if ${serial(test)}`, picker, branches: [passed, failed] }]
   }
 }
 
 /** Every plain reference to one schema shares its steps, and so its compiled function. */
 function keyOf(schema: Schema): string | number {
-  const plain = schema.$ref !== undefined && Reflect.ownKeys(schema).every((key) => key === '$ref' || key === IN_PLACE)
-  return plain ? JSON.stringify(schema.$ref) : serial(schema)
+  const id = bareReference(schema)
+  return id === undefined ? serial(schema) : JSON.stringify(id)
 }

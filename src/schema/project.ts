@@ -1,11 +1,16 @@
 import { cached, once } from '../cached.js'
+import { asOneRun } from '../scratch.js'
 import { branchPicker, outcomePicker } from './branch.js'
-import { branchesOf, conjuncts, entrySchema, itemsOf, typesOf } from './inspect.js'
+import { branchesOf, conjuncts, entrySchema, itemsOf } from './inspect.js'
 import { jsonValue, readField } from './json.js'
+import { asWritten, writtenTypes } from './scalars.js'
 import { isRecord, type Lookup, own, put, type Schema } from './schema.js'
 import { serial } from './serial.js'
 
 type Projection = (value: unknown) => unknown
+
+/** What becomes of a date, or another value that stands for a scalar: it stays, or is what JSON or a response makes of it. */
+export type Scalars = 'kept' | 'json' | 'written'
 
 /**
  * Makes plain JSON data, with BigInts kept, out of whatever a handler may hold. With `filter` it keeps only what the
@@ -14,21 +19,25 @@ type Projection = (value: unknown) => unknown
 export class Projector {
   readonly #lookup: Lookup
   readonly #filter: boolean
-  readonly #keepsValues: boolean
+  readonly #scalars: Scalars
   readonly #known = new Map<string, Projection>()
 
-  /** With `keepsValues`, a date or another object that stands for a scalar stays as it is. */
-  constructor(lookup: Lookup, filter: boolean, keepsValues = false) {
-    this.#keepsValues = keepsValues
+  constructor(lookup: Lookup, filter: boolean, scalars: Scalars) {
     this.#lookup = lookup
     this.#filter = filter
+    this.#scalars = scalars
+  }
+
+  of(schema: Schema): Projection {
+    return asOneRun(this.#of([schema]))
   }
 
   /** `decided` are the unions and conditions whose branch is already among `schemas`. */
-  of(schemas: readonly Schema[], decided: readonly Schema[] = []): Projection {
+  #of(schemas: readonly Schema[], decided: readonly Schema[] = []): Projection {
     const key = [schemas, decided].map((list) => list.map(serial).join()).join('|')
     return cached(this.#known, key, () => {
       const build = once(() => this.#build(schemas, decided))
+      if (this.#scalars === 'written') return (value) => build()(value)
       return (value) => (typeof value === 'object' && value !== null ? build()(value) : value)
     })
   }
@@ -36,25 +45,29 @@ export class Projector {
   #build(schemas: readonly Schema[], decided: readonly Schema[]): Projection {
     const lookup = this.#lookup
     const nodes = [...new Set(schemas.flatMap((schema) => conjuncts(schema, lookup)))]
+    const types = writtenTypes(schemas, lookup)
     const fork = nodes.find((node) => (branchesOf(node).length > 0 || node.if) && !decided.includes(node))
     if (fork) {
       const branches = fork.if ? [fork.then, fork.else].map((outcome) => (outcome ?? {}) as Schema) : branchesOf(fork)
       const pick = fork.if ? outcomePicker(fork.if as Schema, lookup) : branchPicker(branches, lookup)
-      const projections = branches.map((branch) => this.of([...schemas, branch], [...decided, fork]))
-      return (value) => (projections[pick(value)] ?? this.of([]))(value)
+      const projections = branches.map((branch) => this.#of([...schemas, branch], [...decided, fork]))
+      const plain = this.#of([])
+      const isWritten = this.#scalars === 'written' && types.length > 0
+      return (value) => projections[pick(value)]?.(value) ?? plain(isWritten ? asWritten(value, types) : value)
     }
-    const types = typesOf({ allOf: [...schemas] }, lookup)
-    if (this.#keepsValues && !types.includes('object') && !types.includes('array')) return (input) => input
+    if (this.#scalars === 'kept' && types.length > 0) return (input) => input
     const object = this.#object(nodes)
     const lists = nodes.map(itemsOf)
     const itemAt = (index: number): Projection =>
-      this.of(lists.flatMap<Schema>(({ tuple, rest }) => tuple[index] ?? rest ?? []))
+      this.#of(lists.flatMap<Schema>(({ tuple, rest }) => tuple[index] ?? rest ?? []))
     const tuple = Array.from({ length: Math.max(0, ...lists.map((list) => list.tuple.length)) }, (_, index) =>
       itemAt(index),
     )
     const rest = itemAt(tuple.length)
     const format = nodes.find((node) => node.format !== undefined)?.format
-    return (input) => {
+    return (given) => {
+      const input = this.#scalars === 'written' && types.length > 0 ? asWritten(given, types, format) : given
+      if (typeof input !== 'object' || input === null) return input
       const value = jsonValue(input)
       if (input instanceof Date && format === 'date') return String(value).slice(0, 10)
       if (Array.isArray(value)) return value.map((item, index) => (tuple[index] ?? rest)(item) ?? null)
@@ -65,7 +78,7 @@ export class Projector {
   #object(nodes: readonly Schema[]): (value: Record<string, unknown>) => unknown {
     const names = new Set(nodes.flatMap((node) => Object.keys(node.properties ?? {})))
     const fields = [...names].map(
-      (name) => [name, this.of(nodes.flatMap<Schema>((node) => own(node.properties, name) ?? []))] as const,
+      (name) => [name, this.#of(nodes.flatMap<Schema>((node) => own(node.properties, name) ?? []))] as const,
     )
     const typed = names.size > 0 || nodes.some((node) => [node.type].flat().includes('object'))
     const open = !this.#filter || !typed || nodes.some((node) => node.additionalProperties === true)
@@ -80,7 +93,7 @@ export class Projector {
         const entry = names.has(key) ? undefined : value[key]
         if (entry === undefined || typeof entry === 'function') continue
         const schema = mapped ? entrySchema(nodes, key) : undefined
-        if (schema || open) put(result, key, this.of(schema ? [schema] : [])(entry))
+        if (schema || open) put(result, key, this.#of(schema ? [schema] : [])(entry))
       }
       return result
     }

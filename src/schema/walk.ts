@@ -1,4 +1,4 @@
-import { isRecord, type Lookup, mapValues, type Schema } from './schema.js'
+import { IN_PLACE, isRecord, type Lookup, mapValues, type Schema } from './schema.js'
 
 const MAPS: ReadonlySet<string> = new Set(['properties', 'patternProperties', 'dependencies', 'dependentSchemas'])
 const SUBSCHEMAS: ReadonlySet<string> = new Set([
@@ -93,4 +93,9 @@ export function reachable<Node>(start: Iterable<Node>, next: (node: Node) => Ite
 export function mapDefinitions(schema: Schema, map: (definition: Schema) => Schema): Schema {
   const definitions = schema.definitions as Record<string, Schema> | undefined
   return definitions ? { ...schema, definitions: mapValues(definitions, (definition) => map(definition)) } : schema
+}
+
+/** The id of a named schema, if the node says nothing else. Marks of the library's own count as something. */
+export function bareReference(node: Schema): string | undefined {
+  return Reflect.ownKeys(node).every((key) => key === '$ref' || key === IN_PLACE) ? node.$ref : undefined
 }

@@ -78,8 +78,12 @@ describe('start-up names the change, the target and the fix', () => {
     ['a move that collides', [order.field(['to', 'city']).wasAt('id')], 'already has a field "id"'],
     ['a move out of a list', [order.field(['lines', 'n']).wasAt('n')], 'across a list'],
     [
-      'one field changed twice over',
-      [schema(Address).field('city').had({ name: 'town' }), order.field(['to', 'town']).wasAt('town')],
+      'one field changed twice over, beside a converter',
+      [
+        schema(Address).field('city').had({ name: 'town' }),
+        order.field(['to', 'town']).wasAt('town'),
+        order.up(() => {}),
+      ],
       'Make them two changes',
     ],
     ['a schema name that is taken', [order.had({ name: 'Address' })], 'Address and Order are both called "Address"'],

@@ -1,9 +1,9 @@
+import { updateField } from '../../schema/edit/fields.js'
 import type { Schema } from '../../schema/schema.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Line, quote, type SchemaKind } from '../editor.js'
 import { constrains, describeKeywords, withoutKeywords } from '../keywords.js'
 import { editField } from '../locate.js'
-import { updateField } from '../object-fields.js'
 
 export const fieldDidntHave: SchemaKind<SchemaInstructions['field.didntHave']> = {
   edit: ({ path, keywords }, root, editor) =>
@@ -19,6 +19,8 @@ export const fieldDidntHave: SchemaKind<SchemaInstructions['field.didntHave']> =
       field,
     }))
   },
+
+  paths: ({ path }) => ({ takes: [path], gives: [path] }),
 }
 
 export const schemaDidntHave: SchemaKind<SchemaInstructions['schema.didntHave']> = {

@@ -1,8 +1,10 @@
+import { isSame } from '../../schema/edit/keyword.js'
 import { fieldNames, fieldsOf, isDemanded } from '../../schema/inspect.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
+import { didYouMean } from '../../suggest.js'
 import type { EndpointInstructions, Fields, RequestPart } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
-import { describeKeywords, isSame } from '../keywords.js'
+import { describeKeywords } from '../keywords.js'
 import { renameParameters } from '../parameters.js'
 import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, schemaFor } from '../route.js'
 import type { EndpointKind, RouteEditor } from '../route-editor.js'
@@ -12,6 +14,21 @@ import { swap } from './schema-had.js'
 type Had = EndpointInstructions['endpoint.had']
 
 const STRUCTURE: readonly string[] = ['path', 'method', 'statusCode', 'response', ...REQUEST_PARTS]
+
+/** The keys of a route's schema that only its documents show. */
+const NOTES: readonly string[] = [
+  ...['summary', 'description', 'tags', 'operationId', 'deprecated', 'hide', 'security', 'externalDocs'],
+  ...['consumes', 'produces', 'servers', 'callbacks', 'links', 'cookies', 'examples'],
+]
+
+/** Any other key would be accepted and never take effect, as a hook would. */
+function checkKey(key: string, inHead: Fields): void {
+  if (NOTES.includes(key) || key.startsWith('x-') || key in inHead) return
+  const hint = key === 'status' ? ' Did you mean "statusCode"?' : didYouMean(key, [...STRUCTURE, ...NOTES])
+  const rule =
+    " It changes a route's path, method, statusCode and schema. Hooks and options are the same in every version."
+  throw new Mistake(`has the unknown key ${quote(key)} in had().${hint || rule}`)
+}
 
 export const endpointHad: EndpointKind<Had> = {
   address({ changes }, newer) {
@@ -25,6 +42,7 @@ export const endpointHad: EndpointKind<Had> = {
     const { path = endpoint.path, method, statusCode, response } = changes as Fields & { path?: string }
     if (!path.startsWith('/')) throw new Mistake(`cannot have had the path ${quote(path)}. Start it with a slash.`)
     const before = editor.shape
+    for (const key of Object.keys(without(changes, ...STRUCTURE))) checkKey(key, before.notes)
     let differs = path !== endpoint.path || (method !== undefined && endpoint.methods.some((each) => each !== method))
     if (statusCode !== undefined) differs = changeStatuses(statusCode, editor) || differs
     const replace = (newer: Media | undefined, declared: unknown): Media | undefined => {
@@ -138,14 +156,16 @@ function changeStatuses(statusCode: unknown, editor: RouteEditor): boolean {
 function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
   let differs =
     !sameJson(Object.keys(newer.schemas), Object.keys(older.schemas)) || !sameJson(newer.declared, older.declared)
-  for (const [mediaType, { key }] of Object.entries(older.schemas)) {
-    const source = (schemaFor(newer, mediaType) ?? Object.values(newer.schemas)[0])?.key
-    if (key === undefined || source === undefined) differs = true
+  for (const [mediaType, routeSchema] of Object.entries(older.schemas)) {
+    const schema = schemaFor(newer, mediaType) ?? Object.values(newer.schemas)[0]
+    if (routeSchema.key === undefined || schema?.key === undefined) differs = true
     else {
-      editor.edit(key, (node, schemaEditor) => {
-        differs ||= !isSame(node, editor.node(source), schemaEditor)
-        return swap(editor.node(source), node, schemaEditor)
+      const source = editor.node(schema.key)
+      const stage = editor.edit(routeSchema.key, (node, schemaEditor) => {
+        differs ||= !isSame(node, source, schemaEditor.lookup)
+        return swap(source, node, schemaEditor)
       })
+      routeSchema.replaced = { schema, stage }
     }
   }
   return differs

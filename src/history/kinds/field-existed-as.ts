@@ -1,17 +1,18 @@
 import { describeType } from '../../schema/describe.js'
+import { addField } from '../../schema/edit/fields.js'
 import { branchesOf, conjuncts, fieldsOf, othersOf, typesOf } from '../../schema/inspect.js'
 import { isJsonSchema } from '../../schema/library.js'
-import type { Lookup, Schema } from '../../schema/schema.js'
+import { type Lookup, type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/typebox.js'
-import type { SchemaInstructions } from '../../versions/instruction.js'
-import { code, Mistake, quote, type SchemaKind } from '../editor.js'
+import type { Instruction, Path, SchemaInstructions } from '../../versions/instruction.js'
+import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
+import { declarationsOf, staying } from '../inheritance.js'
 import { editAt, unknownField } from '../locate.js'
-import { addField } from '../object-fields.js'
 import { drop } from '../steps.js'
 
 export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> = {
-  edit(instruction, root, editor) {
+  edit(instruction, root, editor, below) {
     const { path } = instruction
     const name = path.at(-1) as string
     if (!isJsonSchema(instruction.schema)) throw new Mistake(`needs a JSON Schema for the old field ${quote(name)}.`)
@@ -20,23 +21,29 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
     let taken = false
     const edit = editAt(root, path.slice(0, -1), editor, (holder) => {
       if (!isPlainObject(holder, editor.lookup)) return undefined
-      if (fieldsOf(holder, editor.lookup).has(name)) {
+      const { own, inherited } = declarationsOf(holder, name, editor)
+      // A field that is inherited can be declared again, to stay when the base loses it.
+      const leavesBase = (each: Instruction): boolean =>
+        each.kind === 'field.didntExist' && sameJson((each as { path?: Path }).path, path)
+      if (own.length > 0 || (inherited.length > 0 && !below().some(leavesBase))) {
         taken = true
         return undefined
       }
+      const node = addField(holder, name, { schema, required }, editor, true)
+      if (fieldsOf(holder, editor.lookup).has(name)) return staying(instruction, holder, node, name, editor)
       const lineage = editor.lineage(holder)
       const kept = lineage.restore(name, editor.change)
       lineage.names.add(name)
-      if (kept) editor.supply('down', name)
+      if (kept) editor.supply('down', holder, name)
       return {
-        node: addField(holder, name, schema, required, editor),
+        node,
         down: fillSteps(instruction, { name, schema, required, source: holder }, 'down', editor),
         up: drop([name], kept),
       }
     })
     if (edit) return edit
     if (!taken) throw unknownField(root, path.slice(0, -1), editor.lookup)
-    throw new Mistake(`already has a field ${quote(path.join('.'))} in this version. Use had() to change it.`)
+    throw new Collision(`already has a field ${quote(path.join('.'))} in this version. Use had() to change it.`)
   },
 
   describe({ path, schema }, subject) {
@@ -45,7 +52,8 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
     return [{ kind: 'field.removed', message, breaking: true, field, before: describeType({ ...schema }) }]
   },
 
-  names: ({ path }) => path,
+  paths: ({ path }) => ({ takes: [], gives: [path] }),
+  extensions: 'edited',
 }
 
 /** An object that takes a field itself, rather than a union or a record of objects that do. */

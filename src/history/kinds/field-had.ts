@@ -1,15 +1,17 @@
 import { describeType } from '../../schema/describe.js'
+import { updateField } from '../../schema/edit/fields.js'
+import { isSame } from '../../schema/edit/keyword.js'
 import { acceptsNull, defaultOf, type Field, fieldNames } from '../../schema/inspect.js'
 import { type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/typebox.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'
-import { synchronous } from '../converters.js'
-import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
-import { fillSteps, fillWith } from '../fill.js'
-import { constrains, describeKeywords, isSame, withChanges } from '../keywords.js'
+import { keepingHidden, synchronous } from '../converters.js'
+import { Collision, code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
+import { fillDefault, fillSteps } from '../fill.js'
+import { constrains, describeKeywords, withChanges } from '../keywords.js'
+import { withHiddenOf } from '../lineage.js'
 import { editField, inField, traced } from '../locate.js'
-import { updateField } from '../object-fields.js'
 import { checkNull, reshape } from '../reshape.js'
 import type { Direction, Step } from '../steps.js'
 
@@ -26,19 +28,19 @@ export const fieldHad: SchemaKind<Had> = {
       const { schema } = instruction.changes
       const marked = typeof schema === 'object' && schema !== null && isMarkedOptional(schema)
       const older: Field = {
-        schema: withChanges(newer.schema, changes, editor),
+        schema: withHiddenOf(newer.schema, withChanges(newer.schema, changes, editor), editor.lookup),
         required: optional === undefined ? newer.required && !marked : !optional,
       }
       if (typeof oldName !== 'string') throw new Mistake(`needs a string as the old name of ${quote(name)}.`)
       if (oldName !== name && fieldNames(holder, editor.lookup).has(oldName)) {
-        throw new Mistake(`already has a field ${quote(oldName)}, so ${quote(name)} cannot take that name.`)
+        throw new Collision(`already has a field ${quote(oldName)}, so ${quote(name)} cannot take that name.`)
       }
       const converts = instruction.up ?? instruction.down
       if (
         oldName === name &&
         older.required === newer.required &&
         !converts &&
-        isSame(older.schema, newer.schema, editor)
+        isSame(older.schema, newer.schema, editor.lookup)
       ) {
         throw new Mistake(`already has ${quote(name)} as described, so the instruction changes nothing. Remove it.`)
       }
@@ -59,6 +61,17 @@ export const fieldHad: SchemaKind<Had> = {
       const lacks = (from: Field): boolean => !from.required || instruction.fill !== undefined
       const lineage = editor.lineage(holder)
       if (oldName !== name) lineage.remember([name, oldName])
+      const place = { holder: instruction.path.slice(0, -1), name }
+      if (converts || older.schema !== newer.schema) {
+        editor.notes.fates.push({
+          ...place,
+          is: 'changed',
+          newer: newer.schema,
+          older: older.schema,
+          converted: converts !== undefined,
+        })
+      }
+      if (oldName !== name) editor.notes.fates.push({ ...place, is: 'renamed', to: oldName })
       const inHead = editor.change.version === HEAD
       const leeway = lineage.leeway.get(name) ?? {
         absence: inHead && !newer.required,
@@ -74,7 +87,7 @@ export const fieldHad: SchemaKind<Had> = {
           ...(lacks(newer) ? fillSteps(instruction, oldField, 'down', editor) : []),
         ],
         up: [
-          ...(keepsDefault ? [fillWith(oldDefault, { ...newField, name: oldName }, editor)] : []),
+          ...(keepsDefault ? [fillDefault(oldField, 'up', editor)] : []),
           ...move(oldName, name),
           ...value.up,
           ...(lacks(older) && !keepsDefault ? fillSteps(instruction, newField, 'up', editor) : []),
@@ -117,7 +130,11 @@ export const fieldHad: SchemaKind<Had> = {
     return lines
   },
 
-  names: ({ path, changes }) => (typeof changes.name === 'string' ? [...path, changes.name] : path),
+  paths: ({ path, changes: { name } }) => ({
+    takes: [path],
+    gives: [typeof name === 'string' ? [...path.slice(0, -1), name] : path],
+  }),
+  extensions: 'checked',
 }
 
 function convertValue(instruction: Had, newer: Field, older: Field, editor: Editor): Edit {
@@ -126,7 +143,7 @@ function convertValue(instruction: Had, newer: Field, older: Field, editor: Edit
     const convert = instruction[direction]
     const shaped = reshape(from, to, direction, convert !== undefined, editor)
     if (convert === undefined) return shaped
-    const run = synchronous(convert)
+    const run = keepingHidden(synchronous(convert), { node: from, lookup })
     const keepEdits: typeof run = (value, context) => {
       const result = run(value, context)
       return result === undefined && typeof value === 'object' && value !== null ? value : result

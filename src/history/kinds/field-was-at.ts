@@ -1,3 +1,4 @@
+import { addField, openField, updateField } from '../../schema/edit/fields.js'
 import {
   branchesOf,
   type Field,
@@ -10,11 +11,11 @@ import {
 } from '../../schema/inspect.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
 import type { Path, SchemaInstructions } from '../../versions/instruction.js'
-import { code, type Editor, Mistake, quote, type SchemaKind } from '../editor.js'
-import { editField, unknownField } from '../locate.js'
-import { addField, openField, updateField } from '../object-fields.js'
-import { at, drop, type Step } from '../steps.js'
-import { fieldDidntExist } from './field-didnt-exist.js'
+import { Collision, code, type Editor, Mistake, type Paths, quote, type SchemaKind } from '../editor.js'
+import { needRest } from '../fill.js'
+import { editField, startsWith, unknownField } from '../locate.js'
+import { at, type Direction, drop, type Step } from '../steps.js'
+import { withoutField } from './field-didnt-exist.js'
 
 export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
   edit({ path, olderPath }, root, editor) {
@@ -31,30 +32,36 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
       const unwraps = to.length === 1 && to[0] === from[0]
       const rest = unwraps ? unwrapped(taken.node, to[0] as string, editor) : taken.node
       const placed = place(rest, to, taken.field, editor)
-      for (const name of from) editor.supply('up', name)
-      for (const name of to) editor.supply('down', name)
+      editor.notes.fates.push({ holder: path.slice(0, shared), is: 'moved', name: from[0] as string, from, to })
       editor.found(taken.field)
       const wraps = from.length === 1 && to[0] === from[0]
       return {
         node: placed.node,
-        down: [{ op: 'move', from, to }],
-        up: [{ op: 'move', from: to, to: from }, ...(wraps ? [] : placed.undo), ...parentsOf(holder, from, editor)],
+        down: [{ op: 'move', from, to }, ...arrive(rest, placed.node, to, taken.field, 'down', editor)],
+        up: [
+          { op: 'move', from: to, to: from },
+          ...(wraps ? [] : placed.undo),
+          ...arrive(rest, holder, from, taken.field, 'up', editor),
+        ],
       }
     })
   },
 
   // A parent that has no field left did not exist.
-  last: ({ path, olderPath, target }) =>
+  afterwards: ({ path, olderPath }, below) =>
     path
       .map((_, index) => path.slice(0, path.length - 1 - index))
-      .filter((parent) => parent.some((name, index) => name !== olderPath[index]))
-      .map((parent) => (root, editor) => {
-        editField(root, parent, editor, (node, field) => {
-          if (!isEmptied(field.schema, editor.lookup)) throw new Mistake('still has fields there.')
-          return { node, up: [], down: [] }
-        })
-        return fieldDidntExist.edit({ target, path: parent }, root, editor)
-      }),
+      .filter((parent) => !startsWith(olderPath, parent))
+      .map((parent) => ({
+        isDue: !isUsedBelow(parent, below),
+        edit(root, editor) {
+          editField(root, parent, editor, (node, field) => {
+            if (!isEmptied(field.schema, editor.lookup)) throw new Mistake('still has fields there.')
+            return { node, up: [], down: [] }
+          })
+          return withoutField({ path: parent, fill: {} }, root, editor)
+        },
+      })),
 
   describe({ path, olderPath }, subject) {
     const [before, after] = [olderPath.join('.'), path.join('.')]
@@ -62,7 +69,8 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
     return [{ kind: 'field.moved', message, breaking: true, field: after, before, after }]
   },
 
-  names: ({ path, olderPath }) => [...path, ...olderPath],
+  paths: ({ path, olderPath }) => ({ takes: [path], gives: [olderPath] }),
+  extensions: 'checked',
 }
 
 function isEmptied(schema: Schema, lookup: Lookup): boolean {
@@ -76,13 +84,10 @@ function unwrapped(holder: Schema, name: string, editor: Editor): Schema {
   const { lookup } = editor
   for (const [inner, field] of fieldsOf(fieldsOf(holder, lookup).get(name)?.schema ?? {}, lookup)) {
     if (!isDemanded(field, lookup)) continue
-    editor.need(
-      'up',
-      inner,
-      `requires ${quote(`${name}.${inner}`)}, which old requests lack. Declare it above, with a \`fill\`.`,
-    )
+    const problem = `requires ${quote(`${name}.${inner}`)}, which old requests lack. Declare it above, with a \`fill\`.`
+    editor.notes.lacks.push({ direction: 'up', problem })
   }
-  return updateField(holder, name, 'elsewhere', editor)
+  return updateField(holder, name, undefined, editor)
 }
 
 function crossing(unknown: Mistake, path: Path): Mistake {
@@ -114,7 +119,7 @@ function take(object: Schema, path: Path, editor: Editor): { node: Schema; field
   const { holder, field } = found
   if (rest.length === 0) {
     editor.lineage(holder).remember([name])
-    return { node: updateField(holder, name, 'elsewhere', editor), field }
+    return { node: updateField(holder, name, undefined, editor), field }
   }
   const inner = inObject(field.schema, editor, (child) => take(child, rest, editor))
   if (!inner) return undefined
@@ -132,23 +137,62 @@ function place(object: Schema, path: Path, field: Field, editor: Editor): { node
   if (!present) {
     const schema = rest.length === 0 ? field.schema : place(editor.read({ type: 'object' }), rest, field, editor).node
     editor.lineage(holder).remember([name])
-    return { node: addField(holder, name, schema, field.required, editor), undo: rest.length === 0 ? [] : drop([name]) }
+    return {
+      node: addField(holder, name, { schema, required: field.required }, editor),
+      undo: rest.length === 0 ? [] : drop([name]),
+    }
   }
   const inner =
     rest.length === 0 ? undefined : inObject(present.schema, editor, (child) => place(child, rest, field, editor))
-  if (!inner) throw new Mistake(`already has a field ${quote(name)}, so nothing can be moved there.`)
+  if (!inner) throw new Collision(`already has a field ${quote(name)}, so nothing can be moved there.`)
   return {
     node: updateField(holder, name, { schema: inner.node, required: present.required || field.required }, editor),
     undo: at(name, inner.undo),
   }
 }
 
-/** A required parent is there even when nothing moves into it. */
-function parentsOf(holder: Schema, path: Path, editor: Editor): Step[] {
-  const [name, ...rest] = path as [string, ...string[]]
-  const parent = fieldsOf(holder, editor.lookup).get(name)
-  if (!parent || rest.length === 0) return []
-  const empty = fieldsOf(parent.schema, editor.lookup).get(rest[0] as string)?.required === false
-  const made: Step[] = parent.required && empty ? [{ op: 'fill', key: name, value: {} }] : []
-  return [...made, ...at(name, parentsOf(parent.schema, rest, editor))]
+/**
+ * Sees to the parents of a field that has moved to `path` in `target`. One that is required is there even when nothing
+ * moves into it. One that `source` may lack is made by the move, and must not require more.
+ */
+function arrive(
+  source: Schema,
+  target: Schema,
+  path: Path,
+  moved: Field,
+  direction: Direction,
+  editor: Editor,
+): Step[] {
+  const { lookup } = editor
+  const isWrapper = direction === 'up' && !fieldsOf(source, lookup).has(path[0] as string)
+  const visit = (from: Schema | undefined, to: Schema, depth: number): Step[] => {
+    const name = path[depth] as string
+    editor.supply(direction, to, name)
+    const parent = fieldsOf(to, lookup).get(name)
+    if (!parent || depth === path.length - 1) return []
+    const before = from && fieldsOf(from, lookup).get(name)
+    const isSure = before?.required === true && !(direction === 'down' && editor.isLacking(direction, to, name))
+    const object = objectIn(parent.schema, lookup)
+    // A wrapper's other fields have been reported already.
+    if (!isSure && !isWrapper) needRest(object, path.slice(0, depth + 1), path[depth + 1], direction, editor)
+    const made: Step[] = parent.required && !moved.required ? [{ op: 'fill', key: name, value: {} }] : []
+    return [...made, ...at(name, visit(before && objectIn(before.schema, lookup), object, depth + 1))]
+  }
+  return visit(source, target, 0)
+}
+
+/** An object, or the one object among a union's branches. */
+function objectIn(schema: Schema, lookup: Lookup): Schema {
+  if (fieldsOf(schema, lookup).size > 0) return schema
+  return facets(schema, lookup).find((node) => fieldsOf(node, lookup).size > 0) ?? schema
+}
+
+/** Whether the next instruction that names a parent is about this one, and not about another field of its name. */
+function isUsedBelow(parent: Path, below: readonly Paths[]): boolean {
+  for (const { takes, gives } of below) {
+    if (takes.some((path) => startsWith(path, parent))) return true
+    const given = gives.find((path) => startsWith(path, parent))
+    if (given) return given.length > parent.length
+  }
+  return false
 }

@@ -1,12 +1,12 @@
+import { addField, updateField } from '../../schema/edit/fields.js'
 import { fieldNames, fieldsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/typebox.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
 import { ConverterMisuse, synchronous } from '../converters.js'
-import { code, Mistake, quote, type SchemaKind } from '../editor.js'
+import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
 import { editField, unknownField } from '../locate.js'
-import { addField, updateField } from '../object-fields.js'
 import { type Direction, drop, type Step } from '../steps.js'
 
 export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
@@ -24,11 +24,12 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
       const missing = paths.find((path) => !present.has(path.at(-1) as string))
       if (missing) throw unknownField(root, missing, editor.lookup)
       const taken = oldNames.find((name) => present.has(name) && !newNames.includes(name))
-      if (taken !== undefined) throw new Mistake(`already has a field ${quote(taken)}. List it in fields() too.`)
-      let node = newNames.reduce((rest, name) => updateField(rest, name, 'elsewhere', editor), holder)
+      if (taken !== undefined) throw new Collision(`already has a field ${quote(taken)}. List it in fields() too.`)
+      let node = newNames.reduce((rest, name) => updateField(rest, name, undefined, editor), holder)
       for (const [name, type] of Object.entries(fields)) {
-        node = addField(node, name, editor.read(type), !isMarkedOptional(type), editor)
+        node = addField(node, name, { schema: editor.read(type), required: !isMarkedOptional(type) }, editor)
       }
+      for (const name of newNames) editor.notes.fates.push({ holder: first.slice(0, -1), is: 'split', name })
       editor.lineage(holder).remember([...newNames, ...oldNames])
 
       const steps = (
@@ -77,7 +78,11 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
     ]
   },
 
-  names: ({ paths, fields }) => [...paths.flat(), ...Object.keys(fields)],
+  paths: ({ paths, fields }) => ({
+    takes: paths,
+    gives: Object.keys(fields).map((name) => [...(paths[0] ?? []).slice(0, -1), name]),
+  }),
+  extensions: 'checked',
 }
 
 function returningFields(convert: Converter): Converter {

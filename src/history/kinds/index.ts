@@ -5,7 +5,7 @@ import type {
   SchemaInstructions,
   Target,
 } from '../../versions/instruction.js'
-import type { SchemaKind } from '../editor.js'
+import type { Paths, SchemaKind } from '../editor.js'
 import type { EndpointKind } from '../route-editor.js'
 import { fieldDidntHave, schemaDidntHave } from './didnt-have.js'
 import { convertRequest, convertResponse } from './endpoint-converters.js'
@@ -60,4 +60,28 @@ export function targetOf(instruction: Instruction): Target | undefined {
 /** The endpoint that an instruction is aimed at, directly or through one of its parts. */
 export function endpointOf(instruction: Instruction): EndpointTarget | undefined {
   return ((targetOf(instruction) ?? instruction) as { endpoint?: EndpointTarget }).endpoint
+}
+
+/** An instruction's data, if it is of that kind. */
+export function dataOf<Kind extends keyof SchemaInstructions>(
+  instruction: Instruction,
+  kind: Kind,
+): SchemaInstructions[Kind] | undefined {
+  return instruction.kind === kind ? (instruction as unknown as SchemaInstructions[Kind]) : undefined
+}
+
+export function pathsOf(instruction: Instruction): Paths {
+  return schemaKindOf(instruction)?.paths?.(instruction) ?? { takes: [], gives: [] }
+}
+
+/** The names of the fields, and the members, that an instruction is about. */
+export function namesOf(instruction: Instruction): unknown[] {
+  const { takes, gives } = pathsOf(instruction)
+  return [...takes.flat(), ...gives.flat(), ...(schemaKindOf(instruction)?.members?.(instruction) ?? [])]
+}
+
+/** Whether an instruction has a converter. A `fill` function is none, and a validator only looks. */
+export function hasConverter(instruction: Instruction): boolean {
+  const { up, down, convert } = instruction as Instruction & Record<string, unknown>
+  return [up, down, convert].some((value) => typeof value === 'function')
 }

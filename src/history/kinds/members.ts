@@ -1,10 +1,12 @@
-import { branchesOf, jsonTypeOf, membersOf, unionKeyword } from '../../schema/inspect.js'
-import { IDENTITY, type Schema, without } from '../../schema/schema.js'
+import { withMembers } from '../../schema/edit/members.js'
+import { membersOf } from '../../schema/inspect.js'
+import { writtenTypes } from '../../schema/scalars.js'
+import type { Schema } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
-import type { Kept, Step } from '../steps.js'
+import type { Direction, Kept, Step } from '../steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
   edit: ({ path, member, ...standIn }, root, editor) =>
@@ -14,12 +16,18 @@ export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist'
       if (others.length === 0) return withoutBranch(node, member, standIn, editor)
       const kept = editor.lineage(node).hide(member, editor.change)
       const older = withMembers(node, (each) => (each === member ? [] : [each]), editor)
-      return { node: older, down: standInFor(member, standIn, others, kept), up: [] }
+      return {
+        node: omitting(older, member, standIn, 'down', editor),
+        down: standInFor(member, standIn, others, kept),
+        up: [],
+      }
     }),
 
   describe: ({ path, member }, subject) => [
     line('member.added', path, subject, `can now be ${code(member)}`, { breaking: 'down', after: member }),
   ],
+
+  members: ({ member }) => [member],
 }
 
 export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
@@ -29,12 +37,18 @@ export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
       const kept = editor.lineage(node).restore(member, editor.change)
       const last = members.findLast((each) => each !== null)
       const older = withMembers(node, (each) => (each === last ? [each, member] : [each]), editor)
-      return { node: older, down: [], up: standInFor(member, standIn, members, kept) }
+      return {
+        node: omitting(older, member, standIn, 'up', editor),
+        down: [],
+        up: standInFor(member, standIn, members, kept),
+      }
     }),
 
   describe: ({ path, member }, subject) => [
     line('member.removed', path, subject, `can no longer be ${code(member)}`, { breaking: 'up', before: member }),
   ],
+
+  members: ({ member }) => [member],
 }
 
 export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
@@ -43,6 +57,7 @@ export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
       if (!members.includes(member)) return undefined
       if (members.includes(name)) throw alreadyHas(name)
       const older = withMembers(node, (each) => [each === member ? name : each], editor)
+      editor.notes.fates.push({ holder: path, is: 'respelled', member, to: name })
       return { node: older, down: replace(member, name), up: replace(name, member) }
     }),
 
@@ -53,6 +68,8 @@ export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
       after: member,
     }),
   ],
+
+  members: ({ member, name }) => [member, name],
 }
 
 function editEnum(
@@ -68,7 +85,9 @@ function editEnum(
     seen.push(...members)
     if (members.every((each) => each === null)) return undefined
     editor.found({ schema: node, required: false })
-    return visit(node, members)
+    const made = visit(node, members)
+    const types = writtenTypes([node], editor.lookup)
+    return made && { ...made, down: made.down.map((step) => (step.op === 'replace' ? { ...step, types } : step)) }
   })
   if (edit?.vanishes)
     throw new Mistake(`has no member but ${quote(member)}. Remove the field, or aim at the union that holds it.`)
@@ -83,46 +102,19 @@ function editEnum(
   throw unknown.message.startsWith('has no field') ? unknown : new Mistake(`has no enum${where}.`)
 }
 
-/** Rewrites the members of an enum, a constant, or a union of them. */
-function withMembers(schema: Schema, map: (member: unknown) => unknown[], editor: Editor): Schema {
-  if (membersOf(schema, editor.lookup).length === 0) return schema
-  const node = { ...editor.open(schema) }
-  const union = unionKeyword(node)
-  if (node.allOf) node.allOf = node.allOf.map((member) => withMembers(member, map, editor))
-  if (union) {
-    node[union] = branchesOf(node).flatMap((branch) => {
-      if ('const' in branch) return map(branch.const).map((member) => literal(branch, member))
-      const older = withMembers(branch, map, editor)
-      return older.enum?.length === 0 ? [] : [older]
-    })
-  }
-  if (!node.enum && !('const' in node)) return node
-  const members = (node.enum ?? [node.const]).flatMap(map)
-  const constant = !node.enum && members.length === 1
-  return typed(constant ? { ...node, const: members[0] } : { ...without(node, 'const'), enum: members }, members)
-}
-
-function literal(branch: Schema, member: unknown): Schema {
-  if (member === branch.const) return branch
-  return typed({ ...without(branch, 'title', 'description', IDENTITY), const: member }, [member])
-}
-
-/** A member of another type than its fellows widens `type`. */
-function typed(node: Schema, members: unknown[]): Schema {
-  if (node.type === undefined || members.length === 0) return node
-  const stated = [node.type].flat()
-  const typeOf = (member: unknown): string =>
-    Number.isInteger(member) && stated.includes('integer') ? 'integer' : jsonTypeOf(member)
-  if (members.every((member) => stated.includes(typeOf(member)))) return node
-  const types = [...new Set(members.map(typeOf))]
-  return { ...node, type: types.length === 1 ? types[0] : types }
-}
-
 /** The member is the tag of a union's branch, so the whole branch is new. */
 function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, editor: Editor): Edit {
   if (as !== undefined) return { node, down: replace(member, as), up: [], vanishes: 'field' }
   const down: Step[] = omit ? [{ op: 'call', run: () => undefined, fields: [], change: editor.change }] : []
   return { node, down, up: [], vanishes: 'whole' }
+}
+
+/** Marks an enum that leaves a member out, so that the fields which require a value of it can be found. */
+function omitting(node: Schema, member: Member, { omit }: StandIn, direction: Direction, editor: Editor): Schema {
+  if (!omit) return node
+  const mark = Symbol('omits')
+  editor.notes.omissions.push({ direction, member, mark })
+  return { ...node, [mark]: true }
 }
 
 function replace(from: Member, to: Member | undefined, kept?: Kept): Step[] {

@@ -1,7 +1,7 @@
 import { jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
-import { ConverterMisuse, callOn, isObjectSchema, Refusal, synchronous } from '../converters.js'
+import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, synchronous } from '../converters.js'
 import type { SchemaKind } from '../editor.js'
 import { later } from '../steps.js'
 
@@ -19,7 +19,7 @@ export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
           `returned ${result === null ? 'null' : `a ${jsonTypeOf(result)}`} for an object. Edit the object, or return a new one`,
         )
       }
-      return [callOn(start, edit, editor.change)]
+      return [callOn(start, keepingHidden(edit, start), editor.change)]
     })
     return { node, up: [], down: [], [direction]: steps }
   },

@@ -1,14 +1,16 @@
+import { isSame } from '../../schema/edit/keyword.js'
 import { type Schema, without } from '../../schema/schema.js'
 import type { Fields, SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, type SchemaKind } from '../editor.js'
-import { constrains, describeKeywords, isSame, withChanges } from '../keywords.js'
+import { constrains, describeKeywords, withChanges } from '../keywords.js'
+import { withHiddenOf } from '../lineage.js'
 import { reshape } from '../reshape.js'
 
 export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
   edit({ changes: { name, ...changes } }, newer, editor) {
     const older = withChanges(newer, unnamed(changes, editor), editor)
     if (typeof name === 'string') editor.rename(name)
-    else if (isSame(older, newer, editor))
+    else if (isSame(older, newer, editor.lookup))
       throw new Mistake('is already as described, so the instruction changes nothing. Remove it.')
     return swap(newer, older, editor)
   },
@@ -51,7 +53,7 @@ function unnamed(changes: Fields, editor: Editor): Fields {
 
 export function swap(newer: Schema, older: Schema, editor: Editor): Edit {
   return {
-    node: older,
+    node: withHiddenOf(newer, older, editor.lookup),
     down: reshape(newer, older, 'down', false, editor),
     up: reshape(older, newer, 'up', false, editor),
   }

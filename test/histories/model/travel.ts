@@ -74,6 +74,8 @@ function cross({ fill, fallback, move }, source, target, { direction, earlyDefau
           part = fill.reads ? readFrom(value[FOUND], fill.reads) : fill.value
         }
       }
+      // Where a default changes, a value that lacks the field by then meant the older default.
+      if (direction === 'up' && before && !before.required && before.default !== field.default) part ??= before.default
       if (earlyDefaults && !before && field.id !== move?.id) part ??= field.default
       if (part !== undefined) result[field.id] = part
     }

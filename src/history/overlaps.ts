@@ -1,0 +1,54 @@
+import { quote } from './editor.js'
+import { idsOf } from './extensions.js'
+import type { ChangeRecord, Need } from './records.js'
+import type { Applied } from './rounds.js'
+import type { Shapes } from './shapes.js'
+
+/*
+ * In a single round inner values move first, in both directions. That is not the order of the instructions where two of
+ * them meet in one object.
+ */
+
+/** An instruction that moves data, with the names of the fields or members that it is about. */
+export interface Move {
+  applied: Applied
+  names: readonly unknown[]
+  /** The named schemas that its path went into. */
+  entered: ReadonlySet<string>
+}
+
+const ADVICE = 'A change with a converter cannot do both. Make them two changes.'
+
+/** Where one instruction reaches into a named schema for a field that another changes there. */
+export function pathOverlaps(record: ChangeRecord, moves: readonly Move[], shapes: Shapes): string[] {
+  const lookup = shapes.lookupAt(record.change.index)
+  const converts = (key: string): boolean =>
+    record.entries.get(key)?.some(({ phase }) => phase === 'converters') ?? false
+  const problems = moves.flatMap(({ applied: { aim }, names, entered }) => {
+    // An extension's converter runs after the moves of its bases, and so do its own moves.
+    const bases = converts(aim) ? idsOf(lookup(aim) ?? {}, lookup) : []
+    return moves.flatMap((other) => {
+      const id = other.applied.aim
+      const meets = id !== aim && (entered.has(id) || bases.includes(id))
+      const name = meets ? names.find((each) => other.names.includes(each)) : undefined
+      if (name === undefined) return []
+      return `${record.change.label}: it changes ${quote(name)} both in ${id} and through a path into it. ${ADVICE}`
+    })
+  })
+  return [...new Set(problems)]
+}
+
+/** Where a value is of a named schema on one side of a swap alone, and would follow too many or too few of its moves. */
+export function swapOverlaps({ change }: ChangeRecord, applied: readonly Applied[], moves: readonly Move[]): Need[] {
+  return applied.flatMap(({ aim, label, stage, swaps }) =>
+    swaps.flatMap(({ id, side, names }) =>
+      moves.flatMap((move): Need[] => {
+        if (move.applied.aim !== id || id === aim) return []
+        const isBelow = move.applied.stage > stage
+        if (!(isBelow && side === 'older') && !move.names.some((name) => names.has(name))) return []
+        const problem = `${label} has a schema swapped, and the same change alters ${id}, which is on one side of the swap. ${ADVICE}`
+        return [{ change, key: aim, aim, direction: isBelow ? 'down' : 'up', problem }]
+      }),
+    ),
+  )
+}

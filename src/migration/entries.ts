@@ -1,0 +1,44 @@
+import { ownersOf } from '../history/owners.js'
+import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../history/records.js'
+import type { Direction, Step } from '../history/steps.js'
+import type { Schema } from '../schema/schema.js'
+
+/**
+ * A round's steps for one value. `nodes` describe it, each before the schemas that it extends, and so do `around`,
+ * which get their steps elsewhere. An instruction acts on the value once, however many of them it is aimed at.
+ */
+export function stepsFor(
+  record: ChangeRecord,
+  round: Round,
+  direction: Direction,
+  nodes: readonly Schema[],
+  around: readonly Schema[],
+): Step[] {
+  const byOwner = (schemas: readonly Schema[]): Entry[][] =>
+    schemas.flatMap(ownersOf).map(({ key }) => entriesIn(record, key, round))
+  const owners = byOwner(nodes.toReversed())
+  const all = owners.flat()
+  if (all.length === 0) return []
+  const done = new Set(byOwner(around).flatMap((entries) => entries.map(({ stage }) => stage)))
+  // Moves keep their listed order, but an extension's converter finds the moves of its bases done.
+  const groups: Entry[][] = [[]]
+  for (const entries of owners) {
+    if (entries.some(({ phase, stage }) => phase === 'converters' && !done.has(stage))) groups.push([])
+    for (const { stage } of entries.filter((entry) => !done.has(entry.stage))) {
+      done.add(stage)
+      const rivals = all.filter((entry) => entry.stage === stage)
+      groups.at(-1)?.push(rivals.reduce((best, entry) => (entry.rank > best.rank ? entry : best)))
+    }
+  }
+  const steps = groups.flatMap((group) => [
+    ...stepsOf(group, 'converters', direction),
+    ...stepsOf(group, 'moves', direction),
+  ])
+  return record.reads.has(direction) ? steps.map(keepingReadable) : steps
+}
+
+function keepingReadable(step: Step): Step {
+  if (step.op === 'drop' || step.op === 'move') return { ...step, keepsReadable: true }
+  if (step.op === 'at') return { ...step, steps: step.steps.map(keepingReadable) }
+  return step
+}

@@ -1,0 +1,59 @@
+import { cached } from '../cached.js'
+
+/*
+ * What code can read on its copy of an object, and JSON does not show: the getters of the object's class, and the fields
+ * that the change has taken from it.
+ */
+
+type Entries = Record<string, unknown>
+
+const forwarded = new WeakMap<object, string[]>()
+const classGetters = new WeakMap<object, string[]>()
+const taken = new WeakMap<object, Entries>()
+const NONE: readonly string[] = []
+
+/** Lets a `fill` function of an outer object read the fields that an object has lost. */
+export function keepReadable(object: object, fields: Entries): void {
+  taken.set(object, fields)
+}
+
+/** Makes them readable on `target`, a copy of `source`. */
+export function forwardHidden(target: Entries, source: Entries, copy: (value: unknown) => unknown): void {
+  for (const name of gettersOf(source)) if (!Object.hasOwn(target, name)) forward(target, name, source, copy)
+  const lost = taken.get(source)
+  if (!lost) return
+  for (const name of Object.keys(lost)) {
+    if (lost[name] !== undefined && !Object.hasOwn(target, name)) forward(target, name, lost, copy)
+  }
+}
+
+/** Like the getter itself, it is read on demand and is not listed, so it shows nowhere that the original would not. */
+function forward(target: Entries, name: string, source: Entries, copy: (value: unknown) => unknown): void {
+  const settle = (value: unknown, enumerable: boolean): unknown => {
+    Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true })
+    return value
+  }
+  Object.defineProperty(target, name, {
+    get: () => {
+      const value = source[name]
+      return settle(typeof value === 'function' ? value.bind(source) : copy(value), false)
+    },
+    set: (value) => settle(value, true),
+    configurable: true,
+  })
+  forwarded.set(target, [...(forwarded.get(target) ?? []), name])
+}
+
+function gettersOf(value: object): readonly string[] {
+  const prototype = Object.getPrototypeOf(value) as object | null
+  if (prototype === Object.prototype) return forwarded.get(value)?.filter((name) => Object.hasOwn(value, name)) ?? NONE
+  if (prototype === null) return NONE
+  return cached(classGetters, prototype, () => {
+    const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype))
+    // A serializer writes an id or a decimal through these two.
+    const names = descriptors.flatMap(([name, { get }]) =>
+      get || name === 'toString' || name === 'valueOf' ? name : [],
+    )
+    return [...names, ...gettersOf(prototype)]
+  })
+}
