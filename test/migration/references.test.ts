@@ -94,7 +94,7 @@ it('keeps apart the anchors of schemas that have no $id', () => {
 
 it('takes null from a field whose union lies in a wrapper', () => {
   const note = { allOf: [{ anyOf: [{ type: 'string' }, { enum: [null] }] }] }
-  const Item = { $id: 'Item', type: 'object', properties: { note } }
+  const Item = { $id: 'Item', type: 'object', properties: { note }, required: ['note'] }
   const versions = bundle([[schema(Item).field('note').had({ nullable: false }, { fill: '' })]])
   expect(versions.migrate(Item, { note: null }, { from: 'head', to: V1 })).toEqual({ note: '' })
   expect(diffSchemas(versions.schemaAt(Item, V1).properties.note, { type: 'string' }).entries).toEqual([])
