@@ -12,7 +12,7 @@ const ALLOWED = {
   // The option of an instruction, and the edit that a draft makes it from.
   'versions/schema-builder.ts': ['nullable'],
   'diff/finding.ts': ['nullable'],
-  'diff/compare-shapes.ts': ['nullable'],
+  'diff/schemas/compare-shapes.ts': ['nullable'],
   'diff/draft/schema-steps.ts': ['nullable'],
   'history/': KEYWORDS,
   'migration/': KEYWORDS,

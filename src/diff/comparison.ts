@@ -1,14 +1,14 @@
 import type { Shape } from '../schema/model/shape.js'
 import { ShapeReader } from '../schema/model/shape-reader.js'
 import type { Entry } from '../versions/entry.js'
-import { overlap } from './branches.js'
-import { compareShapes } from './compare-shapes.js'
-import type { Context } from './context.js'
 import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
+import { overlap } from './schemas/branches.js'
+import { compareShapes } from './schemas/compare-shapes.js'
+import type { Context } from './schemas/context.js'
+import { Usage } from './schemas/usage.js'
 import type { Reader, Side, Source } from './source.js'
-import { Usage } from './usage.js'
 
 /** One run of the diff: what was found, and which named schema became which. */
 export class Comparison implements Context {

@@ -1,9 +1,9 @@
 import type { Entry } from '../versions/entry.js'
-import { compareOperations } from './compare-operations.js'
-import { compareShapes } from './compare-shapes.js'
 import { Comparison } from './comparison.js'
 import { type Finding, placeOf } from './finding.js'
 import { BOTH, REQUEST, RESPONSE } from './keywords.js'
+import { compareOperations } from './operations/compare-operations.js'
+import { compareShapes } from './schemas/compare-shapes.js'
 import { Source } from './source.js'
 
 /** What changed between two documents or schemas. Entries read forward in time, in a stable order. */

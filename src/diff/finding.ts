@@ -1,7 +1,7 @@
 import type { Shape } from '../schema/model/shape.js'
 import type { JsonObject } from './json.js'
 import { BOTH } from './keywords.js'
-import type { Operation } from './operations.js'
+import type { Operation } from './operations/operations.js'
 
 /** A part of a route, by its key in a Fastify route schema. */
 export type Part = 'body' | 'querystring' | 'params' | 'headers' | 'cookies' | 'response'

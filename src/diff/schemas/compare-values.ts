@@ -1,10 +1,10 @@
-import { canonical } from '../schema/model/canonical.js'
-import { USE_KEYWORDS } from '../schema/model/constraints.js'
-import { commonTypes, constrains, coversType, describe, type Shape, UNRESOLVED } from '../schema/model/shape.js'
+import { canonical } from '../../schema/model/canonical.js'
+import { USE_KEYWORDS } from '../../schema/model/constraints.js'
+import { commonTypes, constrains, coversType, describe, type Shape, UNRESOLVED } from '../../schema/model/shape.js'
+import { changed, type Place } from '../finding.js'
+import { asObject, sortedUnion } from '../json.js'
+import { keywordBreaks, REQUEST, RESPONSE } from '../keywords.js'
 import type { Context } from './context.js'
-import { changed, type Place } from './finding.js'
-import { asObject, sortedUnion } from './json.js'
-import { keywordBreaks, REQUEST, RESPONSE } from './keywords.js'
 
 /** Returns false when the two have too little in common for their details to be worth comparing. */
 export function compareTypes(context: Context, place: Place, older: Shape, newer: Shape): boolean {

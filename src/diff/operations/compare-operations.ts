@@ -1,12 +1,12 @@
-import { canonical } from '../schema/model/canonical.js'
+import { canonical } from '../../schema/model/canonical.js'
+import type { Comparison } from '../comparison.js'
+import { changed, type Place, placeOf } from '../finding.js'
+import { asArray, asObject, type JsonObject } from '../json.js'
+import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
+import type { Side } from '../source.js'
 import { compareBody, compareParameters, compareResponses } from './compare-parts.js'
-import type { Comparison } from './comparison.js'
-import { changed, type Place, placeOf } from './finding.js'
-import { asArray, asObject, type JsonObject } from './json.js'
-import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
 import { addressOf, matchOperations } from './match-operations.js'
 import { type Operation, readOperations } from './operations.js'
-import type { Side } from './source.js'
 
 export function compareOperations(comparison: Comparison): void {
   // With the version in the path, two versions of one app share no path until that part is taken off.

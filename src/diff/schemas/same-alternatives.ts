@@ -1,9 +1,9 @@
-import { cached } from '../cached.js'
-import { alternativesOf, MAX_ALTERNATIVES } from '../schema/model/alternatives.js'
-import { canonical } from '../schema/model/canonical.js'
-import { USE_KEYWORDS } from '../schema/model/constraints.js'
-import { hasDetail, type Shape } from '../schema/model/shape.js'
-import type { Reader } from './source.js'
+import { cached } from '../../cached.js'
+import { alternativesOf, MAX_ALTERNATIVES } from '../../schema/model/alternatives.js'
+import { canonical } from '../../schema/model/canonical.js'
+import { USE_KEYWORDS } from '../../schema/model/constraints.js'
+import { hasDetail, type Shape } from '../../schema/model/shape.js'
+import type { Reader } from '../source.js'
 
 /** Whether a union has a branch for each kind of value already, so that comparing its branches says all. */
 export function isPlainUnion(reader: Reader, shape: Shape): boolean {

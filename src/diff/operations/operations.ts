@@ -1,7 +1,7 @@
-import { ShapeReader } from '../schema/model/shape-reader.js'
-import { isRecord } from '../schema/schema.js'
-import { asArray, asObject, type JsonObject, sortedUnion } from './json.js'
-import type { Source } from './source.js'
+import { ShapeReader } from '../../schema/model/shape-reader.js'
+import { isRecord } from '../../schema/schema.js'
+import { asArray, asObject, type JsonObject, sortedUnion } from '../json.js'
+import type { Source } from '../source.js'
 
 /** Schemas by media type. `undefined` stands for a media type that has none. */
 export type Content = Map<string, unknown>

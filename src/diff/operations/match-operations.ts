@@ -1,4 +1,4 @@
-import { canonical } from '../schema/model/canonical.js'
+import { canonical } from '../../schema/model/canonical.js'
 import type { Operation } from './operations.js'
 
 export const PATH_PARAMETER = /\{([^}]*)\}/g

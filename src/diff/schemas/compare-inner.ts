@@ -1,9 +1,9 @@
-import { constrains, EXTRA_FIELDS, inherits, type Shape } from '../schema/model/shape.js'
+import { constrains, EXTRA_FIELDS, inherits, type Shape } from '../../schema/model/shape.js'
+import { changed, type Field, type Place, sealed } from '../finding.js'
+import { sortedUnion } from '../json.js'
+import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
+import type { Reader } from '../source.js'
 import type { Context } from './context.js'
-import { changed, type Field, type Place, sealed } from './finding.js'
-import { sortedUnion } from './json.js'
-import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
-import type { Reader } from './source.js'
 import { directionsOf } from './usage.js'
 
 /** Compares two inner schemas, which may have inner ones again. */

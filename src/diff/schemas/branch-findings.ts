@@ -1,8 +1,8 @@
-import { cached } from '../cached.js'
-import { canonical } from '../schema/model/canonical.js'
-import { coversType, type Shape } from '../schema/model/shape.js'
+import { cached } from '../../cached.js'
+import { canonical } from '../../schema/model/canonical.js'
+import { coversType, type Shape } from '../../schema/model/shape.js'
+import { type Finding, type Place, type Substitution, sealed } from '../finding.js'
 import { type Context, reportingTo } from './context.js'
-import { type Finding, type Place, type Substitution, sealed } from './finding.js'
 
 /**
  * Holds back what is found in the branches of a union. A field path enters every branch that has the field, so it

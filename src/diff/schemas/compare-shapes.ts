@@ -1,15 +1,15 @@
-import { USE_KEYWORDS } from '../schema/model/constraints.js'
-import { constrains, describe, hasDetail, type Shape } from '../schema/model/shape.js'
-import { namesIfIdentical } from '../schema/references/identical.js'
+import { USE_KEYWORDS } from '../../schema/model/constraints.js'
+import { constrains, describe, hasDetail, type Shape } from '../../schema/model/shape.js'
+import { namesIfIdentical } from '../../schema/references/identical.js'
+import { changed, type Finding, PairSet, type Place, sealed } from '../finding.js'
+import { REQUEST, RESPONSE } from '../keywords.js'
+import type { Reader } from '../source.js'
 import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
 import { type Context, reportingTo } from './context.js'
-import { changed, type Finding, PairSet, type Place, sealed } from './finding.js'
-import { REQUEST, RESPONSE } from './keywords.js'
 import { isPlainUnion, sameAlternatives } from './same-alternatives.js'
-import type { Reader } from './source.js'
 
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {

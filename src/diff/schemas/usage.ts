@@ -1,7 +1,7 @@
-import { cached } from '../cached.js'
-import type { Shape } from '../schema/model/shape.js'
-import { BOTH, NEITHER, REQUEST, RESPONSE } from './keywords.js'
-import type { Reader } from './source.js'
+import { cached } from '../../cached.js'
+import type { Shape } from '../../schema/model/shape.js'
+import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
+import type { Reader } from '../source.js'
 
 /** The directions in which a field of this shape travels. */
 export function directionsOf(field: Shape): number {

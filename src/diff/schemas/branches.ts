@@ -1,6 +1,6 @@
-import { canonical } from '../schema/model/canonical.js'
-import { commonTypes, type Shape } from '../schema/model/shape.js'
-import type { Reader } from './source.js'
+import { canonical } from '../../schema/model/canonical.js'
+import { commonTypes, type Shape } from '../../schema/model/shape.js'
+import type { Reader } from '../source.js'
 
 export interface Readers {
   older: Reader

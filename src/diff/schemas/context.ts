@@ -1,5 +1,5 @@
+import type { Finding, PairSet, Substitution } from '../finding.js'
 import type { Readers } from './branches.js'
-import type { Finding, PairSet, Substitution } from './finding.js'
 
 export interface Context extends Readers {
   report(finding: Finding): void
