@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
 import { coldRequests, startUp } from './measure/start-up.js'
 import { compare } from './measure/statistics.js'
 import { throughput } from './measure/throughput.js'
@@ -30,6 +32,18 @@ const againstCloning = (label, atLeast, server) =>
 const starts = (first, second, atMost, measures) => async (settings) => {
   const pairs = await startUp(settings, first, second)
   return measures.map(([label, key, unit]) => ({ label, atMost, ...compare(pairs, key, unit) }))
+}
+
+const growth = (name, what) => (settings) => {
+  const script = fileURLToPath(new URL('measure/growth.js', import.meta.url))
+  const flags = ['--expose-gc', '--single-threaded', '--min-semi-space-size=512', '--max-semi-space-size=512']
+  const pairs = JSON.parse(
+    execFileSync(process.execPath, [...flags, script, name, settings.rounds * 2], { encoding: 'utf8' }),
+  )
+  return [
+    { label: `CPU time, ${what}`, atMost: 15, ...compare(pairs, 'cpu', 'ms') },
+    { label: `Memory allocated, ${what}`, atMost: 15, ...compare(pairs, 'memory', 'KiB') },
+  ]
 }
 
 /** Each row resolves to its results: a label, the ratio of each round, and a target unless it only reports. */
@@ -98,6 +112,9 @@ export const rows = {
     versioned(list),
     { asCost: true },
   ),
+  'linear-union': growth('union', 'a recursive union with no tags, 250 levels against 25'),
+  'linear-tree': growth('tree', 'a converter on each node of a tree, 120 levels against 12'),
+  'linear-rows': growth('rows', 'a converter on rows that point to their parent, 3,000 against 300'),
   cold: async (settings) => [
     {
       label: "Time of the first POST to a cold plan, against the baseline's first",

@@ -14,8 +14,9 @@ const ALLOWED = {
   'diff/finding.ts': ['nullable'],
   'diff/schemas/compare-shapes.ts': ['nullable'],
   'diff/draft/schema-steps.ts': ['nullable'],
-  'history/': KEYWORDS,
-  'migration/': KEYWORDS,
+  'history/kinds/field-had.ts': ['nullable'],
+  // Also the list of keywords from which a misspelled one is guessed.
+  'history/keywords.ts': ['nullable', 'allOf'],
 }
 
 /** The keywords that a file has as a name or as a whole string. Comments and messages do not count. */

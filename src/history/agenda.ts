@@ -187,7 +187,8 @@ export class Agenda {
   }
 }
 
-function saysTheSame(a: Task, b: Task): boolean {
+/** Whether two instructions describe the same older field, whatever they aim at and however they fill or convert it. */
+export function saysTheSame(a: Task, b: Task): boolean {
   const said = ({ instruction }: Task): object => without(instruction, 'target', 'fill', 'always', 'up', 'down')
   return a.instruction.kind === b.instruction.kind && sameJson(said(a), said(b))
 }

@@ -170,7 +170,7 @@ export class ChangeApplier {
     for (const outcome of outcomes) {
       if (outcome.mistake) continue
       const { subject, applied, entered, moves } = outcome
-      if (moves) this.#moves.push({ applied, names: namesOf(instruction), entered })
+      if (moves) this.#moves.push({ applied, task, names: namesOf(instruction), entered })
       for (const { edit, isDue } of kind.afterwards?.(instruction, this.#below(task).map(pathsOf)) ?? []) {
         const tidy = (): boolean =>
           !this.#edit([{ ...subject, found: undefined }], { edit, extensions: 'edited' })[0]?.mistake

@@ -1,4 +1,5 @@
 import { beside } from '../schema/composition.js'
+import { mentionsField } from '../schema/edit/fields.js'
 import { conjuncts, fieldsOf, isDemanded, referTo } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { childrenOf, reachable } from '../schema/walk.js'
@@ -77,7 +78,8 @@ function omissionNeeds({ change, direction, label, member, mark }: Omission, his
     const holders = reachable([lookup(key) ?? {}], childrenOf)
     return [...holders].flatMap((holder) =>
       [...fieldsOf(holder, lookup)].flatMap(([name, field]): Need[] => {
-        if (filled.has(name) || loosened.has(name) || !isDemanded(field, lookup)) return []
+        if (!mentionsField(holder, name) || filled.has(name) || loosened.has(name) || !isDemanded(field, lookup))
+          return []
         const nodes = reachable([field.schema], (node) => [...conjuncts(node, lookup), ...beside(node)])
         if (![...nodes].some((node) => mark in node)) return []
         const problem = `${label} omits ${quote(member)}, but ${shapes.describe(key)} requires ${quote(name)}. Name a member with \`as\`, or make the field optional.`

@@ -1,6 +1,7 @@
 import { pointersIn } from '../schema/composition.js'
+import { isContainer } from '../schema/inspect.js'
 import { isRecord, type Schema, sameJson } from '../schema/schema.js'
-import { visitSchemas } from '../schema/walk.js'
+import { childrenOf, reachable } from '../schema/walk.js'
 import { didYouMean } from '../suggest.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
@@ -19,12 +20,8 @@ export function outOfReach(history: History): string[] {
     [...(touches.get(id) ?? [])].some((index) => timeline.changes[index]?.version === version)
   const problems = [...fragments.problems(isChanged), ...unknownReferences(history)]
   for (const key of touches.size === 0 ? [] : shapes.keys()) {
-    const seen = new Set<Schema>()
-    for (const root of shapes.of(key)?.values ?? []) {
-      visitSchemas(root, (node) => {
-        if (!seen.has(node)) problems.push(...unvisited(node, key, history), ...stalePointers(node, key, history))
-        seen.add(node)
-      })
+    for (const node of reachable(shapes.of(key)?.values ?? [], childrenOf)) {
+      if (isContainer(node)) problems.push(...unvisited(node, key, history), ...stalePointers(node, key, history))
     }
   }
   return [...new Set(problems)]

@@ -1,3 +1,4 @@
+import { saysTheSame, type Task } from './agenda.js'
 import { quote } from './editor.js'
 import { idsOf } from './extensions.js'
 import type { ChangeRecord, Need } from './records.js'
@@ -12,6 +13,7 @@ import type { Shapes } from './shapes.js'
 /** An instruction that moves data, with the names of the fields or members that it is about. */
 export interface Move {
   applied: Applied
+  task: Task
   names: readonly unknown[]
   /** The named schemas that its path went into. */
   entered: ReadonlySet<string>
@@ -24,12 +26,12 @@ export function pathOverlaps(record: ChangeRecord, moves: readonly Move[], shape
   const lookup = shapes.lookupAt(record.change.index)
   const converts = (key: string): boolean =>
     record.entries.get(key)?.some(({ phase }) => phase === 'converters') ?? false
-  const problems = moves.flatMap(({ applied: { aim }, names, entered }) => {
+  const problems = moves.flatMap(({ applied: { aim }, task, names, entered }) => {
     // An extension's converter runs after the moves of its bases, and so do its own moves.
     const bases = converts(aim) ? idsOf(lookup(aim) ?? {}, lookup) : []
     return moves.flatMap((other) => {
       const id = other.applied.aim
-      const meets = id !== aim && (entered.has(id) || bases.includes(id))
+      const meets = id !== aim && !saysTheSame(task, other.task) && (entered.has(id) || bases.includes(id))
       const name = meets ? names.find((each) => other.names.includes(each)) : undefined
       if (name === undefined) return []
       return `${record.change.label}: it changes ${quote(name)} both in ${id} and through a path into it. ${ADVICE}`

@@ -88,12 +88,16 @@ export class SchemaEditing {
 
   /** Edits each extension as a whole, to learn what the instruction means for its values. */
   #tryExtensions(subject: Subject): Trials {
-    const { extensions: treatment, instead } = this.#work
+    const { extensions: treatment, instead, except } = this.#work
     const { shapes } = this.#history
     const extensions = subject.id === undefined ? [] : extensionsOf(subject.id, shapes, this.#position.stage)
+    const lookup = shapes.lookupAt(this.#position.stage)
     let collision: Mistake | undefined
     const trials = extensions.flatMap((extension): Trial[] => {
-      const own = extension.ids.map((id) => instead?.get(id)).find((edit) => edit !== undefined)
+      const isDone = conjuncts(extension.node, lookup).some((node) =>
+        ownersOf(node).some(({ key }) => except?.has(key)),
+      )
+      const own = isDone ? unchanged : extension.ids.map((id) => instead?.get(id)).find((edit) => edit !== undefined)
       if (!treatment && !own) return []
       const editor = this.#editor(subject, extension.host, 'trial')
       try {
@@ -106,7 +110,6 @@ export class SchemaEditing {
         return []
       }
     })
-    const lookup = shapes.lookupAt(this.#position.stage)
     const forks = (node: Schema): boolean => facets(node, lookup).length > conjuncts(node, lookup).length
     return { trials, collision, forks: [lookup(subject.key) ?? {}, ...extensions.map(({ node }) => node)].some(forks) }
   }
@@ -230,6 +233,11 @@ export class SchemaEditing {
     }
     return outcome
   }
+}
+
+function unchanged(node: Schema, editor: Editor): Edit {
+  editor.notes.stays = true
+  return { node, up: [], down: [] }
 }
 
 function isDeepEdit({ up, down }: Edit, { swapsNamed, entersNamed }: Notes): boolean {

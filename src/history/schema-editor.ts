@@ -1,6 +1,6 @@
 import { type Field, referenceOf } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
-import { type Lookup, merged, type Schema, without } from '../schema/schema.js'
+import { type Lookup, type Schema, withReferenceReplaced } from '../schema/schema.js'
 import type { Converter } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { type Editor, Mistake, type Notes, quote, type Side } from './editor.js'
@@ -79,7 +79,7 @@ export class SchemaEditor implements Editor {
     const target = id === undefined ? undefined : this.lookup(id)
     if (!target || depth > 64) return node
     const copy = this.#site.role === 'trial' ? target : this.#copyOf(target)
-    const opened = merged(withOwners(copy, []), without(node, '$ref'))
+    const opened = withReferenceReplaced(node, withOwners(copy, []))
     this.notes.entersNamed = true
     return this.open(withOwners(opened, [...ownersOf(copy), ...ownersOf(node)]), depth + 1)
   }

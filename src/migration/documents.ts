@@ -11,7 +11,7 @@ import { type Validate, Validators } from './validator.js'
 /** Migrates values that are no part of a request: webhooks, jobs, stored documents. */
 export class Documents {
   readonly migrations: Migrations
-  readonly #validators = new Map<number, Validators>()
+  readonly #validators = new Map<string, Validators>()
   readonly #projectors = new Map<string, Projector>()
   readonly #prepared = new Map<string, (value: unknown) => unknown>()
 
@@ -19,8 +19,9 @@ export class Documents {
     this.migrations = migrations
   }
 
-  validator(node: Schema, stage: number): Validate {
-    return cached(this.#validators, stage, () => new Validators(this.migrations.view(stage))).of(node)
+  validator(node: Schema, stage: number, localTimes = false): Validate {
+    const make = (): Validators => new Validators(this.migrations.view(stage), localTimes)
+    return cached(this.#validators, `${stage} ${localTimes}`, make).of(node)
   }
 
   /** Makes a plain copy of a value; with `filter`, of what a stage declares alone. */
@@ -50,7 +51,7 @@ export class Documents {
         ...migrations.defaults(node, end),
       ])
     const project = this.projection(node, end, down, 'written')
-    const validate = this.validator(node, end)
+    const validate = this.validator(node, end, true)
     const context = { version: down ? to : from }
     return (value) => {
       try {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Ajv, ErrorObject, Options } from 'ajv'
 import type { FormatsPlugin } from 'ajv-formats'
+import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { cached } from '../cached.js'
 import { Linker, type View } from '../schema/emit.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
@@ -22,8 +23,11 @@ export class Validators {
   readonly #linker: Linker
   readonly #instances = new Map<boolean, { ajv: Ajv; added: Set<string> }>()
   readonly #known = new WeakMap<Schema, Validate>()
+  readonly #localTimes: boolean
 
-  constructor(view: View) {
+  /** With `localTimes`, a `time` needs no zone, as a response writes none. */
+  constructor(view: View, localTimes = false) {
+    this.#localTimes = localTimes
     this.#linker = new Linker(view, '')
   }
 
@@ -34,7 +38,7 @@ export class Validators {
       // `ownProperties` is slower, and only matters for a field such as `constructor`.
       const careful = [root, ...definitions.map(([, schema]) => schema)].some(hasInheritedName)
       const { ajv, added } = cached(this.#instances, careful, () => ({
-        ajv: createAjv({ ownProperties: careful }),
+        ajv: this.#createAjv(careful),
         added: new Set<string>(),
       }))
       // Named schemas are compiled once for all who use them; a large API's take a second.
@@ -42,6 +46,11 @@ export class Validators {
       const validate = ajv.compile(root)
       return (value) => (validate(value) || validate(withNumbers(value)) ? undefined : misfitOf(validate.errors ?? []))
     })
+  }
+
+  #createAjv(ownProperties: boolean): Ajv {
+    const ajv = createAjv({ ownProperties })
+    return this.#localTimes ? ajv.addFormat('time', fullFormats['iso-time']) : ajv
   }
 }
 

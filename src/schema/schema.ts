@@ -98,6 +98,11 @@ export function merged(target: Schema, beside: Schema): Schema {
   return { ...notesOf(target), ...beside, allOf: [target, ...(beside.allOf ?? [])] }
 }
 
+/** A reference, with `target` written in its place. */
+export function withReferenceReplaced(reference: Schema, target: Schema): Schema {
+  return merged(target, without(reference, '$ref'))
+}
+
 const FIELD_RULES: readonly string[] = ['properties', 'additionalProperties']
 
 /** Compares as JSON: key order, symbols and `undefined` entries do not count. */

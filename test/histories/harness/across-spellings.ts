@@ -36,7 +36,9 @@ const lockOf = ({ standings = [] }) =>
     return { path: `${version}.json`, header: contract[LOCK_KEY], contract }
   })
 
-const messagesOf = ({ entries }) => entries.map(({ message }) => message)
+// A spelling may name a part, and the diff lists each name that comes or goes. That is no difference in what is allowed.
+const isNaming = ({ kind, breaking }) => !breaking && ['schema.added', 'schema.removed'].includes(kind)
+const messagesOf = ({ entries }) => entries.filter((entry) => !isNaming(entry)).map(({ message }) => message)
 
 // An entry's message, `before` and `after` may quote a schema as it is written.
 const breaksBetween = (older, newer) =>
