@@ -63,7 +63,9 @@ export class Comparison implements Context {
     }
     for (const finding of this.findings) this.#spareHeirs(finding)
     // A name that gave way to another at each of its places was compared there. What it means now reaches no older client.
-    for (const { older: name = '' } of this.substitutions) {
+    // Schemas of one name are numbered as they are met, so their names can also trade places along with a field.
+    const numbered = names.filter((name) => /_\d+$/.test(name) || older.has(`${name}_2`) || newer.has(`${name}_2`))
+    for (const name of [...this.substitutions.map((each) => each.older ?? ''), ...numbered]) {
       const pair = this.#linked.has(name) ? undefined : this.#schemas.get(name)
       if (pair && this.#usage.older.heirsOf(name).length === 0) pair.subject.directions = NEITHER
     }

@@ -50,8 +50,8 @@ export class Documents {
         ...migrations.between(node, start, end),
         ...migrations.defaults(node, end),
       ])
-    const project = this.projection(node, end, down, 'written')
-    const validate = this.validator(node, end, true)
+    const project = this.projection(node, end, down, down ? 'written' : 'json')
+    const validate = this.validator(node, end, down)
     const context = { version: down ? to : from }
     return (value) => {
       try {

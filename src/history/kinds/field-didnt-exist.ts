@@ -18,10 +18,11 @@ export function withoutField(instruction: Omit<DidntExist, 'target'>, root: Sche
   const name = path.at(-1) as string
   const edit = editAt(root, path.slice(0, -1), editor, (holder) => {
     const { own, inherited } = declarationsOf(holder, name, editor)
-    const origins = (own.length > 0 ? own : inherited).map((node) => originOf(node, name))
+    // Of several declarations the one that was there first goes. A later one was made to stay.
+    const origins = (own.length > 0 ? own : inherited).flatMap((node) => originOf(node, name) ?? [])
     if (origins.length === 0) return undefined
     editor.found(fieldsOf(holder, editor.lookup).get(name) as Field)
-    const isMeant = (node: Schema): boolean => origins.includes(originOf(node, name))
+    const isMeant = (node: Schema): boolean => originOf(node, name) === Math.min(...origins)
     if (conjuncts(holder, editor.lookup).every((node) => originOf(node, name) === undefined || isMeant(node))) {
       return removal(instruction, holder, name, editor)
     }
