@@ -27,20 +27,41 @@ export function isSelfSufficient(written: unknown): boolean {
   return true
 }
 
+/** Every name that something written may hold or refer to, also through the `shared` schemas. It errs toward more. */
+export function namesIn(written: unknown, shared: readonly unknown[]): Set<string> {
+  const names = new Set<string>()
+  const values = new Set([written])
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null) continue
+    const node = (standardJsonSchema(value, 'input') ?? value.valueOf()) as Schema
+    for (const text of [node.$id, node.$ref].filter((each) => typeof each === 'string')) {
+      for (const name of [text, text.replace(/#.*/, ''), ...text.split(/[#/]/)]) names.add(name)
+      for (const schema of shared)
+        if (String((schema as Schema).$id).includes(text.replace(/#.*/, '') || '#')) values.add(schema)
+    }
+    for (const inner of Object.values(node)) values.add(inner)
+  }
+  return names
+}
+
 interface StandardSchema {
-  '~standard'?: { jsonSchema?: Record<'input' | 'output', (options: { target: string }) => Schema> }
+  '~standard'?: { jsonSchema?: Record<'input' | 'output', (options: object) => Schema> }
 }
 
 /** What a schema of another validator, such as Zod, takes or gives, if it can say so in JSON Schema. */
-export function standardJsonSchema(written: unknown, side: 'input' | 'output'): Schema | undefined {
+export function standardJsonSchema(
+  written: unknown,
+  side: 'input' | 'output',
+  libraryOptions?: object,
+): Schema | undefined {
   try {
-    return (written as StandardSchema)['~standard']?.jsonSchema?.[side]({ target: 'draft-07' })
+    return (written as StandardSchema)['~standard']?.jsonSchema?.[side]({ target: 'draft-07', libraryOptions })
   } catch {
     return undefined
   }
 }
 
-/** Whether a schema of another validator is known to give something else than it takes. */
+/** Whether a schema of another validator shows in JSON Schema that it gives something else than it takes. */
 export function transforms(written: unknown): boolean {
   const [input, output] = (['input', 'output'] as const).map((side) =>
     // Defaults and stripped fields make these two differ as well.

@@ -2,8 +2,10 @@ import { once } from '../../cached.js'
 import { Validators } from '../../migration/validator.js'
 import type { View } from '../../schema/emit.js'
 import { branchesOf, schemasUnder, typesOf } from '../../schema/inspect.js'
-import { isPlain, isRecord, mapValues, own, type Schema } from '../../schema/schema.js'
+import { isPlain, isRecord, mapValues, own, type Schema, sameJson, without } from '../../schema/schema.js'
 import { nodesOf } from '../../schema/walk.js'
+import type { Fields } from '../../versions/instruction.js'
+import type { ValuePath } from './zod.js'
 
 /** Whether `after` is `before` in another type, as a validator that coerces makes it. */
 function isCoercion(before: unknown, after: unknown): boolean {
@@ -25,6 +27,38 @@ export function withoutTransforms(input: unknown, output: unknown): unknown {
   const lacks = (a: object, b: object): boolean => Object.keys(b).some((key) => !Object.hasOwn(a, key))
   if ((lacks(input, output) && lacks(output, input)) || !isPlain(output)) return input
   return mapValues(output, (value, key) => withoutTransforms(own(input, key), value))
+}
+
+/** What a validator made of a value, with the value at `path` as it came. */
+export function withoutTransformAt(input: unknown, output: unknown, path: ValuePath): unknown {
+  if (path.length === 0) return isRecord(input) && isRecord(output) ? withoutTransforms(input, output) : input
+  if (!isPlain(output)) return output
+  const [first, ...rest] = path
+  const undo = (value: unknown, key: string | number): unknown =>
+    first === null || first === key
+      ? withoutTransformAt(isPlain(input) ? own(input, String(key)) : undefined, value, rest)
+      : value
+  return Array.isArray(output) ? output.map(undo) : withoutUndefined(mapValues(output, undo))
+}
+
+/** A migrated value, with what was sent wherever no converter has changed what the check made of that. */
+export function asSent(sent: unknown, checked: unknown, migrated: unknown): unknown {
+  const restore = (value: unknown, key: string | number): unknown =>
+    Object.hasOwn(checked as object, key)
+      ? asSent(own(sent as Fields, String(key)), own(checked as Fields, String(key)), value)
+      : value
+  const all = [sent, checked, migrated]
+  if (all.every((each) => isPlain(each) && !Array.isArray(each))) {
+    return withoutUndefined(mapValues(migrated as Fields, restore))
+  }
+  if (all.every((each) => Array.isArray(each) && each.length === (sent as unknown[]).length)) {
+    return (migrated as unknown[]).map(restore)
+  }
+  return sameJson(checked, migrated) ? sent : migrated
+}
+
+function withoutUndefined(fields: Fields): Fields {
+  return without(fields, ...Object.keys(fields).filter((key) => fields[key] === undefined))
 }
 
 /** Takes a value from before and after head's validator, and gives the latter without needless coercions. */

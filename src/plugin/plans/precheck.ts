@@ -1,13 +1,15 @@
 import { cached } from '../../cached.js'
 import type { RouteSchema } from '../../history/route.js'
+import { Unfit } from '../../migration/failure.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
 import { createAjv } from '../../migration/validator.js'
 import { customKeywords } from '../../schema/keywords.js'
 import { IDENTITY, type Schema, sameJson, without } from '../../schema/schema.js'
 import { mapChildren, mapDefinitions, nodesOf } from '../../schema/walk.js'
-import { standardJsonSchema, transforms } from '../../schema/written.js'
+import { transforms } from '../../schema/written.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Validator } from './compilers.js'
+import { inputSchema, type Rule, rulesOf, type ValuePath } from './zod.js'
 
 export interface PrecheckSetup {
   route: RouteMigration
@@ -20,42 +22,99 @@ export interface PrecheckSetup {
   client: Validator
 }
 
-/**
- * A check of an old request that runs none of the code that head's validator will run afterwards. What it accepts is
- * valid, but for that code. There is none where only the app's own validator can tell.
- */
-export function precheckFor(setup: PrecheckSetup): Validator | undefined {
-  const { route, compilers, stage, part, older, head, client } = setup
-  if (head === undefined) return client
-  if (older.key === undefined) {
-    // An older schema's transforms are its own to run, unless head's might repeat them.
-    if (older !== head && !transforms(head.raw)) return client
-    return neutralValidator(standardJsonSchema(older.raw, 'input'), part)
+/** How an old request is checked before its migration. */
+export interface Precheck {
+  /**
+   * Runs none of the code that head's validator will run afterwards. What it accepts is valid, but for that code. There
+   * is none where only the app's own validator can tell.
+   */
+  validate: Validator | undefined
+  /** Where the app's validator runs a transform that head's will run again. The default is everywhere. */
+  repeated?: readonly ValuePath[]
+}
+
+/** Standard keywords that the plugin's own validator ignores, and the app's may not. */
+const NEWER_KEYWORDS: readonly string[] = [
+  ...['dependentRequired', 'dependentSchemas', 'unevaluatedProperties', 'unevaluatedItems'],
+  ...['prefixItems', 'minContains', 'maxContains'],
+]
+
+export function precheckFor(setup: PrecheckSetup): Precheck {
+  const { part, older, head, client } = setup
+  if (head === undefined) return { validate: client }
+  if (older.key !== undefined) return { validate: withoutHeadsCode(setup, head) }
+  if (older === head) return { validate: neutralValidator(inputSchema(older.raw, false), part !== 'body') }
+  const [olderRules, headRules] = [rulesOf(older.raw), rulesOf(head.raw)]
+  if (olderRules && headRules) return comparedByRules(setup, olderRules, headRules)
+  // An older schema's transforms are its own to run, unless head's might repeat them.
+  return { validate: transforms(head.raw) ? undefined : client }
+}
+
+/** For two Zod schemas. The older one's own rules always run, and a transform that both have applies once. */
+function comparedByRules({ part, older, client }: PrecheckSetup, rules: Rule[], inHead: Rule[]): Precheck {
+  const placeOf = ({ path }: Rule): string => JSON.stringify(path)
+  const [olderPlaces, headPlaces] = [new Set(rules.map(placeOf)), new Set(inHead.map(placeOf))]
+  // A converter may have moved the field.
+  const corresponds = (rule: Rule, other: Rule): boolean =>
+    placeOf(rule) === placeOf(other) || (!headPlaces.has(placeOf(rule)) && !olderPlaces.has(placeOf(other)))
+  const isShared = (rule: Rule): boolean => inHead.some((other) => other.node === rule.node && corresponds(rule, other))
+  const isRepeated = (rule: Rule): boolean =>
+    inHead.some((other) => other.transform === rule.transform && corresponds(rule, other))
+  const coded = rules.filter(({ plain }) => !plain)
+  const transforming = rules.filter(({ transform }) => transform)
+  const repeated = transforming.filter(isRepeated).map(({ path }) => path)
+  const holdsRepeated = ({ path }: Rule): boolean =>
+    repeated.some((inner) => path.length <= inner.length && path.every((key, index) => key === inner[index]))
+  if (transforming.some((rule) => !isRepeated(rule) && holdsRepeated(rule))) {
+    throw new Unfit(`its ${part} schema has a transform of its own around one that head would run again`, [], undefined)
   }
-  // Ajv runs the app's code through keywords alone. Of any other validator nothing is known.
+  if (repeated.length === 0 && !coded.some(isShared)) return { validate: client }
+  // It refuses what the schema would drop or coerce, so that the app's validator is asked about that.
+  const schema = coded.every((rule) => isShared(rule) && !rule.fills)
+    ? inputSchema(older.raw, part !== 'headers')
+    : undefined
+  return { validate: neutralValidator(schema, false), repeated }
+}
+
+/** For a JSON Schema. Ajv runs the app's code through keywords alone. Of any other validator nothing is known. */
+function withoutHeadsCode(setup: PrecheckSetup, head: RouteSchema): Validator | undefined {
+  const { route, compilers, stage, part, older, client } = setup
   const isAjv = client.schemaEnv !== undefined
-  const hasCode = (node: Schema): string[] => [
-    ...customKeywords(node),
-    ...(isAjv ? [] : ['format', 'default'].filter((keyword) => keyword in node)),
-  ]
   const nodesAt = (schema: RouteSchema, at: number): Schema[] =>
     nodesOf(route.node(schema, at) ?? {}, route.migrations.view(at).lookup)
-  const coded = nodesAt(older, stage).filter((node) => hasCode(node).length > 0)
+  const [nodes, headNodes] = [nodesAt(older, stage), nodesAt(head, 0)]
+  if (!isAjv && nodes.some((node) => NEWER_KEYWORDS.some((keyword) => keyword in node))) return undefined
+  const headKeywords = new Set(headNodes.flatMap(customKeywords))
+  const codeOf = (node: Schema): string[] =>
+    isAjv
+      ? customKeywords(node).filter((keyword) => headKeywords.has(keyword) && hasCode(keyword, node, setup))
+      : [...customKeywords(node), ...['format', 'default'].filter((keyword) => keyword in node)]
+  const coded = nodes.filter((node) => codeOf(node).length > 0)
   if (isAjv && coded.length === 0) return client
-  const inHead = new Map(nodesAt(head, 0).map((node) => [node[IDENTITY] ?? node, node]))
+  const inHead = new Map(headNodes.map((node) => [node[IDENTITY] ?? node, node]))
   const headRuns = (node: Schema): boolean =>
-    hasCode(node).every((key) => key !== 'default' && sameJson(node[key], inHead.get(node[IDENTITY] ?? node)?.[key]))
+    codeOf(node).every((key) => key !== 'default' && sameJson(node[key], inHead.get(node[IDENTITY] ?? node)?.[key]))
   if (!coded.every(headRuns)) return undefined
-  const strip = (node: Schema): Schema => mapChildren(mapDefinitions(without(node, ...hasCode(node)), strip), strip)
+  const strip = (node: Schema): Schema => mapChildren(mapDefinitions(without(node, ...codeOf(node)), strip), strip)
   const schema = strip(compilers.written('validatorCompiler', older, route.stageOfSchema(older, stage), part))
-  return isAjv ? compilers.validatorFor(schema, part) : neutralValidator(schema, part)
+  return isAjv ? compilers.validatorFor(schema, part) : neutralValidator(schema, part !== 'body')
+}
+
+/** Whether the app's Ajv writes any code for a keyword. For a mere note, such as `x-internal`, it writes none. */
+function hasCode(keyword: string, node: Schema, { compilers, part }: PrecheckSetup): boolean {
+  const typed: Schema = node.type ? { type: node.type } : {}
+  const sourceOf = (schema: Schema): string => String(compilers.validatorFor(schema, part)).replace(/\d+/g, '')
+  try {
+    return sourceOf({ ...typed, [keyword]: node[keyword] }) !== sourceOf(typed)
+  } catch {
+    return true
+  }
 }
 
 const instances = new Map<boolean, ReturnType<typeof createAjv>>()
 
-/** A validator of the plugin's own. Only a body has types of its own; the other parts are text. */
-function neutralValidator(schema: Schema | undefined, part: RequestPart): Validator | undefined {
-  const coerces = part !== 'body'
+/** A validator of the plugin's own. Only a body has types of its own; the other parts are text, to be coerced. */
+function neutralValidator(schema: Schema | undefined, coerces: boolean): Validator | undefined {
   const ajv = cached(instances, coerces, () => createAjv({ useDefaults: true, coerceTypes: coerces && 'array' }))
   try {
     return schema && (ajv.compile(without(schema, '$schema')) as Validator)

@@ -5,7 +5,7 @@ import { own } from '../../schema/schema.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import { type CoercionUndo, coercionUndo } from './coercion.js'
 import type { Compilers, Validator } from './compilers.js'
-import { precheckFor } from './precheck.js'
+import { type Precheck, precheckFor } from './precheck.js'
 
 /** How one part of a request is validated. */
 export interface PartPlan {
@@ -16,8 +16,8 @@ export interface PartPlan {
   head: Validator | undefined
   /** Whether the part is head's as it comes, so that one validation before the migration is all. */
   untouched: boolean
-  /** Checks the client's version without running the app's transforms. It is `client` where that has none. */
-  precheck: Validator | undefined
+  /** Checks the client's version without running the app's transforms. It has `client` where that has none. */
+  precheck: Precheck
   undoCoercion: CoercionUndo | undefined
 }
 
@@ -46,9 +46,11 @@ export function requestPlan(
       compilers.validator(schema, route.stageOfSchema(schema, at), part, part === 'body' ? mediaType : '')
     const validators = { client: older && validator(older, stage), head: head && validator(head, 0) }
     const untouched = validators.client === validators.head && !migration.parts.has(part)
-    if (untouched) return { part, ...validators, untouched, precheck: validators.client, undoCoercion: undefined }
+    if (untouched)
+      return { part, ...validators, untouched, precheck: { validate: validators.client }, undoCoercion: undefined }
     const { client } = validators
-    const precheck = older && client && precheckFor({ route, compilers, stage, part, older, head, client })
+    const precheck =
+      older && client ? precheckFor({ route, compilers, stage, part, older, head, client }) : { validate: client }
     const node = route.node(head, 0)
     const undoCoercion = node && coercionUndo(node, route.migrations.view(0))
     return { part, ...validators, untouched, precheck, undoCoercion }

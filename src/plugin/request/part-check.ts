@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import { after, type Maybe } from '../../migration/maybe.js'
 import { PART_KEYS } from '../../migration/request.js'
 import { sameJson } from '../../schema/schema.js'
-import { withoutTransforms } from '../plans/coercion.js'
+import { asSent, withoutTransformAt, withoutTransforms } from '../plans/coercion.js'
 import type { Validator } from '../plans/compilers.js'
 import type { PartPlan } from '../plans/request-plan.js'
 import { copyPart, writePart } from './parts.js'
@@ -27,7 +27,8 @@ export class PartCheck {
 
   /** Checks the part in the client's version, with that version's defaults and coercions. */
   before(): Maybe<Failure | undefined> {
-    const { part, client, precheck } = this.#plan
+    const { part, client } = this.#plan
+    const { validate: precheck, repeated } = this.#plan.precheck
     if (precheck === client) return client && runValidator(client, part, this.#request)
     const sent = copyPart(this.#value)
     const accept = (checked: unknown, validated?: PartHolder): undefined => {
@@ -38,7 +39,12 @@ export class PartCheck {
     const askApp = (): Maybe<Failure | undefined> =>
       this.#try(client as Validator, sent, (failure, value, holder) => {
         const output = part === 'headers' ? { ...(sent as object), ...(value as object) } : value
-        return failure ?? accept(withoutTransforms(sent, output), holder)
+        if (failure) return failure
+        if (!repeated) return accept(withoutTransforms(sent, output), holder)
+        return accept(
+          repeated.reduce((result, path) => withoutTransformAt(sent, result, path), output),
+          holder,
+        )
       })
     return precheck ? this.#try(precheck, sent, (failure, value) => (failure ? askApp() : accept(value))) : askApp()
   }
@@ -57,6 +63,8 @@ export class PartCheck {
       return undefined
     }
     const migrated = undoCoercion || kept ? copyPart(this.#value) : undefined
+    // The check's defaults and coercions were for the converters. Head's validator makes its own.
+    if (kept && client === head) writePart(request, part, copyPart(asSent(kept.sent, kept.checked, migrated)))
     return after(runValidator(head, part, request), (failure) => {
       if (failure) return this.#blame(failure, migrated)
       const value = this.#value
@@ -64,6 +72,14 @@ export class PartCheck {
       if (uncoerced !== value) writePart(request, part, uncoerced)
       return undefined
     })
+  }
+
+  /** What the app's validator says of the part as it was sent, if the first check left anything to head's. */
+  refusal(): Maybe<Failure | undefined> {
+    const kept = this.#kept
+    return !kept || kept.validated
+      ? undefined
+      : this.#try(this.#plan.client as Validator, kept.sent, (refused) => refused)
   }
 
   get #value(): unknown {
@@ -76,9 +92,10 @@ export class PartCheck {
     const misfit: Misfit = { ...failure, unfit: true }
     const kept = this.#kept
     if (!kept || kept.validated) return misfit
-    if (client === head) return this.#try(precheck as Validator, migrated, (refused) => (refused ? misfit : failure))
+    if (client === head)
+      return this.#try(precheck.validate as Validator, migrated, (refused) => (refused ? misfit : failure))
     // Asked about what was sent, it answers in the client's names.
-    return this.#try(client as Validator, kept.sent, (refused) => refused ?? misfit)
+    return after(this.refusal(), (refused) => refused ?? misfit)
   }
 
   /** Runs a validator on a copy. */
