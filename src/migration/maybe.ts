@@ -19,11 +19,25 @@ export function inTurn<Item, Result>(
   return undefined
 }
 
-/** Calls exactly one of `done` and `failed`, at once when `run` is synchronous. */
+/** The result of `run`, or if that fails, of `failed`. */
+export function recover<Value>(run: () => Maybe<Value>, failed: (error: unknown) => Maybe<Value>): Maybe<Value> {
+  try {
+    const result = run()
+    return result instanceof Promise ? result.catch(failed) : result
+  } catch (error) {
+    return failed(error)
+  }
+}
+
+/**
+ * Calls exactly one of `done` and `failed`, at once when `run` is synchronous. What they throw goes to the caller, or
+ * to `thrown` if the caller has returned by then.
+ */
 export function settle<Value>(
   run: () => Maybe<Value>,
   done: (value: Value) => void,
   failed: (error: unknown) => void,
+  thrown: (error: Error) => void,
 ): void {
   let result: Maybe<Value>
   try {
@@ -32,7 +46,7 @@ export function settle<Value>(
     failed(error)
     return
   }
-  if (result instanceof Promise) result.then(done, failed)
+  if (result instanceof Promise) result.then(done, failed).catch(thrown)
   else done(result)
 }
 

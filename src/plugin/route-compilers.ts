@@ -1,12 +1,11 @@
-import type { FastifyInstance, RouteOptions } from 'fastify'
+import type { FastifyInstance } from 'fastify'
 import { cached } from '../cached.js'
 import { REQUEST_PARTS } from '../history/route.js'
-import { without } from '../schema/schema.js'
 import type { Fields, RequestPart } from '../versions/instruction.js'
 import type { CompilerName, Compilers, Serializer, Validator } from './plans/compilers.js'
 import { acceptingVerdicts, placeholderValidator } from './request/verdict.js'
 import { switchable } from './response/serializer.js'
-import { ENDPOINTS, type Endpoint } from './routing/endpoint.js'
+import type { Endpoint } from './routing/endpoint.js'
 import { addHiddenRoute } from './routing/hidden-route.js'
 import type { RegisteredRoute } from './routing/registered-route.js'
 
@@ -29,49 +28,49 @@ export class RouteCompilers {
   readonly #unasked = new Set<RegisteredRoute>()
   readonly #restore: (() => void)[] = []
 
-  /** `older` are the parts that some version validates. */
-  addValidators({ route, handler }: Endpoint, older: readonly RequestPart[]): void {
+  /** `older` are the parts that some version validates, for any of the route's methods. */
+  addValidators(endpoints: readonly Endpoint[], older: readonly RequestPart[]): void {
+    const [{ route, handler }] = endpoints as [Endpoint]
     const { options } = route
     const schema = (options.schema ?? {}) as Fields
     const declares = (part: RequestPart): boolean =>
       (part === 'querystring' ? (schema.querystring ?? schema.query) : schema[part]) !== undefined
+    if (older.length === 0 && !REQUEST_PARTS.some(declares) && !route.original) return
+    this.#ensureBuilt(route, 'validatorCompiler')
     for (const part of older.filter((each) => !declares(each))) {
       this.#untilReady(schema, part, PLACEHOLDER)
       route.hasPlaceholders = true
     }
-    if (!REQUEST_PARTS.some(declares) && !route.original) return
     const compilers = handler.compilers as Compilers
-    this.#ensureBuilt(route, 'validatorCompiler')
     options.validatorCompiler = (definition) => {
       const part = definition.httpPart as RequestPart
       if (definition.schema === PLACEHOLDER) return placeholderValidator(part) as never
-      const { changes, route: versions } = handler.migration()
-      const declared = versions.shapes.at(0).request[part]?.schemas[definition.contentType ?? '']
+      const declared = handler.migration().route.shapes.at(0).request[part]?.schemas[definition.contentType ?? '']
       const head = compilers.head('validatorCompiler', declared, { ...definition }) as Validator
-      return (changes.length > 0 && typeof head === 'function' ? acceptingVerdicts(head) : head) as never
+      return (isChanged(endpoints) && typeof head === 'function' ? acceptingVerdicts(head) : head) as never
     }
   }
 
   /** With `older`, some version has a status or a response that head lacks. */
-  addSerializers({ route, handler }: Endpoint, older: boolean): void {
+  addSerializers(endpoints: readonly Endpoint[], older: boolean): void {
+    const [{ route, handler }] = endpoints as [Endpoint]
     const { options } = route
     const schema = (options.schema ?? {}) as { response?: Fields }
     const statuses = Object.keys(schema.response ?? {}).map((status) => status.toLowerCase())
+    if (!older && statuses.length === 0) return
+    this.#ensureBuilt(route, 'serializerCompiler')
     if (older && !statuses.includes('2xx') && !statuses.includes('default')) {
       this.#untilReady(schema, 'response', { ...schema.response, '2xx': PLACEHOLDER })
     }
-    if (!older && statuses.length === 0) return
     const compilers = handler.compilers as Compilers
-    this.#ensureBuilt(route, 'serializerCompiler')
     this.#unasked.add(route)
     options.serializerCompiler = (definition) => {
       this.#unasked.delete(route)
       if (definition.schema === PLACEHOLDER) return switchable(JSON.stringify)
-      const { changes, route: versions } = handler.migration()
-      const declared =
-        versions.shapes.at(0).response[definition.httpStatus ?? '']?.schemas[definition.contentType ?? '']
+      const { response } = handler.migration().route.shapes.at(0)
+      const declared = response[definition.httpStatus ?? '']?.schemas[definition.contentType ?? '']
       const head = compilers.head('serializerCompiler', declared, { ...definition }) as Serializer
-      return changes.length > 0 && typeof head === 'function' ? switchable(head) : head
+      return isChanged(endpoints) && typeof head === 'function' ? switchable(head) : head
     }
   }
 
@@ -92,16 +91,16 @@ export class RouteCompilers {
     )
   }
 
-  /**
-   * Fastify builds a scope's compiler only for a route that names none. A hidden route asks for it, ahead of this one.
-   * It is dressed like this one, for the app's `onRoute` hooks that insist on a config or a description.
-   */
-  #ensureBuilt({ scope, options }: RegisteredRoute, name: CompilerName): void {
-    const built = cached(this.#built, scope, () => new Set())
-    if (options[name] || built.has(name)) return
+  /** Fastify builds a scope's compiler only for a route that names none. A hidden route asks for it, ahead of this one. */
+  #ensureBuilt(route: RegisteredRoute, name: CompilerName): void {
+    const built = cached(this.#built, route.scope, () => new Set())
+    if (route.options[name] || built.has(name)) return
     built.add(name)
-    const notes = without(options.schema ?? {}, ...REQUEST_PARTS, 'query', 'response', 'operationId')
-    const config = without(options.config ?? {}, ENDPOINTS)
-    addHiddenRoute(scope, { schema: { ...notes, ...NEEDS[name] }, config } as Partial<RouteOptions>)
+    addHiddenRoute(route.scope, { schema: NEEDS[name] }, { ...route.options, url: route.routePath })
   }
+}
+
+/** Fastify compiles a route once for all of its methods, and a change may reach any of them. */
+function isChanged(endpoints: readonly Endpoint[]): boolean {
+  return endpoints.some(({ handler }) => handler.migration().changes.length > 0)
 }

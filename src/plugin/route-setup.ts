@@ -4,12 +4,12 @@ import { isRecord } from '../schema/schema.js'
 import { isSelfSufficient } from '../schema/written.js'
 import type { Fields, Instruction, PartTarget } from '../versions/instruction.js'
 import type { Timeline } from '../versions/timeline.js'
-import { beforeHandler } from './request/validation.js'
+import { beforeHandler, stopWhileConverting } from './request/validation.js'
 import type { VersionHooks } from './request/version-hook.js'
 import type { Responder } from './response/responder.js'
 import type { RouteCompilers } from './route-compilers.js'
 import type { Endpoint } from './routing/endpoint.js'
-import { arrangeHooks, HOOKS, type Hook, type HookList, type Hooks } from './routing/hooks.js'
+import { arrangeHooks, BEFORE_HANDLER, HOOKS, type Hook, type HookList, type Hooks } from './routing/hooks.js'
 import type { RegisteredRoute } from './routing/registered-route.js'
 import { dispatchHook } from './routing/shared-address.js'
 
@@ -30,9 +30,8 @@ export interface RouteSetup {
  */
 export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoints: readonly Endpoint[]) => void {
   const { timeline, late, ambient, versionHooks, responder, compilers } = setup
-  const instructions = timeline.changes.flatMap((change) => change.instructions)
-  const everywhere = (kind: string): boolean => instructions.some((each) => each.kind === kind && !endpointOf(each))
-  const [convertsRequests, convertsResponses] = ['endpoint.convertRequest', 'endpoint.convertResponse'].map(everywhere)
+  const convertsRequests = convertsEverywhere(timeline, 'endpoint.convertRequest')
+  const convertsResponses = convertsEverywhere(timeline, 'endpoint.convertResponse')
 
   return (route, endpoints) => {
     const [first] = endpoints as [Endpoint]
@@ -40,12 +39,13 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
     const { params, body, querystring, query, headers, response } = (route.options.schema ?? {}) as Fields
     const requests = aimed.length > 0 || convertsRequests || [params, body, querystring, query, headers].some(mayChange)
     const responses = aimed.length > 0 || convertsResponses || Object.values(response ?? {}).some(mayChange)
+    const mayWait = convertsResponses || aimed.some(({ kind }) => kind === 'endpoint.convertResponse')
     const dispatches = late && endpoints.some(({ varies }) => varies)
 
     if (first.handler.compilers) {
       const older = (part: string): boolean => aimed.some((instruction) => declares(instruction, part))
-      if (requests) compilers.addValidators(first, REQUEST_PARTS.filter(older))
-      if (responses) compilers.addSerializers(first, older('response') || older('statusCode') || dispatches)
+      if (requests) compilers.addValidators(endpoints, REQUEST_PARTS.filter(older))
+      if (responses) compilers.addSerializers(endpoints, older('response') || older('statusCode') || dispatches)
     }
 
     const changes = timeline.changes.length > 0
@@ -57,7 +57,8 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
       onSend: responder.lastOnSend,
     }
     for (const name of HOOKS) {
-      if (!last[name] && !dispatches && !route.original) continue
+      const beforeEach = mayWait && BEFORE_HANDLER.includes(name) ? stopWhileConverting : undefined
+      if (!last[name] && !beforeEach && !dispatches && !route.original) continue
       const shared: HookList =
         name === 'onRequest'
           ? { instead: [versionHooks.atSharedAddress(endpoints)] }
@@ -65,11 +66,16 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
       const arrange = (): HookList => {
         if (dispatches && endpoints.some(({ neighbours }) => neighbours.length > 1)) return shared
         // Other plugins have added their hooks to an older address as well, but a rate limit must count both as one.
-        return { instead: route.original?.ownHooks(name), last: last[name] }
+        return { instead: route.original?.ownHooks(name), beforeEach, last: last[name] }
       }
       route.arranged.set(name, arrangeHooks(route.options, name, arrange))
     }
   }
+}
+
+/** Whether a change has a converter of a kind for every endpoint. */
+export function convertsEverywhere({ changes }: Timeline, kind: string): boolean {
+  return changes.some(({ instructions }) => instructions.some((each) => each.kind === kind && !endpointOf(each)))
 }
 
 function mayChange(declared: unknown): boolean {

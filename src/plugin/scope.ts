@@ -15,13 +15,14 @@ import type { Timeline } from '../versions/timeline.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from './api.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
-import { validationHook } from './request/validation.js'
+import { stopWhileConverting, validationHook } from './request/validation.js'
 import { VersionHooks } from './request/version-hook.js'
 import { versionHeaders } from './response/headers.js'
 import { skipMigration } from './response/outgoing.js'
+import { watchOwnSerializers } from './response/own-serializer.js'
 import { createResponder } from './response/responder.js'
 import { RouteCompilers } from './route-compilers.js'
-import { routeSetup } from './route-setup.js'
+import { convertsEverywhere, routeSetup } from './route-setup.js'
 import { Destinations } from './routing/destinations.js'
 import { EarlierRoutes } from './routing/earlier-routes.js'
 import { RouteRegistry } from './routing/registry.js'
@@ -56,7 +57,11 @@ export class VersionedScope implements VersionedApi {
     const compilers = new RouteCompilers()
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
     const finish = routeSetup({
-      ...{ timeline, late: negotiation.late, ambient, responder, compilers },
+      timeline,
+      late: negotiation.late,
+      ambient,
+      responder,
+      compilers,
       versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient }),
       validationHook: validationHook(options.maxDepth ?? 256, ambient),
     })
@@ -86,7 +91,10 @@ export class VersionedScope implements VersionedApi {
       },
     })
     app.decorateReply('skipMigration', skipMigration)
+    if (timeline.changes.length > 0) watchOwnSerializers(app)
     app.addHook('onSend', responder.onSend)
+    // A not-found handler has no route, and so none of the hooks that stop a route's handler.
+    if (convertsEverywhere(timeline, 'endpoint.convertResponse')) app.addHook('preHandler', stopWhileConverting)
     app.addHook('onReady', async () => {
       const found = startUpProblems({
         app,

@@ -1,11 +1,14 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { History } from '../history/history.js'
+import { endpointOf, targetOf } from '../history/kinds/index.js'
 import { comparablePath, routingKey } from '../history/paths.js'
 import { routeProblems } from '../history/route-problems.js'
+import { namesIn } from '../schema/written.js'
+import type { Fields, Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
 import type { Exclusion } from './options.js'
 import { addressProblems } from './routing/address-problems.js'
-import type { EarlierRoutes } from './routing/earlier-routes.js'
+import type { EarlierRoutes, MissedRoute } from './routing/earlier-routes.js'
 import type { RouteRegistry } from './routing/registry.js'
 import type { VersionRouter } from './routing/router.js'
 import type { Negotiation } from './version/negotiation.js'
@@ -37,18 +40,32 @@ export function startUpProblems(scope: StartedScope): string[] {
   ]
 }
 
-/** Until there is a change, such routes still give every client the right answer. */
+/** Where no change reaches such a route, it still gives every client the right answer. */
 function missedRoutes({ app, history, registry, earlier, isExcluded }: StartedScope): string[] {
   const { changes } = history.timeline
-  const missed = earlier.missed(isExcluded)
-  if (missed.length > 0) {
-    const problem = `The plugin had not run when ${missed.join(', ')} came to be declared, so no version applies there. ${AWAIT} What is to stay unversioned belongs in \`exclude\`.`
-    if (changes.length > 0) return [problem]
-    app.log.warn(problem)
-  }
+  const missed = earlier.missed().filter(({ method, url, options }) => {
+    const route = options ?? ({ method, url, config: {}, schema: {} } as RouteOptions)
+    return route.config?.apiVersions !== false && !isExcluded(url, route)
+  })
+  const instructions = changes.flatMap((change) => change.instructions)
+  const reached = missed.filter((route) => instructions.some((each) => mayReach(each, route, app)))
+  const problem = (routes: readonly MissedRoute[]): string =>
+    `The plugin had not run when ${[...new Set(routes.map(({ method, url }) => `${method} ${url}`))].join(', ')} came to be declared, so no version applies there. ${AWAIT} What is to stay unversioned belongs in \`exclude\`.`
+  if (reached.length > 0) return [problem(reached)]
+  if (missed.length > 0) app.log.warn(problem(missed))
   const skipped =
     earlier.any && registry.declared.size === 0 && changes.some((change) => change.instructions.length > 0)
   return skipped ? [`Every route was registered before the plugin, so none is versioned. ${AWAIT}`] : []
+}
+
+/** An instruction that is aimed at such a route finds none, which is a problem of its own. */
+function mayReach(instruction: Instruction, { options }: MissedRoute, app: FastifyInstance): boolean {
+  if (endpointOf(instruction)) return false
+  const target = targetOf(instruction)
+  if (!options || !target || !('schemas' in target)) return true
+  const names = target.schemas.map((schema) => (typeof schema === 'string' ? schema : (schema as Fields).$id))
+  const used = namesIn(options.schema, Object.values(app.getSchemas()))
+  return names.some((name) => typeof name !== 'string' || used.has(name))
 }
 
 function missingParameter({ negotiation, registry }: StartedScope): string[] {

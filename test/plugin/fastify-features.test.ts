@@ -259,7 +259,7 @@ describe('a register that nobody awaits', () => {
   ])('stops start-up and names the routes that it missed %s', async (_, declare) => {
     const { app } = start((app, register) => declare(app.get('/health', ada), register))
     const { problems } = await app.ready().then(undefined, (error) => error)
-    expect(problems).toEqual([expect.stringMatching(/when GET \/me\/: came to be declared.*Await/)])
+    expect(problems).toEqual([expect.stringMatching(/when GET \/me\/:id came to be declared.*Await/)])
   })
 
   it('leaves the routes above it, and those that are excluded, unversioned', async () => {

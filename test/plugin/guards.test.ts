@@ -172,13 +172,24 @@ describe('a pinned client at a shared address', () => {
     expect(await answers(app, V1, V2)).toEqual(['old', 'new'])
   })
 
-  it('meets its own of two guards that one factory made', async () => {
-    const needs = (role) => async (request, reply) => request.headers.role !== role && reply.code(403).send()
-    const app = await build(
-      versions(),
-      (app) => routes(app, { onRequest: needs('a') }, { onRequest: needs('b') }),
-      pinned,
-    )
+  const needs = (role) => async (request, reply) => request.headers.role !== role && reply.code(403).send()
+
+  it.each([
+    ['as they are', undefined],
+    ['wrapped by @fastify/otel', withOtel],
+  ])('is refused at start-up where the routes declare two guards that one factory made, %s', async (_, before) => {
+    const declare = (app) => routes(app, { onRequest: needs('a') }, { onRequest: needs('b') })
+    expect(await problemsOf(versions(), declare, { ...pinned, before })).toEqual([
+      expect.stringContaining('same scope, onRequest hooks'),
+    ])
+  })
+
+  it('meets its own of two guards that one factory made in an onRoute hook', async () => {
+    const all = (app) => {
+      app.addHook('onRoute', (route) => void Object.assign(route, { onRequest: needs(route.config.role) }))
+      routes(app, { config: { role: 'a' } }, { config: { role: 'b' } })
+    }
+    const app = await build(versions(), all, pinned)
     const status = async (pin, role) => (await app.inject({ url: '/r', headers: { pin, role } })).statusCode
     expect([await status(V1, 'a'), await status(V1, 'b'), await status(V2, 'a')]).toEqual([403, 200, 200])
   })

@@ -1,14 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { BodyTooDeepError } from '../../errors.js'
 import { Unfit } from '../../migration/failure.js'
-import { after, inTurn, type Maybe, settle } from '../../migration/maybe.js'
+import { after, inTurn, type Maybe, recover, settle } from '../../migration/maybe.js'
 import type { Refused } from '../../migration/request.js'
 import { runAs } from '../../versions/ambient.js'
 import type { Plan } from '../plans/plan.js'
 import type { RequestPlan } from '../plans/request-plan.js'
 import { migrationFailed } from '../routing/failure.js'
 import type { Done } from '../routing/hooks.js'
-import { hasReplied, type RequestState, stateOf } from '../routing/request-state.js'
+import { hasReplied, isConverting, type RequestState, stateOf } from '../routing/request-state.js'
 import type { Served } from '../version/negotiation.js'
 import { settleCookies } from './cookies.js'
 import { PartCheck } from './part-check.js'
@@ -37,7 +37,7 @@ export function validationHook(maxDepth: number, ambient: boolean): RequestHook 
       const proceed = (failure: Failure | undefined): void => {
         if (!hasReplied(reply, state)) passVerdict(request, state, failure, done)
       }
-      settle(() => run(request, state, steps), proceed, failed)
+      settle(() => run(request, state, steps), proceed, failed, done)
     }
   }
   return function validateVersion(request, reply, done) {
@@ -64,6 +64,11 @@ export const beforeHandler: RequestHook = function beforeHandler(request, reply,
   }
 }
 
+/** Goes before a hook of any phase up to the handler, which is not to run while a reply waits for its converter. */
+export function stopWhileConverting(request: FastifyRequest, ...rest: unknown[]): void {
+  if (!isConverting(request)) (rest.at(-1) as Done)()
+}
+
 function run(
   request: FastifyRequest,
   state: RequestState,
@@ -79,6 +84,15 @@ function run(
       return refused && refusal(refused)
     })
   }
+  // The first check may have left to head's validator the very rule that would have kept the request from a converter.
+  const blame = (error: unknown): Maybe<Failure> =>
+    after(
+      inTurn(checks, (check) => check.refusal()),
+      (refused) => {
+        if (!refused) throw error
+        return refused
+      },
+    )
   const validateHead = (): Maybe<Failure | undefined> =>
     after(
       inTurn(checks, (check) => check.after()),
@@ -91,7 +105,7 @@ function run(
   return after(
     inTurn(checks, (check) => check.before()),
     (invalid) => {
-      if (!invalid) return after(migrate(), (refused) => refused ?? validateHead())
+      if (!invalid) return after(recover(migrate, blame), (refused) => refused ?? validateHead())
       if (!state.routed?.route.options.attachValidation) return invalid
       // The handler runs all the same, so it gets head's shape as far as that can be had.
       const keep = (): Failure => invalid

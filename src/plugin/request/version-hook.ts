@@ -4,10 +4,10 @@ import { runAs } from '../../versions/ambient.js'
 import type { Responder } from '../response/responder.js'
 import { type Destinations, isPreflight, publish } from '../routing/destinations.js'
 import { type Endpoint, endpointFor } from '../routing/endpoint.js'
-import { type Done, type Hook, runHook } from '../routing/hooks.js'
+import type { Done, Hook } from '../routing/hooks.js'
 import { hasReplied, RequestState, setState, stateOf } from '../routing/request-state.js'
-import { switchEndpoint } from '../routing/shared-address.js'
 import { type Choice, type Negotiation, SUPPORTED_HEADER } from '../version/negotiation.js'
+import { SharedAddressHooks } from './shared-address-hooks.js'
 
 export interface VersionHookSetup {
   negotiation: Negotiation
@@ -42,52 +42,31 @@ export class VersionHooks {
     return chooseVersion
   }
 
-  /**
-   * The only hook of a route that shares its address, when a function finds the version. It runs the hooks that all
-   * the routes there have, asks for the version, and goes on with the hooks of the route that answers.
-   */
+  /** The only hook of a route that shares its address, when a function finds the version. */
   atSharedAddress(endpoints: readonly Endpoint[]): Hook {
     const chooseRoute = (request: FastifyRequest, reply: FastifyReply, done: Done): void => {
       const routed = endpointFor(endpoints, request.raw.method) as Endpoint
-      const rivals = routed.neighbours.filter(({ handler }) => !handler.route.gone)
       const state = new RequestState(routed)
-      const ran = new Set<Hook>()
-      let current = routed
-      let found: { outcome: Outcome } | undefined = isPreflight(request) ? { outcome: undefined } : undefined
-
-      const ask = (): void => {
+      const ask = (found: (outcome: Outcome) => void): void => {
         setState(request, state)
-        this.#find(reply, state, (outcome) => {
-          const answering = state.endpoint ?? routed
-          if (answering !== current) switchEndpoint(request, current, answering)
-          current = answering
-          found = { outcome }
-          next()
-        })
+        this.#find(reply, state, found)
       }
-      const next = (): void => {
-        if (reply.sent || hasReplied(reply, stateOf(request) ?? state)) return
-        const hook = current.route.ownHooks('onRequest').find((each) => !ran.has(each))
-        const common = hook && rivals.every(({ route }) => route.ownHooks('onRequest').includes(hook))
-        if (!found && !common) ask()
-        else if (hook) run(hook)
-        else if (isPreflight(request)) done()
-        else this.#admit(reply, state, found?.outcome, done)
-      }
-      // A hook that another plugin wrapped for each route may still be the one that tells the pin who is calling.
-      const run = (hook: Hook): void => {
-        const before = Object.values(request)
-        ran.add(hook)
-        runHook(hook, current.route.scope, [request, reply], (error) => {
-          const learned = Object.values(request).some((value, index) => value !== before[index])
-          if ((learned || !state.served) && !isPreflight(request)) found = undefined
-          if (error) done(error)
-          else next()
-        })
-      }
-      next()
+      const hooks = new SharedAddressHooks(reply, state, done)
+      const admit = (outcome: Outcome): void => this.#admit(reply, state, outcome, done)
+      if (isPreflight(request)) hooks.runAll(() => done())
+      else if (this.#namesVersion(request)) hooks.runAll(() => ask(admit))
+      else hooks.runAround(ask, admit)
     }
     return chooseRoute
+  }
+
+  /** Whether the router knew the version, and so has picked the route that answers. */
+  #namesVersion(request: FastifyRequest): boolean {
+    try {
+      return this.#setup.negotiation.named(request) !== undefined
+    } catch {
+      return false
+    }
   }
 
   #find(reply: FastifyReply, state: RequestState, found: (outcome: Outcome) => void): void {

@@ -4,6 +4,7 @@ import type { ResponseData } from '../../migration/response.js'
 import { mapValues } from '../../schema/schema.js'
 import type { CookieOptions } from '../../versions/endpoint-builder.js'
 import type { Fields } from '../../versions/instruction.js'
+import { isJsonType, mediaTypeOf } from './media-type.js'
 
 export interface Draft {
   draft: ResponseData
@@ -43,6 +44,6 @@ export function responseDraft(reply: FastifyReply, body: unknown, later: Fields 
 
 /** Whether a converter made a body that is sent as it is: none, bytes, or text of another type than JSON. */
 export function isRaw({ body, headers }: ResponseData): boolean {
-  const isJson = String(headers['content-type'] ?? 'json').includes('json')
+  const isJson = isJsonType(mediaTypeOf(headers['content-type'] ?? 'application/json'))
   return body === undefined || Buffer.isBuffer(body) || (typeof body === 'string' && !isJson)
 }

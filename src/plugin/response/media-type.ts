@@ -1,10 +1,14 @@
 import type { FastifyReply } from 'fastify'
 import type { Plan } from '../plans/plan.js'
 
-/** The reply's content type without its parameters, in lower case; empty when it has none. */
-export function replyMediaType(reply: FastifyReply): string {
-  const [type = ''] = String(reply.getHeader('content-type') ?? '').split(';', 1)
+/** A content type without its parameters, in lower case; empty when there is none. */
+export function mediaTypeOf(contentType: unknown): string {
+  const [type = ''] = String(contentType ?? '').split(';', 1)
   return type.trim().toLowerCase()
+}
+
+export function replyMediaType(reply: FastifyReply): string {
+  return mediaTypeOf(reply.getHeader('content-type'))
 }
 
 /** The reply's media type, if one of the route's schemas names it. */
@@ -13,6 +17,10 @@ export function declaredMediaType(reply: FastifyReply, { migration }: Plan): str
 }
 
 /** By Fastify's own test. */
+export function isJsonType(mediaType: string): boolean {
+  return mediaType.includes('json')
+}
+
 export function isJsonReply(reply: FastifyReply): boolean {
-  return replyMediaType(reply).includes('json')
+  return isJsonType(replyMediaType(reply))
 }

@@ -1,14 +1,15 @@
 import { isSuccess, responseSchemaFor } from '../../history/route.js'
-import { after } from '../../migration/maybe.js'
+import { after, recover } from '../../migration/maybe.js'
 import type { Segment } from '../../migration/response.js'
-import { stringifyJson } from '../../schema/json.js'
+import { parsedJson, stringifyJson } from '../../schema/json.js'
 import type { Serializer } from '../plans/compilers.js'
 import type { Done } from '../routing/hooks.js'
 import { isRaw, responseDraft } from './draft.js'
 import { declaredMediaType, isJsonReply } from './media-type.js'
 import { migrateSerialized } from './migrate-serialized.js'
 import { convert, type Outgoing, responseFailed, takeSkip } from './outgoing.js'
-import { blaming, schemaSerializerOf, sendAsItIs, serializeWith } from './serializer.js'
+import { ownSerializerOf } from './own-serializer.js'
+import { blaming, sendAsItIs, serializeWith } from './serializer.js'
 
 /** Migrates a payload that Fastify is about to serialize, and picks the serializer of the client's version. */
 export function migrateObject(outgoing: Outgoing, payload: unknown, done: Done): void {
@@ -25,7 +26,7 @@ export function migrateObject(outgoing: Outgoing, payload: unknown, done: Done):
       const schema = responseSchemaFor(plan.migration.route.shapes.at(plan.stage), status, mediaType)
       serialize = plan.serializer(schema, status, mediaType)
     } else {
-      const response = plan.response(status, mediaType, plan.filters && !sending.ownSerializer)
+      const response = plan.response(status, mediaType, plan.filters && !ownSerializerOf(reply))
       const { segment } = response
       if (segment.next) converting = segment
       else {
@@ -59,10 +60,10 @@ function send(outgoing: Outgoing, migrated: Migrated, serialize: Serializer | un
 
 /** Endpoint converters take part, which may wait, and change more than the body. */
 function convertBody(outgoing: Outgoing, payload: unknown, mediaType: string, done: Done): void {
-  const { reply, state, sending, plan } = outgoing
+  const { reply, state, plan } = outgoing
   const { statusCode: status } = reply
   const { draft, commit } = responseDraft(reply, payload)
-  const migration = plan.responseMigration(mediaType, plan.filters && !sending.ownSerializer)
+  const migration = plan.responseMigration(mediaType, plan.filters && !ownSerializerOf(reply))
   const finish = ({ routeSchema }: Segment): Serializer | undefined => {
     if (draft.body === undefined) draft.headers['content-type'] = undefined
     commit()
@@ -79,18 +80,32 @@ function convertBody(outgoing: Outgoing, payload: unknown, mediaType: string, do
   )
 }
 
-/** Converters see an error as a newer client would get it, so it is serialized for head first. */
+/** Converters see an error as head's schema writes it. A serializer of the reply or its scope gets what they make. */
 function convertError(outgoing: Outgoing, payload: unknown, mediaType: string, done: Done): void {
-  const { reply, state, sending, plan } = outgoing
-  // `reply.serialize` knows neither media types nor the route that a pin chose.
-  const fastifyKnows = state.endpoint === state.routed && typeof schemaSerializerOf(reply) !== 'object'
+  const { reply, plan } = outgoing
+  const bySchema = ownSerializerOf(reply) ? undefined : plan.headSerializer(reply.statusCode, mediaType)
+  let refusal: Error | undefined
+  // The scope's serializer, if there is one, may take what the schema's refuses.
+  const anyhow = (error: unknown): string => {
+    refusal = error as Error
+    return stringifyJson(payload)
+  }
   let text: unknown
   try {
-    if (fastifyKnows || sending.ownSerializer) text = reply.serialize(payload)
-    else text = (plan.headSerializer(reply.statusCode, mediaType) ?? stringifyJson)(payload)
-  } catch (error) {
-    done(error as Error)
+    text = recover(() => (bySchema ?? stringifyJson)(payload), anyhow)
+  } catch {
+    done(refusal)
     return
   }
-  migrateSerialized(outgoing, text, false, (result) => sendAsItIs(outgoing, result, done), done)
+  const finish = (result: unknown): void => {
+    const body = typeof result === 'string' && isJsonReply(reply) ? parsedJson(result) : undefined
+    const written = (): string => {
+      if (refusal) throw refusal
+      return result as string
+    }
+    if (body !== undefined) serializeWith(outgoing, body, payload, written, done)
+    else if (refusal) done(refusal)
+    else sendAsItIs(outgoing, result, done)
+  }
+  migrateSerialized(outgoing, text, false, finish, done)
 }

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream'
 import { isSuccess } from '../../history/route.js'
 import { after, type Maybe } from '../../migration/maybe.js'
 import type { Segment } from '../../migration/response.js'
@@ -29,11 +30,16 @@ export function migrateSerialized(
     done(payload)
     return
   }
+  const stream = payload as Partial<Readable> | undefined
   const discard = (error: Error): void => {
-    ;(payload as { destroy?(): void } | undefined)?.destroy?.()
+    stream?.destroy?.()
     failed(error)
   }
   convert(outgoing, () => migrate(outgoing, payload, fromHook), done, discard)
+  if (!outgoing.sending.converting) return
+  // Nobody listens to the stream yet. Fastify finds its error once it gets it, and after a time-out it never does.
+  stream?.on?.('error', () => {})
+  outgoing.reply.raw.once('close', () => stream?.destroy?.())
 }
 
 function migrate(outgoing: Outgoing, payload: unknown, fromHook: boolean): Maybe<() => unknown> {

@@ -34,7 +34,7 @@ export function responseFailed({ reply, state, sending }: Outgoing, error: unkno
 
 /**
  * Runs a migration whose converters may be async. It gives a function that changes the reply, which is called unless
- * an error, such as a time-out, has been sent in the meantime.
+ * a time-out has been sent in the meantime.
  */
 export function convert<Result>(
   outgoing: Outgoing,
@@ -57,5 +57,6 @@ export function convert<Result>(
     () => after(migrate(), (finish) => (isCurrent() ? { result: finish() } : undefined)),
     (finished) => resume(() => done(finished?.result as Result)),
     (error) => resume(() => failed(responseFailed(outgoing, error, statusCode))),
+    failed,
   )
 }

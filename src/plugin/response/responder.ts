@@ -1,10 +1,10 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isSuccess } from '../../history/route.js'
-import type { Serializer } from '../plans/compilers.js'
 import type { Destinations } from '../routing/destinations.js'
 import type { Done } from '../routing/hooks.js'
 import { type ReplyState, type RequestState, stateOf } from '../routing/request-state.js'
 import type { SetHeaders } from './headers.js'
+import { isJsonReply } from './media-type.js'
 import { migrateObject } from './migrate-object.js'
 import { migrateSerialized } from './migrate-serialized.js'
 import { type Outgoing, takeSkip } from './outgoing.js'
@@ -30,11 +30,17 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
     const { plan } = state
     if (state.sending || !plan || (plan.stage === 0 && state.endpoint === state.routed)) return
     state.sending = {
-      ...{ send: reply.send, serializer: reply.serializer, ownSerializer: undefined },
-      ...{ sends: 0, converting: false, migrated: false, headersAtError: undefined, gaveUp: false },
+      send: reply.send,
+      sends: 0,
+      converting: false,
+      timedOut: false,
+      lateError: undefined,
+      resend: undefined,
+      migrated: false,
+      headersAtError: undefined,
+      gaveUp: false,
     }
     reply.send = send
-    reply.serializer = serializer
   }
 
   /** The response, if it has yet to be migrated. */
@@ -50,27 +56,33 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
     const state = stateOf(this.request) as RequestState
     const sending = state.sending as ReplyState
     const isError = payload instanceof Error
+    if (sending.resend) {
+      sending.resend()
+      return this
+    }
     // But for an async converter, the first reply would have left by now.
-    if (sending.converting && !isError) return this
+    if (!takesOver(payload, sending) && sending.converting) {
+      if (isError) this.log.error({ err: payload }, 'An error came after the reply had been sent.')
+      if (isError) sending.lateError = payload
+      return this
+    }
     sending.sends++
     sending.converting = sending.migrated = false
     if (isError) {
       sending.headersAtError = this.getHeaders()
       takeSkip(this)
     }
-    const proceed = (result: unknown): FastifyReply => sending.send.call(this, result)
-    const outgoing = isSerialized(payload) && !this.sent && outgoingOf(this, state)
-    if (!outgoing) return proceed(payload)
-    migrateSerialized(outgoing, payload, state.progress !== 'handled' && !sending.headersAtError, proceed, (error) =>
-      this.send(error),
+    const outgoing = isSerialized(payload) && !mayBeThrown(this, payload) && !this.sent && outgoingOf(this, state)
+    if (!outgoing) return sending.send.call(this, payload)
+    const fromHook = state.progress !== 'handled' && !sending.headersAtError
+    migrateSerialized(
+      outgoing,
+      payload,
+      fromHook,
+      (result) => sendMigrated(outgoing, result),
+      (error) => this.send(error),
     )
     return this
-  }
-
-  function serializer(this: FastifyReply, own: Serializer): FastifyReply {
-    const sending = stateOf(this.request)?.sending as ReplyState
-    sending.ownSerializer = own ?? undefined
-    return sending.serializer.call(this, own)
   }
 
   return {
@@ -84,6 +96,7 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
 
     onSend: function migrateOnSend(request, reply, payload, done) {
       const state = destinations.answering(request)
+      if (state?.sending) state.sending.resend = undefined
       const outgoing = outgoingOf(reply, state)
       // With no route, no other hook of ours follows.
       const proceed = (result: unknown): void =>
@@ -107,6 +120,44 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
       done(null, state ? setHeaders(reply, state, payload) : payload)
     },
   }
+}
+
+/** Whether it is the handler's time-out, which alone replaces a reply that waits. The app may send that error again. */
+function takesOver(payload: unknown, sending: ReplyState): boolean {
+  const isTimeOut = payload instanceof Error && 'code' in payload && payload.code === 'FST_ERR_HANDLER_TIMEOUT'
+  if (!isTimeOut || sending.timedOut) return false
+  // A listener on `request.signal` may send it first, and Fastify's own call follows in the same tick.
+  process.nextTick(() => Object.assign(sending, { timedOut: true }))
+  return true
+}
+
+/**
+ * Fastify hands `send` whatever was thrown, and does not say that it was. These have no body to migrate, so they can
+ * wait for the `onSend` hook, which only a response reaches.
+ */
+function mayBeThrown(reply: FastifyReply, payload: unknown): boolean {
+  if (payload === undefined) return reply.statusCode === 200
+  return typeof payload === 'string' && payload !== '' && !isJsonReply(reply)
+}
+
+/**
+ * After a late error, Fastify gives the next thing that is sent to the error handler. So that is the error, and the
+ * reply that came first takes the place of the error handler's.
+ */
+function sendMigrated({ reply, sending }: Outgoing, payload: unknown): void {
+  const { lateError } = sending
+  if (!lateError) {
+    sending.send.call(reply, payload)
+    return
+  }
+  const { statusCode } = reply
+  const headers = reply.getHeaders()
+  sending.lateError = undefined
+  sending.resend = () => {
+    for (const name of Object.keys(reply.getHeaders())) reply.removeHeader(name)
+    sending.send.call(reply.code(statusCode).headers(headers), payload)
+  }
+  sending.send.call(reply, lateError)
 }
 
 /** Whether Fastify sends a payload without serializing it. */

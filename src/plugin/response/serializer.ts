@@ -5,6 +5,7 @@ import type { Plan } from '../plans/plan.js'
 import type { Done } from '../routing/hooks.js'
 import { replyMediaType } from './media-type.js'
 import { type Outgoing, responseFailed } from './outgoing.js'
+import { ownSerializerOf } from './own-serializer.js'
 
 /*
  * Fastify chooses how to serialize: the reply's own serializer, then the scope's, and then the one for the status. That
@@ -35,7 +36,7 @@ export function serializeWith(
   done: Done,
 ): void {
   if (!hasSchemaSerializer(outgoing.reply)) {
-    if (serialize && !outgoing.sending.ownSerializer) sendAsSerialized(outgoing, body, serialize, done)
+    if (serialize && !ownSerializerOf(outgoing.reply)) sendAsSerialized(outgoing, body, serialize, done)
     else done(null, body)
     return
   }
@@ -64,16 +65,17 @@ function sendAsSerialized(outgoing: Outgoing, body: unknown, serialize: Serializ
 }
 
 /** Ends the `preSerialization` hook with a payload that needs no serializer. A later error gets the app's own again. */
-export function sendAsItIs({ reply, sending }: Outgoing, payload: unknown, done: Done): void {
-  sending.serializer.call(reply, () => {
-    sending.serializer.call(reply, (sending.ownSerializer ?? null) as Serializer)
+export function sendAsItIs({ reply }: Outgoing, payload: unknown, done: Done): void {
+  const own = ownSerializerOf(reply)
+  reply.serializer(() => {
+    reply.serializer((own ?? null) as Serializer)
     return payload as string
   })
   done(null, null)
 }
 
 /** Follows Fastify's choice: the first status that has a schema decides, and there the media type. */
-export function schemaSerializerOf(reply: FastifyReply): Serializer | Record<string, Serializer> | undefined {
+function schemaSerializerOf(reply: FastifyReply): Serializer | Record<string, Serializer> | undefined {
   const find = reply.getSerializationFunction as (this: FastifyReply, status: string | number) => Serializer | undefined
   const status = reply.statusCode
   return find.call(reply, status) ?? find.call(reply, `${Math.floor(status / 100)}xx`) ?? find.call(reply, 'default')

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { once } from '../../cached.js'
-import { without } from '../../schema/schema.js'
 import type { Negotiation } from '../version/negotiation.js'
-import { ENDPOINTS, type Endpoint } from './endpoint.js'
-import { type ListedRoute, listedPath, listRoutes } from './listing.js'
+import { differingConfig, hooksBeforePin, onRequestHooks } from './common-hooks.js'
+import type { Endpoint } from './endpoint.js'
+import { CONFIG_READ_BY } from './known-plugins.js'
+import { type ListedRoute, listRoutes } from './listing.js'
 import type { RegisteredRoute } from './registered-route.js'
 import type { VersionRouter } from './router.js'
 
@@ -16,18 +17,28 @@ const SETTLED: readonly (keyof RouteOptions)[] = [
   'schemaErrorFormatter',
 ]
 
+interface Listing {
+  own: ListedRoute | undefined
+  /** With the other routes at its method and path. */
+  atAddress: ListedRoute[]
+}
+
 /** What would give a request the wrong route, or a route without its own guards. The app must have started. */
 export function addressProblems(app: FastifyInstance, router: VersionRouter, negotiation: Negotiation): string[] {
   const listed = once(() => listRoutes(app))
-  const listedAt = ({ method, route }: Endpoint): ListedRoute[] =>
-    listed().filter((each) => each.method === method && each.path === listedPath(route.url))
+  // Its constraint tells a route from all others, however the router has respelled its path.
+  const listingOf = ({ method, route }: Endpoint): Listing => {
+    const value = route.options.constraints?.[router.name]
+    const own = listed().find((each) => value && each.method === method && each.constraints[router.name] === value)
+    return { own, atAddress: listed().filter((each) => each.method === method && each.path === own?.path) }
+  }
   const shared = router.shared().map((endpoints) => endpoints.filter(({ automatic }) => !automatic))
   return [
     ...shared.flatMap((endpoints) => clashes(endpoints, negotiation)),
-    ...(negotiation.late ? shared : []).flatMap((endpoints) => pinProblems(endpoints, listedAt)),
+    ...(negotiation.late ? shared : []).flatMap((endpoints) => pinProblems(endpoints, listingOf)),
     ...router.endpoints
       .filter((endpoint) => endpoint.varies && !endpoint.automatic)
-      .flatMap((endpoint) => outranked(endpoint, listedAt(endpoint), router.name)),
+      .flatMap((endpoint) => outranked(endpoint, listingOf(endpoint), router.name)),
   ]
 }
 
@@ -45,46 +56,60 @@ function clashes(endpoints: readonly Endpoint[], { served }: Negotiation): strin
   ]
 }
 
-function pinProblems(endpoints: readonly Endpoint[], listedAt: (endpoint: Endpoint) => ListedRoute[]): string[] {
+function pinProblems(endpoints: readonly Endpoint[], listingOf: (endpoint: Endpoint) => Listing): string[] {
   const [first, ...others] = endpoints.filter(({ handler }) => !handler.route.gone)
   if (!first || others.length === 0) return []
   const differIn = (read: (route: RegisteredRoute) => unknown): boolean =>
     others.some(({ route }) => !isDeepStrictEqual(read(route), read(first.route)))
   const situation = `Several routes share ${labelOf(first)}, and a function finds the version only after routing`
-  // Other plugins wrap hooks in a closure for each route, so hooks are compared by their source.
   const settled = ({ options, declaredOnRequest }: RegisteredRoute): unknown[] => [
     SETTLED.map((name) => options[name]),
-    declaredOnRequest.map(String),
+    declaredOnRequest,
   ]
   if (differIn(settled) || others.some(({ route }) => route.scope !== first.route.scope)) {
-    return [`${situation}. Give them the same scope, onRequest hooks, ${SETTLED.join(', ')}.`]
+    return [
+      `${situation}. Give them the same scope, onRequest hooks, ${SETTLED.join(', ')}. A guard that differs belongs in preParsing or later.`,
+    ]
   }
-  // At such an address the plugin's hook is the route's only one, so any other is the scope's.
-  if (listedAt(first).every(({ hooks }) => hooks.onRequest?.length === 1)) return []
-  const guarding = ({ options }: RegisteredRoute): unknown[] => [
-    without(options.config ?? {}, 'apiVersions', ENDPOINTS),
-    options.schema?.security,
-  ]
-  if (differIn(guarding)) {
+  const { log } = first.route.scope
+  const hooks = onRequestHooks(first.route)
+  if (hooksBeforePin(first).some(({ hook }, index) => hook !== hooks[index]?.hook)) {
+    log.warn(`${situation}. So the onRequest hooks that they share run ahead of those that each has for itself.`)
+  }
+  // At such an address the plugin's hook is the route's only one, so those before it are the scope's.
+  const reads = listingOf(first)
+    .own?.hooks.onRequest?.slice(0, -1)
+    .map((name) => CONFIG_READ_BY.get(name))
+  const known = reads?.every((keys) => keys !== undefined) ? reads.flat() : undefined
+  const differing = differingConfig([first, ...others].map(({ route }) => route))
+  const misread = known
+    ? differing.some((key) => known.includes(key as string))
+    : differing.length > 0 || differIn(({ options }) => options.schema?.security)
+  if (misread) {
     return [
       `${situation}, so their scope's onRequest hooks could read the config of the wrong route. Give them the same config and schema.security, and put what differs in a preParsing or preHandler hook of each route.`,
     ]
   }
-  first.route.scope.log.warn(
+  if (known) return []
+  log.warn(
     `${situation}. Until then, their scope's onRequest hooks may see another route's schema and parameter names. A check on those belongs in preParsing or later.`,
   )
   return []
 }
 
 /** The router prefers the route with more constraints, and ours counts as one. */
-function outranked(endpoint: Endpoint, routes: readonly ListedRoute[], ours: string): string[] {
+function outranked(endpoint: Endpoint, { own, atAddress }: Listing, ours: string): string[] {
   const rank = Object.keys(endpoint.route.constraints).length + 1
-  const place = routes.findLastIndex(({ constraints }) => constraints.includes(ours) && constraints.length === rank)
-  const rival = routes
-    .slice(0, place)
-    .find(({ constraints }) => !constraints.includes(ours) && constraints.length === rank)
+  if (!own) {
+    endpoint.route.scope.log.warn(`printRoutes does not show ${labelOf(endpoint)}, so its constraints are unchecked.`)
+    return []
+  }
+  const rival = atAddress
+    .slice(0, atAddress.indexOf(own))
+    .map(({ constraints }) => Object.keys(constraints))
+    .find((names) => !names.includes(ours) && names.length === rank)
   if (!rival) return []
   return [
-    `${labelOf(endpoint)} would also take the requests of the route there with the constraint ${rival.constraints.join(', ')}, which the plugin does not know. Declare that route after the plugin and in its scope, with config: { apiVersions: false }.`,
+    `${labelOf(endpoint)} would also take the requests of the route there with the constraint ${rival.join(', ')}, which the plugin does not know. Declare that route after the plugin and in its scope, with config: { apiVersions: false }.`,
   ]
 }

@@ -16,6 +16,9 @@ export const HOOKS = [
 
 export type HookName = (typeof HOOKS)[number]
 
+/** The phases in which a reply ends a request. */
+export const BEFORE_HANDLER: readonly HookName[] = ['onRequest', 'preParsing', 'preValidation', 'preHandler']
+
 export type Hook = (this: FastifyInstance, ...args: never[]) => unknown
 
 export type Hooks = Partial<Record<HookName, Hook>>
@@ -26,6 +29,8 @@ export type Done = (error?: Error | null, payload?: unknown) => void
 export interface HookList {
   /** Run in the place of the route's own hooks. */
   instead?: readonly Hook[]
+  /** Runs before each of them. */
+  beforeEach?: Hook
   /** Runs after them. */
   last?: Hook
 }
@@ -43,9 +48,10 @@ export function arrangeHooks(options: RouteOptions, name: HookName, arrange: () 
     configurable: true,
     get(): Hook[] {
       const hooks = own()
-      const { instead, last } = arrange()
-      standsFor.set(instead?.[0], hooks).set(last, [])
-      list = [...(instead ?? hooks), ...(last ? [last] : [])]
+      const { instead, beforeEach, last } = arrange()
+      standsFor.set(instead?.[0], hooks).set(beforeEach, []).set(last, [])
+      // The reader may push onto this very list, so it is the one to keep.
+      list = [...(instead ?? hooks).flatMap((hook) => [beforeEach, hook]), last].filter((hook) => hook !== undefined)
       return list
     },
     set(hooks: Hook | Hook[] | undefined): void {

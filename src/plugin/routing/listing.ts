@@ -3,9 +3,9 @@ import type { FastifyInstance, HTTPMethods } from 'fastify'
 /** A route as `printRoutes` shows it, which is all that Fastify tells of one that no `onRoute` hook of ours saw. */
 export interface ListedRoute {
   method: string
-  /** With each parameter as a bare colon. */
+  /** As the router spells it, which its options can make another way than the app did. */
   path: string
-  constraints: string[]
+  constraints: Record<string, unknown>
   /** The names of the hooks of each phase, the scope's first. They are known once the app has started. */
   hooks: Record<string, string[] | undefined>
 }
@@ -27,14 +27,17 @@ export function listRoutes(app: FastifyInstance): ListedRoute[] {
       const [segment = '', constraints] = text.split(` (${method})`)
       if (indent.endsWith('── ')) segments.splice(indent.length / 4 - 1, Number.POSITIVE_INFINITY, segment)
       if (constraints === undefined) continue
-      const path = listedPath(segments.join('').replace('(empty root node)', ''))
-      routes.push({ method, path, constraints: Object.keys(JSON.parse(constraints || '{}')), hooks: {} })
+      const path = segments.join('').replace('(empty root node)', '')
+      routes.push({ method, path, constraints: JSON.parse(constraints || '{}'), hooks: {} })
     }
     return routes
   })
 }
 
-/** A route's URL as `listRoutes` gives it. */
-export function listedPath(url: string): string {
-  return url.replace(/:[^/]*/g, ':')
+/** Equal for a route's URL and its listed path, whatever the router's options. Some other paths are equal too. */
+export function loosePath(path: string): string {
+  return path
+    .replace(/:[^/]*/g, ':')
+    .replace(/\/+(?=\/|$)/g, '')
+    .toLowerCase()
 }

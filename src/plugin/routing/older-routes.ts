@@ -41,6 +41,7 @@ export function olderRoutes(endpoints: readonly Endpoint[], routePath: string, b
         url: routePath,
         schema: method === 'GET' || method === 'HEAD' ? without(schema, 'body') : schema,
         constraints: original.constraints,
+        handler: original.handler,
         errorHandler: original.errorHandler,
         prefixTrailingSlash: 'slash',
       }
@@ -59,10 +60,9 @@ export function olderRoutes(endpoints: readonly Endpoint[], routePath: string, b
 
 /** A route for each address of an endpoint that is gone. The plugin's hook answers for them. */
 export function goneRoutes(scope: FastifyInstance, handler: Handler, lead: string): OlderRoute[] {
-  const { exposeHeadRoutes = true } = scope.initialConfig as { exposeHeadRoutes?: boolean }
   return distinct(handler.route.addresses.values).flatMap((address) => {
     const url = lead + address.path
-    const methods = address.method === 'GET' && exposeHeadRoutes ? ['GET', 'HEAD'] : [address.method]
+    const methods = address.method === 'GET' && exposesHeadRoutes(scope) ? ['GET', 'HEAD'] : [address.method]
     return methods.map((method) => {
       const options: RouteOptions = {
         method,
@@ -74,4 +74,8 @@ export function goneRoutes(scope: FastifyInstance, handler: Handler, lead: strin
       return { scope, options, url, address, handler }
     })
   })
+}
+
+export function exposesHeadRoutes(scope: FastifyInstance): boolean {
+  return (scope.initialConfig as { exposeHeadRoutes?: boolean }).exposeHeadRoutes ?? true
 }

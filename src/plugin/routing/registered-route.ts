@@ -14,10 +14,16 @@ export class RegisteredRoute {
   readonly path: string
   /** The route's own constraints. */
   readonly constraints: NonNullable<RouteOptions['constraints']>
-  readonly handler: RouteOptions['handler']
-  readonly errorHandler: RouteOptions['errorHandler']
-  /** The `onRequest` hooks as the route was declared. */
-  readonly declaredOnRequest: readonly Hook[]
+  /** The URL as the route was declared, without its scope's prefix. */
+  readonly routePath: string
+  /** The `onRequest` hooks as the route was declared, before any plugin wrapped them or added its own. */
+  declaredOnRequest: readonly Hook[] = []
+  /** The app's handler, with what later `onRoute` hooks made of it if the route's address varies. */
+  handler: RouteOptions['handler']
+  /** The source of each function that those hooks put in the handler's place. */
+  readonly handlerWrappers = new Set<string>()
+  /** Known once every `onRoute` hook has run. */
+  errorHandler: RouteOptions['errorHandler']
   /** The route of the same handler in head, whose hooks it shares, if this is an older address. */
   readonly original: RegisteredRoute | undefined
   /** Gives the route's own hooks in the phases where the plugin has joined them. */
@@ -27,7 +33,7 @@ export class RegisteredRoute {
 
   constructor(
     scope: FastifyInstance,
-    options: RouteOptions,
+    options: RouteOptions & { routePath: string },
     pattern: string,
     lead: string,
     original?: RegisteredRoute,
@@ -39,9 +45,8 @@ export class RegisteredRoute {
     this.lead = lead
     this.path = options.url.slice(lead.length) || '/'
     this.constraints = { ...options.constraints }
-    this.handler = options.handler
-    this.errorHandler = options.errorHandler
-    this.declaredOnRequest = original?.declaredOnRequest ?? hooksOf(options, 'onRequest')
+    this.routePath = options.routePath
+    this.handler = original?.handler ?? options.handler
     this.original = original
   }
 

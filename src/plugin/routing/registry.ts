@@ -9,12 +9,14 @@ import type { Exclusion } from '../options.js'
 import { Compilers } from '../plans/compilers.js'
 import { Handler } from '../plans/handler.js'
 import type { Negotiation } from '../version/negotiation.js'
+import { watchDeclaredHooks } from './declared-hooks.js'
 import { ENDPOINTS, Endpoint } from './endpoint.js'
 import { isHidden } from './hidden-route.js'
-import { goneRoutes, type OlderRoute, olderRoutes } from './older-routes.js'
+import { type Hook, hooksOf } from './hooks.js'
+import { exposesHeadRoutes, goneRoutes, type OlderRoute, olderRoutes } from './older-routes.js'
 import { RegisteredRoute } from './registered-route.js'
 import type { VersionRouter } from './router.js'
-import { dispatchHandlers } from './shared-address.js'
+import { dispatchErrors, followHandler } from './shared-address.js'
 
 export interface RegistrySetup {
   app: FastifyInstance
@@ -45,6 +47,7 @@ export class RouteRegistry {
   readonly #setup: RegistrySetup
   readonly #book: AddressBook
   readonly #gone: Route[]
+  readonly #declaredHooks: () => readonly Hook[] | undefined
   #adding: OlderRoute | undefined
   #awaitingHead: AwaitingHead | undefined
 
@@ -52,6 +55,7 @@ export class RouteRegistry {
     this.#setup = setup
     this.#book = new AddressBook(setup.timeline)
     this.#gone = this.#book.goneRoutes()
+    this.#declaredHooks = setup.negotiation.late ? watchDeclaredHooks(setup.app) : () => undefined
   }
 
   /** The `onRoute` hook. */
@@ -62,8 +66,9 @@ export class RouteRegistry {
     const older = this.#adding
     if (older) {
       // The older address may lie outside the scope's prefix, so it is set only now.
-      Object.assign(options, { url: older.url, path: older.url }, older.original && { handler: older.original.handler })
+      Object.assign(options, { url: older.url, path: older.url })
       const route = new RegisteredRoute(scope, options, pattern, this.#leadOf(older.url), older.original)
+      route.declaredOnRequest = older.original?.declaredOnRequest ?? []
       this.#register(route, [new Endpoint(route, options.method as string, older.handler, older.address)])
       return
     }
@@ -72,14 +77,14 @@ export class RouteRegistry {
     const get = this.#getRouteOf(options)
     const versioned = get ? get.endpoint : options.config?.apiVersions !== false && !isExcluded(pattern, options)
     const route = new RegisteredRoute(scope, options, pattern, this.#leadOf(pattern))
+    route.declaredOnRequest = this.#declaredHooks() ?? hooksOf(options, 'onRequest')
     const endpoints = (versioned ? methods : []).map((method) => {
       const handler = get?.endpoint?.handler ?? this.#declare(route, method)
       return new Endpoint(route, method, handler, handler.route.input)
     })
     // Under a prefix, Fastify serves `/` with and without a last slash.
     const both = routePath === '' && options.prefix !== '' && (options.prefixTrailingSlash ?? 'both') === 'both'
-    const { exposeHeadRoutes = true } = scope.initialConfig as { exposeHeadRoutes?: boolean }
-    if (methods.includes('GET') && !methods.includes('HEAD') && (options.exposeHeadRoute ?? exposeHeadRoutes)) {
+    if (methods.includes('GET') && !methods.includes('HEAD') && (options.exposeHeadRoute ?? exposesHeadRoutes(scope))) {
       const endpoint = endpoints.find(({ method }) => method === 'GET')
       this.#awaitingHead = { url: pattern, count: both ? 2 : 1, endpoint }
     }
@@ -90,7 +95,7 @@ export class RouteRegistry {
       router.constrain(options, [])
     }
     if (!versioned || pattern !== (get?.url ?? pattern)) return
-    scope.after(() => {
+    afterHooks(scope, () => {
       for (const each of olderRoutes(endpoints, routePath, both)) this.#addOlder(each)
       // These wait for the first route, which shows where the version sits in a path.
       for (const gone of this.#gone.splice(0)) this.#addGone(gone, route.lead)
@@ -129,9 +134,11 @@ export class RouteRegistry {
     for (const endpoint of endpoints) router.add(endpoint)
     if (endpoints.some(varies)) {
       router.constrain(options, endpoints)
-      if (negotiation.late) dispatchHandlers(route)
+      followHandler(route, negotiation.late)
     }
-    scope.after(() => {
+    afterHooks(scope, () => {
+      route.errorHandler = options.errorHandler
+      if (negotiation.late && endpoints.some(varies)) dispatchErrors(route)
       const compilers = new Compilers(scope, options, route.url, migrations)
       for (const { handler } of endpoints) {
         if (this.declared.get(handler) !== route) continue
@@ -160,4 +167,18 @@ export class RouteRegistry {
 
 function varies(endpoint: Endpoint): boolean {
   return endpoint.varies
+}
+
+/** Runs once the route's other `onRoute` hooks have. What it throws fails start-up, and would else end the process. */
+function afterHooks(scope: FastifyInstance, run: () => void): void {
+  const step = (earlier: Error | null, done: (error: unknown) => void): void => {
+    let error: unknown = earlier
+    try {
+      run()
+    } catch (thrown) {
+      error ??= thrown
+    }
+    done(error)
+  }
+  scope.after(step as () => void)
 }

@@ -31,15 +31,18 @@ export class RequestState {
 
 /** What has become of the reply to an old client. */
 export interface ReplyState {
-  /** The reply's own methods, which the plugin has put its own in front of. */
+  /** The reply's own method, which the plugin has put its own in front of. */
   send: FastifyReply['send']
-  serializer: FastifyReply['serializer']
-  /** The last function that the app gave to `reply.serializer`. */
-  ownSerializer: ((payload: unknown) => string) | undefined
   /** How many times `send` has been called, not counting a reply that was sent before the plugin's first hook. */
   sends: number
   /** Whether an async converter is at work on what was sent. */
   converting: boolean
+  /** Whether the handler's time-out has taken the reply over. */
+  timedOut: boolean
+  /** What was thrown while a converter worked. It came too late, but Fastify has noted a failure. */
+  lateError: Error | undefined
+  /** Sends the converter's result, in the place of what an error handler makes of `lateError`. */
+  resend: (() => void) | undefined
   /** Whether what was sent last is in the client's version. */
   migrated: boolean
   /** The reply's headers when an error was last sent. What follows that comes from an error handler. */
@@ -63,4 +66,9 @@ export function setState(request: FastifyRequest, state: RequestState | null): v
 /** Whether a reply has begun, so that the request must go no further. */
 export function hasReplied(reply: FastifyReply, { sending }: RequestState): boolean {
   return sending !== undefined && (sending.sends > 0 || sending.migrated || reply.sent)
+}
+
+/** Whether a reply waits for an async converter. Without one, it would have left and ended the request. */
+export function isConverting(request: FastifyRequest): boolean {
+  return stateOf(request)?.sending?.converting === true
 }

@@ -1,9 +1,9 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import { parameterNames } from '../../history/paths.js'
 import type { Endpoint } from './endpoint.js'
-import { type Done, type Hook, type HookName, runHook } from './hooks.js'
+import { BEFORE_HANDLER, type Done, type Hook, type HookName, runHook } from './hooks.js'
 import type { RegisteredRoute } from './registered-route.js'
-import { stateOf } from './request-state.js'
+import { isConverting, stateOf } from './request-state.js'
 
 /*
  * A pin is known only after routing. So where routes share an address, whichever the router picks runs the hooks and
@@ -14,20 +14,42 @@ function answering(request: FastifyRequest, routed: RegisteredRoute): Registered
   return stateOf(request)?.endpoint?.route ?? routed
 }
 
-/** Must be called while the route is being declared, since Fastify binds the handler at once. */
-export function dispatchHandlers(route: RegisteredRoute): void {
-  route.options.handler = function dispatch(request, reply) {
-    return answering(request, route).handler.call(this, request, reply)
-  }
+/**
+ * Follows what later `onRoute` hooks make of a route's handler, so that the route that answers runs inside its own
+ * wrappers, once, and inside no other route's. Fastify binds the handler as soon as those hooks have run.
+ */
+export function followHandler(route: RegisteredRoute, dispatches: boolean): void {
+  type Handler = RouteOptions['handler']
+  const dispatching = (handler: Handler): Handler =>
+    function dispatch(request, reply) {
+      const other = answering(request, route)
+      const isOwn = (other.original ?? other) === (route.original ?? route)
+      return (isOwn ? handler : other.handler).call(this, request, reply)
+    }
+  Object.defineProperty(route.options, 'handler', {
+    enumerable: true,
+    configurable: true,
+    get: (): Handler => (dispatches ? dispatching(route.handler) : route.handler),
+    set(wrapper: Handler): void {
+      // An older address starts from the handler of its route in head, which the same hook has wrapped already.
+      if (route.original?.handlerWrappers.has(String(wrapper))) return
+      route.handlerWrappers.add(String(wrapper))
+      route.handler = wrapper
+    },
+  })
+}
+
+export function dispatchErrors(route: RegisteredRoute): void {
   route.options.errorHandler = function dispatchError(error, request, reply) {
     const { errorHandler } = answering(request, route)
     if (errorHandler) return errorHandler.call(this, error, request, reply)
-    throw error
+    // Fastify takes anything else that an error handler throws for the response, and what it rejects with for an error.
+    if (error instanceof Error) throw error
+    return Promise.reject(error)
   }
 }
 
 const PASS_PAYLOAD: readonly HookName[] = ['preParsing', 'preSerialization', 'onSend']
-const STOP_WHEN_SENT: readonly HookName[] = ['preParsing', 'preValidation', 'preHandler']
 
 /** One hook that runs those of the route that answers, in any phase after `onRequest`. */
 export function dispatchHook(routed: RegisteredRoute, name: HookName): Hook {
@@ -41,7 +63,8 @@ export function dispatchHook(routed: RegisteredRoute, name: HookName): Hook {
       if (passes && payload !== undefined) args[2] = payload
       const hook = waiting.shift()
       if (error || !hook) done(error, passes ? args[2] : undefined)
-      else if (!reply?.sent || !STOP_WHEN_SENT.includes(name)) runHook(hook, route.scope, args, next)
+      else if (!BEFORE_HANDLER.includes(name) || !(reply?.sent || isConverting(request)))
+        runHook(hook, route.scope, args, next)
     }
     next()
   }
