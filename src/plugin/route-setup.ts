@@ -11,7 +11,7 @@ import type { RouteCompilers } from './route-compilers.js'
 import type { Endpoint } from './routing/endpoint.js'
 import { arrangeHooks, BEFORE_HANDLER, HOOKS, type Hook, type HookList, type Hooks } from './routing/hooks.js'
 import type { RegisteredRoute } from './routing/registered-route.js'
-import { dispatchHook } from './routing/shared-address.js'
+import { dispatchHook } from './routing/shared-address/dispatch.js'
 
 export interface RouteSetup {
   timeline: Timeline

@@ -7,10 +7,10 @@ import { namesIn } from '../schema/written.js'
 import type { Fields, Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
 import type { Exclusion } from './options.js'
-import { addressProblems } from './routing/address-problems.js'
 import type { EarlierRoutes, MissedRoute } from './routing/earlier-routes.js'
 import type { RouteRegistry } from './routing/registry.js'
 import type { VersionRouter } from './routing/router.js'
+import { addressProblems } from './routing/shared-address/problems.js'
 import type { Negotiation } from './version/negotiation.js'
 
 export interface StartedScope {

@@ -2,12 +2,17 @@ import type { FastifyReply } from 'fastify'
 import { cached } from '../../cached.js'
 import { SetupError } from '../../errors.js'
 import { isPlain } from '../../schema/schema.js'
-import { differingConfig, hooksBeforePin, onRequestHooks, type RouteHook } from '../routing/common-hooks.js'
 import type { Endpoint } from '../routing/endpoint.js'
 import { type Done, type Hook, runHook } from '../routing/hooks.js'
 import { ONCE_PER_REQUEST } from '../routing/known-plugins.js'
 import { hasReplied, type RequestState, stateOf } from '../routing/request-state.js'
-import { switchEndpoint } from '../routing/shared-address.js'
+import {
+  differingConfig,
+  hooksBeforePin,
+  onRequestHooks,
+  type RouteHook,
+} from '../routing/shared-address/common-hooks.js'
+import { switchEndpoint } from '../routing/shared-address/dispatch.js'
 
 /** Asks for a request's version, and gives the request its endpoint. */
 type Ask<Outcome> = (found: (outcome: Outcome) => void) => void

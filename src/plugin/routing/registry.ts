@@ -9,14 +9,14 @@ import type { Exclusion } from '../options.js'
 import { Compilers } from '../plans/compilers.js'
 import { Handler } from '../plans/handler.js'
 import type { Negotiation } from '../version/negotiation.js'
-import { watchDeclaredHooks } from './declared-hooks.js'
 import { ENDPOINTS, Endpoint } from './endpoint.js'
 import { isHidden } from './hidden-route.js'
 import { type Hook, hooksOf } from './hooks.js'
 import { exposesHeadRoutes, goneRoutes, type OlderRoute, olderRoutes } from './older-routes.js'
 import { RegisteredRoute } from './registered-route.js'
 import type { VersionRouter } from './router.js'
-import { dispatchErrors, followHandler } from './shared-address.js'
+import { watchDeclaredHooks } from './shared-address/declared-hooks.js'
+import { dispatchErrors, followHandler } from './shared-address/dispatch.js'
 
 export interface RegistrySetup {
   app: FastifyInstance

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
-import { without } from '../../schema/schema.js'
-import type { Fields } from '../../versions/instruction.js'
-import { ENDPOINTS, type Endpoint } from './endpoint.js'
-import type { Hook } from './hooks.js'
-import { isTracingWrapper } from './known-plugins.js'
-import type { RegisteredRoute } from './registered-route.js'
+import { without } from '../../../schema/schema.js'
+import type { Fields } from '../../../versions/instruction.js'
+import { ENDPOINTS, type Endpoint } from '../endpoint.js'
+import type { Hook } from '../hooks.js'
+import { isTracingWrapper } from '../known-plugins.js'
+import type { RegisteredRoute } from '../registered-route.js'
 
 /** One of a route's `onRequest` hooks. */
 export interface RouteHook {

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { once } from '../../cached.js'
-import type { Negotiation } from '../version/negotiation.js'
+import { once } from '../../../cached.js'
+import type { Negotiation } from '../../version/negotiation.js'
+import type { Endpoint } from '../endpoint.js'
+import { CONFIG_READ_BY } from '../known-plugins.js'
+import { type ListedRoute, listRoutes } from '../listing.js'
+import type { RegisteredRoute } from '../registered-route.js'
+import type { VersionRouter } from '../router.js'
 import { differingConfig, hooksBeforePin, onRequestHooks } from './common-hooks.js'
-import type { Endpoint } from './endpoint.js'
-import { CONFIG_READ_BY } from './known-plugins.js'
-import { type ListedRoute, listRoutes } from './listing.js'
-import type { RegisteredRoute } from './registered-route.js'
-import type { VersionRouter } from './router.js'
 
 /** What Fastify settles before a pin is known. */
 const SETTLED: readonly (keyof RouteOptions)[] = [

@@ -1,6 +1,6 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { cached } from '../../cached.js'
-import type { Hook } from './hooks.js'
+import { cached } from '../../../cached.js'
+import type { Hook } from '../hooks.js'
 
 /**
  * An earlier plugin's `onRoute` hook may wrap a route's hooks before ours sees them, so they are noted where the app

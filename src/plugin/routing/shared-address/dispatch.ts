@@ -1,9 +1,9 @@
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { parameterNames } from '../../history/paths.js'
-import type { Endpoint } from './endpoint.js'
-import { BEFORE_HANDLER, type Done, type Hook, type HookName, runHook } from './hooks.js'
-import type { RegisteredRoute } from './registered-route.js'
-import { isConverting, stateOf } from './request-state.js'
+import { parameterNames } from '../../../history/paths.js'
+import type { Endpoint } from '../endpoint.js'
+import { BEFORE_HANDLER, type Done, type Hook, type HookName, runHook } from '../hooks.js'
+import type { RegisteredRoute } from '../registered-route.js'
+import { isConverting, stateOf } from '../request-state.js'
 
 /*
  * A pin is known only after routing. So where routes share an address, whichever the router picks runs the hooks and
