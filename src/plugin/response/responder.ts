@@ -62,13 +62,15 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
     }
     // But for an async converter, the first reply would have left by now.
     if (!takesOver(payload, sending) && sending.converting) {
-      if (isError) this.log.error({ err: payload }, 'An error came after the reply had been sent.')
-      if (isError) sending.lateError = payload
+      if (!isError) return this
+      this.log.error({ err: payload }, 'An error came after the reply had been sent.')
+      sending.lateError = payload
       return this
     }
     sending.sends++
     sending.converting = sending.migrated = false
     if (isError) {
+      sending.lateError = undefined
       sending.headersAtError = this.getHeaders()
       takeSkip(this)
     }
