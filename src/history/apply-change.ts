@@ -114,7 +114,10 @@ export class ChangeApplier {
     const after = shapes.lookupAt(this.#rounds.stage)
     this.#agenda.spareFromRepeats(task, (base) =>
       subjects
-        .flatMap(({ key }) => conjuncts(referTo(key), after).flatMap(ownersOf))
+        .flatMap(({ key }) =>
+          conjuncts(referTo(key), after).filter((node) => !conjuncts(referTo(key), before).includes(node)),
+        )
+        .flatMap(ownersOf)
         .flatMap(({ id, key }) => (id === base && key !== id ? key : [])),
     )
   }

@@ -20,6 +20,8 @@ export interface Pass {
   last?(nodes: readonly Schema[], around: readonly Schema[]): Step[]
 }
 
+const bareUnions = new WeakMap<Schema, Schema>()
+
 /** Turns a pass into steps that reach every place where a schema occurs, each place once. */
 export class Walker {
   readonly #pass: Pass
@@ -59,14 +61,8 @@ export class Walker {
     const hint: Step[] = names.length === 0 ? [] : [{ op: 'fields', names }]
     return [
       // A branch is chosen first, while the value still has the shape that the branches describe.
-      ...nodes.flatMap((node) => [
-        ...choose(
-          node,
-          lookup,
-          branchesOf(node).map((branch) => this.steps([branch], outer)),
-        ),
-        ...this.#conditions(node, outer),
-      ]),
+      ...this.#choice(nodes, outer),
+      ...nodes.flatMap((node) => this.#conditions(node, outer)),
       ...hint,
       ...(this.#pass.first?.(nodes, around) ?? []),
       ...[...new Set([...names, ...nodes.flatMap((node) => Object.keys(hiddenIn(node) ?? {}))])].flatMap((name) =>
@@ -88,6 +84,18 @@ export class Walker {
       ),
       ...(this.#pass.last?.(nodes, around) ?? []),
     ]
+  }
+
+  /** Further unions are decided inside the first one's branches, so that a schema in two of them moves a value once. */
+  #choice(nodes: readonly Schema[], outer: readonly Schema[]): Step[] {
+    const [union, ...others] = nodes.filter((node) => branchesOf(node).length > 0)
+    if (!union) return []
+    const further = others.map((node) => cached(bareUnions, node, () => ({ anyOf: branchesOf(node) })))
+    return choose(
+      union,
+      this.#pass.lookup,
+      branchesOf(union).map((branch) => this.steps([branch, ...further], outer)),
+    )
   }
 
   /** What a condition describes moves for the values that it applies to. */

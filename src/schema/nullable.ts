@@ -1,5 +1,16 @@
-import { branchesOf, typesOf, unionKeyword } from './inspect.js'
-import { ANNOTATIONS, isRecord, mapValues, merged, notesOf, own, type Schema, without } from './schema.js'
+import { branchesOf, conjuncts, typesOf, unionKeyword } from './inspect.js'
+import {
+  ANNOTATIONS,
+  isRecord,
+  type Lookup,
+  mapValues,
+  merged,
+  notesOf,
+  own,
+  type Schema,
+  sameJson,
+  without,
+} from './schema.js'
 import { mapChildren } from './walk.js'
 
 /** Marks the branch that `withNull` adds to a union. */
@@ -63,7 +74,7 @@ export function withPlainNulls(root: Schema): Schema {
   const definitions = (root.definitions ?? {}) as Record<string, Schema>
   const nullable = new Set<string>()
   const rewrite = (schema: Schema): Schema => {
-    const node = withKeyword(mapChildren(schema, rewrite))
+    const node = withKeyword(mapChildren(withoutRepeats(schema, definitions), rewrite))
     const keyword = unionKeyword(node)
     const others = branchesOf(node).filter((branch) => !(ADDED in branch))
     if (!keyword || node.if || others.length === branchesOf(node).length) return node
@@ -85,6 +96,27 @@ export function withPlainNulls(root: Schema): Schema {
   const [result, written] = [rewrite(root), mapValues(definitions, rewrite)]
   for (const name of nullable) written[`${name}+null`] = withKeyword(withNull(written[name] as Schema))
   return root.definitions ? { ...result, definitions: written } : result
+}
+
+/** An intersection that declares each field once, where it did so twice alike. The serializer cannot merge two conditions. */
+function withoutRepeats(schema: Schema, definitions: Readonly<Record<string, Schema>>): Schema {
+  if (!schema.allOf) return schema
+  const lookup: Lookup = (reference) => own(definitions, reference.replace('#/definitions/', ''))
+  const parts = [without(schema, 'allOf'), ...schema.allOf]
+  const trimmed = (index: number, part: Schema): Schema => {
+    // Of two parts that have it themselves, the first keeps it.
+    const others = parts.flatMap((other, at) =>
+      at === index ? [] : conjuncts(other, lookup).slice(at < index ? 0 : 1),
+    )
+    const repeats = Object.keys(part.properties ?? {}).filter((name) =>
+      others.some((other) => sameJson(own(other.properties, name), part.properties?.[name])),
+    )
+    return repeats.length === 0 || 'additionalProperties' in part
+      ? part
+      : { ...part, properties: without(part.properties ?? {}, ...repeats) }
+  }
+  const [outer, ...allOf] = parts.map((part, index) => trimmed(index, part))
+  return { ...outer, allOf }
 }
 
 /** `schema`, no longer accepting null. */

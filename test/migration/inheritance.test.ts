@@ -154,3 +154,15 @@ describe('an extension', () => {
     ])
   })
 })
+
+it('moves a value once when a base and its extension both declare its union', () => {
+  const boss = { anyOf: [ref('Admin'), { type: 'null' }] }
+  const [, base, extension] = family({ boss, cents: integer }, { boss })
+  const convert = user
+    .field('cents')
+    .had({ name: 'units' }, { up: (units) => units * 100, down: (cents) => cents / 100 })
+  return expectTrips([extension, base], [convert], {
+    old: { boss: { units: 2, boss: null } },
+    head: { boss: { cents: 200, boss: null } },
+  })
+})

@@ -4,7 +4,7 @@ import { endpoint, schema } from 'fastify-api-versions'
 import { validatorCompiler } from 'fastify-type-provider-zod'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { at, build, V1 } from '../support/app.js'
+import { at, build, logger, V1 } from '../support/app.js'
 
 const root = endpoint('POST', '/')
 const text = { type: 'string' }
@@ -178,4 +178,16 @@ it.each([
     { token: 'a' },
     tooLong,
   ])
+})
+
+it('warns once when two schemas of an unknown library both change a value', async () => {
+  class Cents {}
+  const validatorCompiler = () => (body) => ({ value: { amount: body.amount * 100 } })
+  const log = logger('warn')
+  const send = await serve([root.had({ body: new Cents() })], { body: new Cents() }, { validatorCompiler }, log.options)
+  await send({ amount: 0 })
+  expect(log.lines).toEqual([])
+  await send({ amount: 5 })
+  await send({ amount: 5 })
+  expect(log.lines.map(({ msg }) => msg)).toEqual([expect.stringContaining('"amount" changed both')])
 })

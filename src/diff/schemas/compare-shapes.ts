@@ -12,7 +12,8 @@ import { type Context, reportingTo } from './context.js'
 import { isPlainUnion, sameAlternatives } from './same-alternatives.js'
 
 /** Reports each difference between what two schemas allow. */
-export function compareShapes(context: Context, place: Place, older: Shape, newer: Shape): void {
+export function compareShapes(context: Context, place: Place, olderUse: Shape, newerUse: Shape): void {
+  const [older, newer] = pastAliases(context, olderUse, newerUse)
   const shared = namesIfIdentical([context.older.source, context.newer.source], older.raw, newer.raw)
   for (const name of shared ?? []) context.link(name, name)
   if (shared) return
@@ -32,6 +33,17 @@ export function compareShapes(context: Context, place: Place, older: Shape, newe
   const [from, to] = linked ? [older, newer] : [before, after]
   compareKeywords(context, place, from, to, (name) => USE_KEYWORDS.has(name))
   if (!linked) compareUnlinked(context, place, older, newer)
+}
+
+/** Two names are one schema where either is only another name for it. */
+function pastAliases(context: Context, older: Shape, newer: Shape): [Shape, Shape] {
+  if (older.target === newer.target || older.target === undefined || newer.target === undefined) return [older, newer]
+  const [olderUses, newerUses] = [context.older.aliasesOf(older), context.newer.aliasesOf(newer)]
+  for (const before of olderUses) {
+    const after = newerUses.find(({ target }) => target === before.target)
+    if (after) return [before, after]
+  }
+  return [older, newer]
 }
 
 /** Null may also come with a named branch that only one side has. */

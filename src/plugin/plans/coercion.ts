@@ -4,8 +4,8 @@ import type { View } from '../../schema/emit.js'
 import { branchesOf, schemasUnder, typesOf } from '../../schema/inspect.js'
 import { isPlain, isRecord, mapValues, own, type Schema, sameJson, without } from '../../schema/schema.js'
 import { nodesOf } from '../../schema/walk.js'
+import type { ValuePath } from '../../schema/zod.js'
 import type { Fields } from '../../versions/instruction.js'
-import type { ValuePath } from './zod.js'
 
 /** Whether `after` is `before` in another type, as a validator that coerces makes it. */
 function isCoercion(before: unknown, after: unknown): boolean {
@@ -39,6 +39,18 @@ export function withoutTransformAt(input: unknown, output: unknown, path: ValueP
       ? withoutTransformAt(isPlain(input) ? own(input, String(key)) : undefined, value, rest)
       : value
   return Array.isArray(output) ? output.map(undo) : withoutUndefined(mapValues(output, undo))
+}
+
+/** The path of a value that two validators in a row have each turned into another of its type. */
+export function changedTwice(sent: unknown, between: unknown, result: unknown): string[] | undefined {
+  if (isPlain(sent) && isPlain(between) && isPlain(result)) {
+    for (const key of Object.keys(sent)) {
+      const path = changedTwice(sent[key], own(between, key), own(result, key))
+      if (path) return [key, ...path]
+    }
+  }
+  const isScalar = Object(sent) !== sent && typeof sent === typeof between && typeof sent === typeof result
+  return isScalar && sent !== between && between !== result ? [] : undefined
 }
 
 /** A migrated value, with what was sent wherever no converter has changed what the check made of that. */

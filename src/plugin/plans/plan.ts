@@ -1,14 +1,11 @@
-import { cached, once } from '../../cached.js'
+import { cached } from '../../cached.js'
 import { keysOf, type RouteSchema, responseSchemaFor } from '../../history/route.js'
 import { Unfit } from '../../migration/failure.js'
 import { ResponseMigration, type Segment } from '../../migration/response.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
-import { stringifyJson } from '../../schema/json.js'
-import { Projector } from '../../schema/project.js'
-import type { Lookup, Schema } from '../../schema/schema.js'
-import { nodesOf } from '../../schema/walk.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Serializer } from './compilers.js'
+import { oldSerializer } from './old-serializer.js'
 import { type RequestPlan, requestPlan } from './request-plan.js'
 
 /** The way down for one kind of response. */
@@ -123,28 +120,10 @@ export class Plan {
 
   #serializer(schema: RouteSchema, status: number, mediaType: string): Serializer {
     const stage = this.migration.stageOfSchema(schema, this.stage)
-    const serialize = this.#compilers.serializer(schema, stage, String(status), mediaType)
+    const compile = (): Serializer => this.#compilers.serializer(schema, stage, String(status), mediaType)
     const node = this.stage === 0 ? undefined : this.migration.node(schema, stage)
-    if (!node) return serialize
-    const { lookup } = this.migration.migrations.view(stage)
-    const projection = once(() => new Projector(lookup, true, 'written').of(node))
-    // Fastify's serializer loses a field named `constructor` when it merges schemas, so it only checks such a body.
-    const isLossy = stage > 0 && !this.#compilers.isCustom('serializerCompiler') && hasBuiltInName(node, lookup)
-    return (body) => {
-      try {
-        const text = serialize(body)
-        if (!isLossy) return text
-      } catch (error) {
-        // Where the schema takes anything, the serializer falls back on JSON.stringify, which refuses a BigInt.
-        if (!(error instanceof TypeError && error.message.includes('BigInt'))) throw error
-      }
-      return stringifyJson(projection()(body))
-    }
+    if (!node) return compile()
+    const isFastifys = stage > 0 && !this.#compilers.isCustom('serializerCompiler')
+    return oldSerializer(compile, node, this.migration.migrations.view(stage), isFastifys)
   }
-}
-
-function hasBuiltInName(schema: Schema, lookup: Lookup): boolean {
-  return nodesOf(schema, lookup).some((node) =>
-    Object.keys(node.properties ?? {}).some((name) => name in Object.prototype),
-  )
 }

@@ -7,9 +7,9 @@ import { customKeywords } from '../../schema/keywords.js'
 import { IDENTITY, type Schema, sameJson, without } from '../../schema/schema.js'
 import { mapChildren, mapDefinitions, nodesOf } from '../../schema/walk.js'
 import { transforms } from '../../schema/written.js'
+import { inputSchema, type Rule, rulesOf, type ValuePath } from '../../schema/zod.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Validator } from './compilers.js'
-import { inputSchema, type Rule, rulesOf, type ValuePath } from './zod.js'
 
 export interface PrecheckSetup {
   route: RouteMigration
@@ -31,6 +31,8 @@ export interface Precheck {
   validate: Validator | undefined
   /** Where the app's validator runs a transform that head's will run again. The default is everywhere. */
   repeated?: readonly ValuePath[]
+  /** Set where the two schemas are of a library that does not show its transforms. */
+  mayRepeat?: boolean
 }
 
 /** Standard keywords that the plugin's own validator ignores, and the app's may not. */
@@ -47,7 +49,7 @@ export function precheckFor(setup: PrecheckSetup): Precheck {
   const [olderRules, headRules] = [rulesOf(older.raw), rulesOf(head.raw)]
   if (olderRules && headRules) return comparedByRules(setup, olderRules, headRules)
   // An older schema's transforms are its own to run, unless head's might repeat them.
-  return { validate: transforms(head.raw) ? undefined : client }
+  return transforms(head.raw) ? { validate: undefined } : { validate: client, mayRepeat: true }
 }
 
 /** For two Zod schemas. The older one's own rules always run, and a transform that both have applies once. */

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import { after, type Maybe } from '../../migration/maybe.js'
 import { PART_KEYS } from '../../migration/request.js'
 import { sameJson } from '../../schema/schema.js'
-import { asSent, withoutTransformAt, withoutTransforms } from '../plans/coercion.js'
+import { asSent, changedTwice, withoutTransformAt, withoutTransforms } from '../plans/coercion.js'
 import type { Validator } from '../plans/compilers.js'
 import type { PartPlan } from '../plans/request-plan.js'
 import { copyPart, writePart } from './parts.js'
@@ -13,12 +13,16 @@ export interface Misfit extends Failure {
   unfit: true
 }
 
+const warned = new WeakSet<PartPlan>()
+
 /** Validates one part of an old request on both sides of its migration, so that the app's transforms apply once. */
 export class PartCheck {
   readonly #plan: PartPlan
   readonly #request: FastifyRequest
   /** Kept where the check before the migration left something to head's validator, or hid what that did. */
   #kept: { sent: unknown; checked: unknown; validated?: PartHolder } | undefined
+  /** The part as it was sent and as the older validator left it, where head's may repeat a transform. */
+  #seen: { sent: unknown; between?: unknown } | undefined
 
   constructor(plan: PartPlan, request: FastifyRequest) {
     this.#plan = plan
@@ -28,7 +32,8 @@ export class PartCheck {
   /** Checks the part in the client's version, with that version's defaults and coercions. */
   before(): Maybe<Failure | undefined> {
     const { part, client } = this.#plan
-    const { validate: precheck, repeated } = this.#plan.precheck
+    const { validate: precheck, repeated, mayRepeat } = this.#plan.precheck
+    if (mayRepeat && !warned.has(this.#plan)) this.#seen = { sent: copyPart(this.#value) }
     if (precheck === client) return client && runValidator(client, part, this.#request)
     const sent = copyPart(this.#value)
     const accept = (checked: unknown, validated?: PartHolder): undefined => {
@@ -62,12 +67,14 @@ export class PartCheck {
       ;(request as PartHolder)[PART_KEYS[part]] = kept.validated[PART_KEYS[part]]
       return undefined
     }
+    if (this.#seen) this.#seen.between = copyPart(this.#value)
     const migrated = undoCoercion || kept ? copyPart(this.#value) : undefined
     // The check's defaults and coercions were for the converters. Head's validator makes its own.
     if (kept && client === head) writePart(request, part, copyPart(asSent(kept.sent, kept.checked, migrated)))
     return after(runValidator(head, part, request), (failure) => {
       if (failure) return this.#blame(failure, migrated)
       const value = this.#value
+      if (this.#seen) this.#warnOfRepeat(changedTwice(this.#seen.sent, this.#seen.between, value))
       const uncoerced = undoCoercion ? undoCoercion(migrated, value) : value
       if (uncoerced !== value) writePart(request, part, uncoerced)
       return undefined
@@ -80,6 +87,15 @@ export class PartCheck {
     return !kept || kept.validated
       ? undefined
       : this.#try(this.#plan.client as Validator, kept.sent, (refused) => refused)
+  }
+
+  #warnOfRepeat(path: string[] | undefined): void {
+    if (!path) return
+    warned.add(this.#plan)
+    const { method, routeOptions, log } = this.#request
+    log.warn(
+      `The ${this.#plan.part} of an old request to ${method} ${routeOptions.url} had ${JSON.stringify(path.join('.'))} changed both before and by head's validator. If the older schema has the same transform, it has applied twice: give it to head's alone.`,
+    )
   }
 
   get #value(): unknown {

@@ -45,6 +45,17 @@ export class ShapeReader<Source extends References = References> {
     return current
   }
 
+  /** A use of a named schema, and the same as a use of each schema that this is only another name for. */
+  aliasesOf(use: Shape): Shape[] {
+    const uses = [use]
+    for (const current of uses) {
+      const inner = this.definition(current.target as string)
+      const isNew = inner.target !== undefined && uses.every(({ target }) => target !== inner.target)
+      if (isNew) uses.push({ ...wrap(current, inner), raw: current.raw })
+    }
+    return uses
+  }
+
   /** The JSON types that values of a shape can have, through its references and unions. */
   typesOf(use: Shape, trail: readonly unknown[] = []): JsonType[] {
     const shape = this.expand(use)

@@ -1,13 +1,12 @@
-import { isRecord, type Schema } from '../../schema/schema.js'
-import { standardJsonSchema } from '../../schema/written.js'
-import type { Fields } from '../../versions/instruction.js'
+import { isRecord, type Schema } from './schema.js'
+import { standardJsonSchema } from './written.js'
 
 /*
  * JSON Schema does not show where a Zod schema runs code. Its definition does, which Zod 4 documents for libraries.
  */
 
 interface ZodNode {
-  _zod: { def: Fields & { type?: string; check?: string; checks?: ZodNode[] }; innerType?: ZodNode }
+  _zod: { def: Record<string, unknown> & { type?: string; check?: string; checks?: ZodNode[] }; innerType?: ZodNode }
 }
 
 /** The keys that lead to a value. `null` is any item of a list, or any entry of a record. */
