@@ -1,6 +1,7 @@
 import { saysTheSame, type Task } from './agenda.js'
 import { quote } from './editor.js'
 import { idsOf } from './extensions.js'
+import { membersIn } from './kinds/index.js'
 import type { ChangeRecord, Need } from './records.js'
 import type { Applied } from './rounds.js'
 import type { Shapes } from './shapes.js'
@@ -32,7 +33,14 @@ export function pathOverlaps(record: ChangeRecord, moves: readonly Move[], shape
     return moves.flatMap((other) => {
       const id = other.applied.aim
       const meets = id !== aim && !saysTheSame(task, other.task) && (entered.has(id) || bases.includes(id))
-      const name = meets ? names.find((each) => other.names.includes(each)) : undefined
+      // Two members of one enum do not get in each other's way.
+      const [ours, theirs] = [task, other.task].map(({ instruction }) => membersIn(instruction)) as [
+        unknown[],
+        unknown[],
+      ]
+      const name = (ours.length > 0 && theirs.length > 0 ? ours : names).find(
+        (each) => meets && other.names.includes(each),
+      )
       if (name === undefined) return []
       return `${record.change.label}: it changes ${quote(name)} both in ${id} and through a path into it. ${ADVICE}`
     })

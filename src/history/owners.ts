@@ -1,8 +1,8 @@
 import { cached } from '../cached.js'
-import { beside, isComposed } from '../schema/composition.js'
+import { beside, isComposed, partsOf } from '../schema/composition.js'
 import { isContainer, referenceOf } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
-import { childrenOf, editChildren, mapChildren, visitSchemas } from '../schema/walk.js'
+import { childrenOf, editChildren, mapChildren, reachable, visitSchemas } from '../schema/walk.js'
 import { hiddenIn } from './lineage.js'
 
 /**
@@ -43,7 +43,10 @@ export function extensionsIn(schema: Schema): Schema[] {
   return cached(extensions, schema, () => {
     const { length } = ownersOf(schema)
     const extendsAnother = length > 1 || (length === 1 && (isComposed(schema) || referenceOf(schema) !== undefined))
-    return [...(extendsAnother ? [schema] : []), ...childrenOf(schema).flatMap(extensionsIn)]
+    const inner = childrenOf(schema).flatMap(extensionsIn)
+    // A part of it describes the same values, and is edited with it.
+    const parts = extendsAnother ? reachable([schema], partsOf) : undefined
+    return parts ? [schema, ...inner.filter((node) => !parts.has(node))] : inner
   })
 }
 

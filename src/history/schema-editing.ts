@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import { followEdit } from '../schema/edit/follow.js'
 import { type Fate, StaleRule } from '../schema/edit/rules.js'
 import { conjuncts, dereference, facets, fieldsOf } from '../schema/inspect.js'
-import type { Lookup, Schema } from '../schema/schema.js'
+import { type Lookup, type Schema, sameJson } from '../schema/schema.js'
 import { Collision, type Edit, type Editor, type Lack, Mistake, type Notes, quote } from './editor.js'
 import { type Extension, extensionsOf } from './extensions.js'
 import type { History } from './history.js'
@@ -251,7 +251,7 @@ function otherFates(newer: Schema, older: Schema, { fates, stays }: Notes, looku
   return [...fieldsOf(newer, lookup)].flatMap(([name, { schema }]): Fate[] => {
     const edited = fields.get(name)?.schema
     const isTold = stays || fates.some((fate) => fate.holder.length === 0 && fate.name === name)
-    if (!edited || edited === schema || isTold) return []
+    if (!edited || isTold || sameJson(edited, schema)) return []
     return [{ holder: [], is: 'changed', name, newer: schema, older: edited, converted: false }]
   })
 }

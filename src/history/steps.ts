@@ -131,6 +131,15 @@ function innerSteps(step: Step): Step[] | undefined {
   }
 }
 
+/** A step with those that are written inside it replaced. */
+export function mapInnerSteps(step: Step, map: (inner: Step) => Step): Step {
+  const each = (steps: Step[]): Step[] => steps.map(map)
+  if (step.op === 'at') return { ...step, steps: each(step.steps) }
+  if (step.op === 'items') return { ...step, tuple: step.tuple.map(each), rest: each(step.rest) }
+  if (step.op === 'entries') return { ...step, matched: step.matched.map(each), rest: each(step.rest) }
+  return step.op === 'choose' ? { ...step, branches: step.branches.map(each) } : step
+}
+
 /** Some steps and all that is written inside them, without those that are built later. */
 export function stepsIn(steps: readonly Step[]): Step[] {
   return steps.flatMap((step) => [step, ...stepsIn((step.op !== 'later' && innerSteps(step)) || [])])

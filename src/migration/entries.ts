@@ -1,6 +1,6 @@
 import { ownersOf } from '../history/owners.js'
 import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../history/records.js'
-import type { Direction, Step } from '../history/steps.js'
+import { type Direction, mapInnerSteps, type Step } from '../history/steps.js'
 import type { Schema } from '../schema/schema.js'
 
 /**
@@ -39,6 +39,5 @@ export function stepsFor(
 
 function keepingReadable(step: Step): Step {
   if (step.op === 'drop' || step.op === 'move') return { ...step, keepsReadable: true }
-  if (step.op === 'at') return { ...step, steps: step.steps.map(keepingReadable) }
-  return step
+  return mapInnerSteps(step, keepingReadable)
 }

@@ -12,14 +12,19 @@ const classGetters = new WeakMap<object, string[]>()
 const taken = new WeakMap<object, Entries>()
 const NONE: readonly string[] = []
 
-/** Lets a `fill` function of an outer object read the fields that an object has lost. */
-export function keepReadable(object: object, fields: Entries): void {
-  taken.set(object, fields)
+/** Lets a `fill` function read the fields that `object` has lost, and those that its `source` had lost before. */
+export function keepReadable(object: object, source: object, fields: Entries): void {
+  const earlier = taken.get(source)
+  taken.set(object, earlier ? { ...fields, ...earlier } : fields)
 }
 
 /** Makes them readable on `target`, a copy of `source`. */
 export function forwardHidden(target: Entries, source: Entries, copy: (value: unknown) => unknown): void {
   for (const name of gettersOf(source)) if (!Object.hasOwn(target, name)) forward(target, name, source, copy)
+  forwardTaken(target, source, copy)
+}
+
+export function forwardTaken(target: Entries, source: Entries, copy: (value: unknown) => unknown): void {
   const lost = taken.get(source)
   if (!lost) return
   for (const name of Object.keys(lost)) {

@@ -235,7 +235,8 @@ export class ObjectWriter {
     const deep = copier !== undefined
     code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
     const taken = [...this.#taken].map(([name, value]) => entry(name, value))
-    if (taken.length > 0) code.line(`keepReadable(${result}, { ${taken.join(', ')} });`)
+    if (taken.length > 0) code.line(`keepReadable(${result}, ${base}, { ${taken.join(', ')} });`)
+    if (copier === copied) code.line(`forwardTaken(${result}, ${taken.length > 0 ? result : base}, copy);`)
     return result
   }
 }

@@ -6,7 +6,7 @@ import { isRecord, put } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { copy, copyField, isFlat, restore, takeUnread } from './copy.js'
-import { keepReadable } from './hidden-fields.js'
+import { forwardTaken, keepReadable } from './hidden-fields.js'
 
 type Entries = Record<string, unknown>
 
@@ -40,6 +40,7 @@ export const runtime = {
   copy,
   isFlat,
   keepReadable,
+  forwardTaken,
   takeUnread,
   put,
   readField,

@@ -56,6 +56,6 @@ describe('for random schemas and instruction chains', () => {
         expect(response.json()).toEqual(old)
         expect(seen).toEqual(versions.migrate('S0', old, { from: V1 }))
       },
-      numRuns / 4,
+      Math.ceil(numRuns / 4),
     ))
 })

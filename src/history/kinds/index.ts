@@ -77,7 +77,11 @@ export function pathsOf(instruction: Instruction): Paths {
 /** The names of the fields, and the members, that an instruction is about. */
 export function namesOf(instruction: Instruction): unknown[] {
   const { takes, gives } = pathsOf(instruction)
-  return [...takes.flat(), ...gives.flat(), ...(schemaKindOf(instruction)?.members?.(instruction) ?? [])]
+  return [...takes.flat(), ...gives.flat(), ...membersIn(instruction)]
+}
+
+export function membersIn(instruction: Instruction): unknown[] {
+  return schemaKindOf(instruction)?.members?.(instruction) ?? []
 }
 
 /** Whether an instruction has a converter. A `fill` function is none, and a validator only looks. */

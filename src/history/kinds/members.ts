@@ -4,7 +4,7 @@ import { writtenTypes } from '../../schema/scalars.js'
 import type { Schema } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
-import { code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
+import { code, type Edit, type Editor, type Line, Mistake, type Paths, quote, type SchemaKind } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
 import type { Direction, Kept, Step } from '../steps.js'
 
@@ -27,6 +27,7 @@ export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist'
     line('member.added', path, subject, `can now be ${code(member)}`, { breaking: 'down', after: member }),
   ],
 
+  paths: inPlace,
   members: ({ member }) => [member],
 }
 
@@ -48,6 +49,7 @@ export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
     line('member.removed', path, subject, `can no longer be ${code(member)}`, { breaking: 'up', before: member }),
   ],
 
+  paths: inPlace,
   members: ({ member }) => [member],
 }
 
@@ -69,7 +71,12 @@ export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
     }),
   ],
 
+  paths: inPlace,
   members: ({ member, name }) => [member, name],
+}
+
+function inPlace({ path }: { path: Path }): Paths {
+  return path.length === 0 ? { takes: [], gives: [] } : { takes: [path], gives: [path] }
 }
 
 function editEnum(
