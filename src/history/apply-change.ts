@@ -1,14 +1,11 @@
 import { cached } from '../cached.js'
-import { distance } from '../schema/branch.js'
-import { conjuncts, referTo } from '../schema/inspect.js'
-import { isJsonSchema } from '../schema/library.js'
+import { conjuncts, type Field, referTo } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
-import { didYouMean } from '../suggest.js'
 import type { Instruction, PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { Agenda, Task } from './agenda.js'
+import { refusedConstants } from './constants.js'
 import { Mistake, quote } from './editor.js'
-import { idsOf } from './extensions.js'
 import type { History } from './history.js'
 import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
@@ -19,6 +16,7 @@ import { keysOf, labelOf, type Media, type Route, readMedia } from './route.js'
 import type { RouteEditor } from './route-editor.js'
 import { type Outcome, SchemaEditing, type Work } from './schema-editing.js'
 import type { Subject } from './schema-editor.js'
+import { namedSubjects, unknownSubjects } from './subjects.js'
 
 /** Applies one change's instructions, from the top, to a history that has reached the change's newer side. */
 export class ChangeApplier {
@@ -56,7 +54,7 @@ export class ChangeApplier {
     const paths = pathOverlaps(this.#record, this.#moves, shapes)
     const swaps = swapOverlaps(this.#record, this.#rounds.applied, this.#moves)
     this.#record.rounds = this.#rounds.finish(paths.length + swaps.length > 0)
-    this.#checkConstants()
+    needs.push(...refusedConstants(this.#change, this.#rounds.applied, shapes))
     if (!this.#rounds.hasConverter) return
     problems.push(...paths)
     needs.push(...swaps)
@@ -76,41 +74,19 @@ export class ChangeApplier {
   }
 
   #onNamed(task: Task, schemas: readonly (object | string)[]): void {
-    const { shapes, routes, problems } = this.#history
-    const { instruction, change } = task
-    for (const schema of schemas.filter((each) => shapes.idOf(each) === undefined)) {
-      const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
-      const fields = Object.keys(raw.properties ?? {})
-        .slice(0, 5)
-        .join(', ')
-      problems.push(
-        `${change.label}: the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`,
-      )
-    }
-    for (const id of routes ? task.ids.filter((each) => !shapes.of(each)) : []) {
-      const hint =
-        didYouMean(id, shapes.library.ids()) || " Pass the schema itself, or list it in the bundle's schemas."
-      problems.push(`${change.label}: no schema has the $id ${quote(id)}.${hint}`)
-    }
+    const { shapes, problems, findings } = this.#history
+    const { instruction } = task
     const before = shapes.lookupAt(this.#rounds.stage)
-    // A schema that extends another of them follows its fields anyway.
-    const follows = (id: string): boolean =>
-      !instruction.kind.startsWith('schema.') &&
-      idsOf(referTo(id), before).some(
-        (base) => base !== id && task.ids.includes(base) && base !== shapes.library.original(id),
-      )
-    const subjects = task.ids
-      .filter((id) => shapes.of(id) && !follows(id))
-      .map((id): Subject => {
-        const key = instruction.kind === 'schema.had' ? id : shapes.library.original(id)
-        return { key, id: key, label: `${change.label}: ${id}`, found: this.#finder(instruction, id) }
-      })
+    problems.push(...unknownSubjects(task, schemas, this.#history))
+    const subjects = namedSubjects(task, shapes, before).map(({ name, ...subject }) => ({
+      ...subject,
+      found: this.#finder(instruction, name),
+    }))
     if (subjects.length === 0) return
     const repeats = this.#agenda.takeRepeats(task, this.#rounds.stage)
     problems.push(...this.#onSchemas(task, subjects, repeats))
-    const found = [...(this.#history.findings.get(instruction)?.values() ?? [])][0]
-    for (const [id, repeat] of found ? repeats : [])
-      this.#finder(repeat.instruction, id)?.(found as NonNullable<typeof found>)
+    const [found] = findings.get(instruction)?.values() ?? []
+    if (found) for (const [id, repeat] of repeats) this.#finder(repeat.instruction, id)(found)
     const after = shapes.lookupAt(this.#rounds.stage)
     this.#agenda.spareFromRepeats(task, (base) =>
       subjects
@@ -122,7 +98,7 @@ export class ChangeApplier {
     )
   }
 
-  #finder(instruction: Instruction, name: string): Subject['found'] {
+  #finder(instruction: Instruction, name: string): (field: Field) => void {
     const findings = cached(this.#history.findings, instruction, () => new Map())
     return (field) => findings.set(name, field)
   }
@@ -237,20 +213,6 @@ export class ChangeApplier {
         this.#record.converters.some((each) => each.direction === 'up' && (each.route ?? route) === route),
       changeStatus: (change) => cached(this.#record.statuses, route, () => []).push(change),
       last: (action) => this.#last.push(() => this.#attempt(label, action)),
-    }
-  }
-
-  /** A constant may have the shape of its own place in the change, or that of the change's far side. */
-  #checkConstants(): void {
-    const { shapes, needs } = this.#history
-    const change = this.#change
-    for (const { aim, label, before, stage, constants } of this.#rounds.applied) {
-      for (const { name, value, schema, direction } of constants) {
-        const stages = direction === 'down' ? [stage, this.#stage] : [before, change.index]
-        if (stages.some((each) => distance(schema, shapes.lookupAt(each), value).broken === 0)) continue
-        const problem = `${label} has a \`fill\` for ${quote(name)} that the field refuses. Give it a value that fits the field's schema.`
-        needs.push({ change, key: aim, aim, direction, problem })
-      }
     }
   }
 }

@@ -112,10 +112,11 @@ export class ObjectWriter {
       field.expression = code.variable(`${opened.#exists} ? ${built} : ${field.expression}`)
       field.opened = undefined
     }
+    const pending = field.pending.splice(0)
     if (field.expression === ABSENT) return ABSENT
     if (!/^x\d+$/.test(field.expression)) field.expression = code.variable(field.expression)
     const value = field.expression
-    const applied = this.#tools.apply(field.pending.splice(0), value, filter)
+    const applied = this.#tools.apply(pending, value, filter)
     if (applied !== value) field.expression = code.variable(`${value} === undefined ? undefined : ${applied}`)
     return field.expression
   }

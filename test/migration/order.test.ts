@@ -143,3 +143,13 @@ describe('a field that head keeps', () => {
     return expectTrip(versions, schemas, { old: { note: 'kept' }, head: { note: 'kept' } })
   })
 })
+
+it('leaves a filled value alone, though the field that it replaces had changed inside', () => {
+  const schemas = [named('Order', object({ to: object({ city: text }) }, ['to']))]
+  const instructions = [
+    order.field('to').had({ optional: true }, { fill: { city: 'Oslo' } }),
+    order.field(['to', 'city']).had({ name: 'town' }),
+    order.field('to').didntExist(),
+  ]
+  return expectTrips(schemas, instructions, { old: {}, head: { to: { city: 'Oslo' } } })
+})

@@ -33,6 +33,18 @@ function readable(api, object, depth = 0) {
   })
 }
 
+/** Every field of an object and of those inside it, by the path that reads it. */
+function namesAt(api, object, above = [], depth = 0) {
+  return object.fields.flatMap(({ id, name, type }) => {
+    const inner = resolve(api, innermost(type))
+    const below = type.kind === 'list' ? [...above, name, 0] : [...above, name]
+    return [
+      { id, depth, path: [...above, name] },
+      ...(inner.kind === 'object' && depth < 2 ? namesAt(api, inner, below, depth + 1) : []),
+    ]
+  })
+}
+
 /**
  * Chooses what the fills of a finished change read, by preference a field that the change removes. `moved` has the
  * ids of fields that pass between a base and an extension, which the start of a change may find halfway.
@@ -45,15 +57,28 @@ export function bindReads(random, change, moved) {
     const steps = step.fill.direction === 'down' ? change : change.toReversed()
     const [source, result] = step.fill.direction === 'down' ? ['newer', 'older'] : ['older', 'newer']
     const pathsAt = (api) => readable(api, api[target])
-    const found = pathsAt(steps[0][source]).filter(({ fields }) => !fields.some(({ id }) => moved.has(id)))
+    // In a nested object, a name that the change gives to another field reads as that field.
+    const later = steps.flatMap((each) => namesAt(each[result], each[result][target]))
+    const isReused = ({ path, fields }) =>
+      later.some(
+        (each) =>
+          each.depth > 0 && same(each.path, path.slice(0, each.path.length)) && each.id !== fields[each.depth].id,
+      )
+    const found = pathsAt(steps[0][source]).filter(
+      (each) => !each.fields.some(({ id }) => moved.has(id)) && !isReused(each),
+    )
     const kept = pathsAt(steps.at(-1)[result]).map(({ fields }) => fields.at(-1).id)
     const removed = found.filter(({ fields }) => !kept.includes(fields.at(-1).id))
     if (found.length === 0) continue
     const read = random.pick(removed.length > 0 ? removed : found)
     step.fill.reads = read.path
+    const names = ({ instruction }) => instruction.calls.flat(2).some((part) => read.path.includes(part?.name ?? part))
     step.fill.dependsOnGrouping = steps
       .slice(0, steps.indexOf(step))
-      .some((earlier) => !pathsAt(earlier[result]).some((each) => same(each, read)) || earlier.fill?.reads)
+      .some(
+        (earlier) =>
+          !pathsAt(earlier[result]).some((each) => same(each, read)) || earlier.fill?.reads || names(earlier),
+      )
     const what = read.fields.length > 1 ? 'nested field' : 'sibling'
     step.kinds.push(`fill reads a ${removed.length > 0 ? 'removed ' : ''}${what}`)
   }

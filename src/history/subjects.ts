@@ -1,0 +1,48 @@
+import { referTo } from '../schema/inspect.js'
+import { isJsonSchema } from '../schema/library.js'
+import type { Lookup, Schema } from '../schema/schema.js'
+import { didYouMean } from '../suggest.js'
+import type { Task } from './agenda.js'
+import { quote } from './editor.js'
+import { idsOf } from './extensions.js'
+import type { History } from './history.js'
+import type { Subject } from './schema-editor.js'
+import type { Shapes } from './shapes.js'
+
+/** The named schemas that a task edits, each with the id that it was given by. */
+export function namedSubjects(
+  { instruction, change, ids }: Task,
+  shapes: Shapes,
+  lookup: Lookup,
+): (Subject & { name: string })[] {
+  // A schema that extends another of them follows its fields anyway.
+  const follows = (id: string): boolean =>
+    !instruction.kind.startsWith('schema.') &&
+    idsOf(referTo(id), lookup).some((base) => base !== id && ids.includes(base) && base !== shapes.library.original(id))
+  return ids
+    .filter((id) => shapes.of(id) && !follows(id))
+    .map((name) => {
+      const key = instruction.kind === 'schema.had' ? name : shapes.library.original(name)
+      return { name, key, id: key, label: `${change.label}: ${name}` }
+    })
+}
+
+/** The problems with what a task is aimed at. Without an app, an id may yet come to be known. */
+export function unknownSubjects(
+  { change, ids }: Task,
+  schemas: readonly (object | string)[],
+  { shapes, routes }: History,
+): string[] {
+  const unnamed = schemas
+    .filter((schema) => shapes.idOf(schema) === undefined)
+    .map((schema) => {
+      const { properties = {} }: Schema = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
+      const fields = Object.keys(properties).slice(0, 5).join(', ')
+      return `the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`
+    })
+  const unknown = (routes ? ids.filter((id) => !shapes.of(id)) : []).map((id) => {
+    const hint = didYouMean(id, shapes.library.ids()) || " Pass the schema itself, or list it in the bundle's schemas."
+    return `no schema has the $id ${quote(id)}.${hint}`
+  })
+  return [...unnamed, ...unknown].map((problem) => `${change.label}: ${problem}`)
+}
