@@ -43,6 +43,11 @@ export function copy(value: unknown): unknown {
   return typeof value === 'object' && value !== null ? clone(value, { budget: SMALL, unread }) : value
 }
 
+/** A copy that no call hands back, and that never comes to share anything with the original. */
+export function lastingCopy(value: unknown): unknown {
+  return typeof value === 'object' && value !== null ? clone(value, { budget: SMALL, unread: [] }) : value
+}
+
 /** Gives `target` a private copy of a field that no schema declares, and that may lead anywhere. */
 export function copyField(target: Entries, key: string, value: unknown): void {
   cloneField(target, key, value, { budget: 0, unread })
@@ -99,7 +104,7 @@ function clone(value: object, loan: Loan): unknown {
     remember(value, result, loan)
     cloneField(result, key, field, loan)
   }
-  forwardHidden(result, source, copy)
+  forwardHidden(result, source, lastingCopy)
   return result
 }
 

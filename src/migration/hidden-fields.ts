@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import type { Change } from '../versions/timeline.js'
 
 /*
  * What code can read on its copy of an object, and JSON does not show: the getters of the object's class, and the fields
@@ -9,13 +10,16 @@ type Entries = Record<string, unknown>
 
 const forwarded = new WeakMap<object, string[]>()
 const classGetters = new WeakMap<object, string[]>()
-const taken = new WeakMap<object, Entries>()
+const taken = new WeakMap<object, { change: Change; fields: Entries }>()
 const NONE: readonly string[] = []
 
-/** Lets a `fill` function read the fields that `object` has lost, and those that its `source` had lost before. */
-export function keepReadable(object: object, source: object, fields: Entries): void {
+/** The change whose code is running. What another change has taken is not there for it. */
+export const running: { change?: Change } = {}
+
+/** Lets a `fill` function of a change read the fields that it took from `object`, or from its `source` before. */
+export function keepReadable(object: object, source: object, change: Change, fields: Entries): void {
   const earlier = taken.get(source)
-  taken.set(object, earlier ? { ...fields, ...earlier } : fields)
+  taken.set(object, { change, fields: earlier?.change === change ? { ...fields, ...earlier.fields } : fields })
 }
 
 /** Makes them readable on `target`, a copy of `source`. */
@@ -27,13 +31,21 @@ export function forwardHidden(target: Entries, source: Entries, copy: (value: un
 export function forwardTaken(target: Entries, source: Entries, copy: (value: unknown) => unknown): void {
   const lost = taken.get(source)
   if (!lost) return
-  for (const name of Object.keys(lost)) {
-    if (lost[name] !== undefined && !Object.hasOwn(target, name)) forward(target, name, lost, copy)
+  for (const [name, value] of Object.entries(lost.fields)) {
+    if (value === undefined || Object.hasOwn(target, name)) continue
+    const field = Object.defineProperty({}, name, { get: () => (running.change === lost.change ? value : undefined) })
+    forward(target, name, field, copy, false)
   }
 }
 
 /** Like the getter itself, it is read on demand and is not listed, so it shows nowhere that the original would not. */
-function forward(target: Entries, name: string, source: Entries, copy: (value: unknown) => unknown): void {
+function forward(
+  target: Entries,
+  name: string,
+  source: Entries,
+  copy: (value: unknown) => unknown,
+  lasts = true,
+): void {
   const settle = (value: unknown, enumerable: boolean): unknown => {
     Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true })
     return value
@@ -46,7 +58,7 @@ function forward(target: Entries, name: string, source: Entries, copy: (value: u
     set: (value) => settle(value, true),
     configurable: true,
   })
-  forwarded.set(target, [...(forwarded.get(target) ?? []), name])
+  if (lasts) forwarded.set(target, [...(forwarded.get(target) ?? []), name])
 }
 
 function gettersOf(value: object): readonly string[] {

@@ -60,6 +60,7 @@ export class ObjectWriter {
   readonly #declared = new Set<string>()
   /** The values of the fields that are gone, and that a `fill` function of an outer object may still read. */
   readonly #taken = new Map<string, string>()
+  #takenBy: Step['movedBy']
 
   constructor(tools: Tools, base: string, exists = 'true') {
     this.#tools = tools
@@ -74,8 +75,12 @@ export class ObjectWriter {
 
   replay(steps: readonly Step[]): void {
     let start: ObjectWriter | undefined
+    let change: Step['movedBy']
     for (const [index, step] of steps.entries()) {
-      if (step.movedBy !== steps[index - 1]?.movedBy || index === 0) {
+      if (index === 0 || (step.movedBy !== undefined && step.movedBy !== change)) {
+        change = step.movedBy
+        if (change && change !== this.#takenBy) this.#taken.clear()
+        this.#takenBy = change ?? this.#takenBy
         const reads = steps.some((each, at) => at >= index && each.movedBy === step.movedBy && computes(each))
         start = reads ? this.#snapshot() : undefined
       }
@@ -170,7 +175,8 @@ export class ObjectWriter {
     const current = this.#settle(field)
     const lacking = `${current} === undefined && ${this.#exists}`
     if (typeof value !== 'function') {
-      const constant = typeof value === 'object' && value !== null ? `copy(${code.bind(value)})` : code.bind(value)
+      const constant =
+        typeof value === 'object' && value !== null ? `lastingCopy(${code.bind(value)})` : code.bind(value)
       field.expression = `(${lacking} ? ${constant} : ${current})`
       return
     }
@@ -201,6 +207,7 @@ export class ObjectWriter {
   #snapshot(): ObjectWriter {
     const snapshot = new ObjectWriter(this.#tools, this.#base, this.#exists)
     snapshot.declare([...this.#declared])
+    snapshot.#takenBy = this.#takenBy
     for (const [name, value] of this.#taken) snapshot.#taken.set(name, value)
     for (const [name, field] of this.#fields) {
       snapshot.#fields.set(name, { expression: this.#settle(field), pending: [], origin: field.origin })
@@ -236,8 +243,9 @@ export class ObjectWriter {
     const deep = copier !== undefined
     code.line(`if (${unread} !== 0 || ${base}.constructor !== Object) others(${result}, ${base}, ${named}, ${deep});`)
     const taken = [...this.#taken].map(([name, value]) => entry(name, value))
-    if (taken.length > 0) code.line(`keepReadable(${result}, ${base}, { ${taken.join(', ')} });`)
-    if (copier === copied) code.line(`forwardTaken(${result}, ${taken.length > 0 ? result : base}, copy);`)
+    if (taken.length > 0)
+      code.line(`keepReadable(${result}, ${base}, ${code.bind(this.#takenBy)}, { ${taken.join(', ')} });`)
+    if (copier === copied) code.line(`forwardTaken(${result}, ${taken.length > 0 ? result : base}, lastingCopy);`)
     return result
   }
 }

@@ -5,8 +5,8 @@ import { asWritten } from '../schema/scalars.js'
 import { isRecord, put } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
-import { copy, copyField, isFlat, restore, takeUnread } from './copy.js'
-import { forwardTaken, keepReadable } from './hidden-fields.js'
+import { copy, copyField, isFlat, lastingCopy, restore, takeUnread } from './copy.js'
+import { forwardTaken, keepReadable, running } from './hidden-fields.js'
 
 type Entries = Record<string, unknown>
 
@@ -38,6 +38,7 @@ export function isRefusal(error: unknown): boolean {
 export const runtime = {
   EMPTY: Object.freeze(Object.create(null)) as Entries,
   copy,
+  lastingCopy,
   isFlat,
   keepReadable,
   forwardTaken,
@@ -53,12 +54,14 @@ export const runtime = {
   },
 
   invoke(run: Converter, change: Change | undefined, value: unknown, context: ConverterContext): unknown {
-    const unread = takeUnread()
+    const [unread, outer] = [takeUnread(), running.change]
+    running.change = change
     try {
       return run(value, context)
     } catch (error) {
       throw blame(change, error)
     } finally {
+      running.change = outer
       restore(unread)
     }
   },

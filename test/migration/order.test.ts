@@ -101,6 +101,12 @@ describe('a fill function', () => {
     })
   })
 
+  it('reads no field that a newer change has removed', () => {
+    const older = order.field('first').existedAs(integer, { fill: ({ lines }) => lines[0].due ?? 0 })
+    const versions = bundle([[leave, join], [older]], { schemas })
+    expect(versions.migrate('Order', { lines: [{ due: 9 }] }, { to: V1 })).toEqual({ lines: [{}], due: 9, first: 0 })
+  })
+
   it('does not hand that field on with the object that held it', () => {
     const first = order.field('first').existedAs({}, { fill: ({ lines }) => ({ ...lines[0] }) })
     const value = { lines: [{ sku: 'a', due: 9 }] }
