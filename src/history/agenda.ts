@@ -1,14 +1,13 @@
+import { beside } from '../schema/composition.js'
 import { originOf } from '../schema/edit/fields.js'
-import { conjuncts, fieldNames, referTo, schemasUnder, typesOf } from '../schema/inspect.js'
+import { conjuncts, facets, fieldNames, itemsOf, othersOf, referTo, schemasUnder, typesOf } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
 import { type Lookup, type Schema, sameJson, without } from '../schema/schema.js'
-import { visitSchemas } from '../schema/walk.js'
 import type { Instruction, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { extensionsOf, idsOf } from './extensions.js'
 import { dataOf, hasConverter, namesOf, pathsOf, targetOf } from './kinds/index.js'
 import { startsWith } from './locate.js'
-import { mentionsOf } from './owners.js'
 import type { Shapes } from './shapes.js'
 
 /** An instruction that has yet to be applied. */
@@ -171,15 +170,12 @@ export class Agenda {
       const isFree = later.ids.length > 0 && !later.ids.some((id) => edited.has(id) || task.ids.includes(id))
       if (isFree && isJsonSchema(schema) && !hasConverter(later.instruction)) {
         const older = this.#shapes.read(schema)
-        const names = namesIn(older, lookup)
-        const holds = (id: string): boolean => {
-          const mentioned = schemasAt(id, path, lookup).flatMap((each) => [...mentionsOf(each), ...idsOf(each, lookup)])
-          return task.ids.some(
-            (each) => mentioned.includes(each) && !this.#shapes.reach(mentionsOf(older), stage).has(each),
-          )
-        }
-        const isUndisturbed = ![...names].some((each) => given.has(each))
-        if (names.has(name) && isUndisturbed && later.ids.every(holds)) this.#put(later, 'before', task)
+        const kept = later.ids.map((id) =>
+          schemasAt(id, path, lookup).flatMap((newer) => standIns(newer, older, task.ids, lookup)),
+        )
+        const names = kept.flat().flatMap((each) => [...fieldNames(each, lookup)])
+        const isKept = kept.every((schemas) => schemas.some((each) => fieldNames(each, lookup).has(name)))
+        if (isKept && !names.some((each) => given.has(each))) this.#put(later, 'before', task)
       }
       for (const id of later.ids) edited.add(id)
       for (const each of pathsOf(later.instruction).gives) given.add(each.at(-1))
@@ -205,11 +201,16 @@ function schemasAt(id: string, path: Path, lookup: Lookup): Schema[] {
   return path.reduce((schemas, name) => schemasUnder(schemas, name, lookup), [referTo(id)])
 }
 
-/** The fields of a schema and of the objects written in it. */
-function namesIn(schema: Schema, lookup: Lookup): Set<string> {
-  const names = fieldNames(schema, lookup)
-  visitSchemas(schema, (node) => {
-    for (const name of Object.keys(node.properties ?? {})) names.add(name)
-  })
-  return names
+/** The parts of an older schema that stand where the newer one has one of some named schemas. */
+function standIns(newer: Schema, older: Schema, ids: readonly string[], lookup: Lookup): Schema[] {
+  const isNamed = (schema: Schema): boolean => facets(schema, lookup).some((node) => shares(idsOf(node, lookup), ids))
+  if (isNamed(newer)) return isNamed(older) ? [] : [older]
+  const inner: [string | number, Schema][] = [older, ...beside(older)].flatMap((node) => [
+    ...Object.entries(node.properties ?? {}),
+    ...[itemsOf(node).rest ?? []].flat().map((item): [number, Schema] => [0, item]),
+    ...[othersOf(node) ?? []].flat().map((entry): [string, Schema] => ['', entry]),
+  ])
+  return inner.flatMap(([key, child]) =>
+    schemasUnder([newer], key, lookup).flatMap((each) => standIns(each, child, ids, lookup)),
+  )
 }

@@ -57,7 +57,7 @@ export class ChangeApplier {
     needs.push(...refusedConstants(this.#change, this.#rounds.applied, shapes))
     if (!this.#rounds.hasConverter) return
     problems.push(...paths)
-    needs.push(...swaps)
+    needs.push(...swaps.filter(({ isSure }) => isSure))
   }
 
   #attempt(label: string, action: () => void): void {

@@ -20,6 +20,9 @@ export interface Move {
   entered: ReadonlySet<string>
 }
 
+/** With `isSure`, a field that the client has would be lost or missing. */
+type SwapOverlap = Need & { isSure: boolean }
+
 const ADVICE = 'A change with a converter cannot do both. Make them two changes.'
 
 /** Where one instruction reaches into a named schema for a field that another changes there. */
@@ -49,15 +52,19 @@ export function pathOverlaps(record: ChangeRecord, moves: readonly Move[], shape
 }
 
 /** Where a value is of a named schema on one side of a swap alone, and would follow too many or too few of its moves. */
-export function swapOverlaps({ change }: ChangeRecord, applied: readonly Applied[], moves: readonly Move[]): Need[] {
+export function swapOverlaps(
+  { change }: ChangeRecord,
+  applied: readonly Applied[],
+  moves: readonly Move[],
+): SwapOverlap[] {
   return applied.flatMap(({ aim, label, stage, swaps }) =>
     swaps.flatMap(({ id, side, names }) =>
-      moves.flatMap((move): Need[] => {
+      moves.flatMap((move): SwapOverlap[] => {
         if (move.applied.aim !== id || id === aim) return []
         const isBelow = move.applied.stage > stage
-        if (!(isBelow && side === 'older') && !move.names.some((name) => names.has(name))) return []
+        const isSure = (isBelow && side === 'older') || move.names.some((name) => names.has(name))
         const problem = `${label} has a schema swapped, and the same change alters ${id}, which is on one side of the swap. ${ADVICE}`
-        return [{ change, key: aim, aim, direction: isBelow ? 'down' : 'up', problem }]
+        return [{ change, key: aim, aim, direction: isBelow ? 'down' : 'up', problem, isSure }]
       }),
     ),
   )

@@ -19,8 +19,8 @@ export interface Kept {
 export type Step = Operation & {
   /** Set on declared moves, so that a `fill` function can see the object as the change found it. */
   movedBy?: Change
-  /** Set where a `fill` function of an outer object may read the fields that the step takes away. */
-  keepsReadable?: boolean
+  /** The change whose `fill` functions may read the fields that the step takes away. */
+  readableBy?: Change
 }
 
 /** Where an edit stands in its change: the stages on its two sides, and those at which its round ends in each direction. */

@@ -2,6 +2,7 @@ import { ownersOf } from '../history/owners.js'
 import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../history/records.js'
 import { type Direction, mapInnerSteps, type Step } from '../history/steps.js'
 import type { Schema } from '../schema/schema.js'
+import type { Change } from '../versions/timeline.js'
 
 /**
  * A round's steps for one value. `nodes` describe it, each before the schemas that it extends, and so do `around`,
@@ -34,10 +35,10 @@ export function stepsFor(
     ...stepsOf(group, 'converters', direction),
     ...stepsOf(group, 'moves', direction),
   ])
-  return record.reads.has(direction) ? steps.map(keepingReadable) : steps
+  return record.reads.has(direction) ? steps.map((step) => readableBy(record.change, step)) : steps
 }
 
-function keepingReadable(step: Step): Step {
-  if (step.op === 'drop' || step.op === 'move') return { ...step, keepsReadable: true }
-  return mapInnerSteps(step, keepingReadable)
+function readableBy(change: Change, step: Step): Step {
+  if (step.op === 'drop' || step.op === 'move') return { ...step, readableBy: change }
+  return mapInnerSteps(step, (inner) => readableBy(change, inner))
 }

@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
 import type { Step, StepOf, Written } from '../history/steps.js'
 import type { Path } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
 import { type Code, entry, read, write } from './code.js'
 import { type Filter, fieldFilters } from './filter.js'
 
@@ -60,7 +61,7 @@ export class ObjectWriter {
   readonly #declared = new Set<string>()
   /** The values of the fields that are gone, and that a `fill` function of an outer object may still read. */
   readonly #taken = new Map<string, string>()
-  #takenBy: Step['movedBy']
+  #takenBy: Change | undefined
 
   constructor(tools: Tools, base: string, exists = 'true') {
     this.#tools = tools
@@ -75,18 +76,16 @@ export class ObjectWriter {
 
   replay(steps: readonly Step[]): void {
     let start: ObjectWriter | undefined
-    let change: Step['movedBy']
+    let change: Change | undefined
     for (const [index, step] of steps.entries()) {
       if (index === 0 || (step.movedBy !== undefined && step.movedBy !== change)) {
         change = step.movedBy
-        if (change && change !== this.#takenBy) this.#taken.clear()
-        this.#takenBy = change ?? this.#takenBy
         const reads = steps.some((each, at) => at >= index && each.movedBy === step.movedBy && computes(each))
         start = reads ? this.#snapshot() : undefined
       }
       if (step.op === 'at') this.#at(step)
-      else if (step.op === 'move') this.#put(step.to, this.#take(step.from, step.keepsReadable))
-      else if (step.op === 'drop') for (const key of step.keys) this.#take([key], step.keepsReadable)
+      else if (step.op === 'move') this.#put(step.to, this.#take(step.from, step.readableBy))
+      else if (step.op === 'drop') for (const key of step.keys) this.#take([key], step.readableBy)
       else if (step.op === 'fill') this.#fill(step, start)
       else if (step.op === 'derive') this.#derive(step)
       else if (step.op === 'fields' && this.#declared.size === 0) this.declare(step.names)
@@ -148,11 +147,13 @@ export class ObjectWriter {
     }
   }
 
-  #take(path: Path, keepsReadable = false): FieldState {
+  #take(path: Path, readableBy?: Change): FieldState {
     const [name, ...rest] = path as [string, ...string[]]
-    if (rest.length > 0) return { ...this.#open(name).#take(rest, keepsReadable), origin: undefined }
+    if (rest.length > 0) return { ...this.#open(name).#take(rest, readableBy), origin: undefined }
     const field = this.#field(name)
-    if (keepsReadable && !this.#taken.has(name)) this.#taken.set(name, this.#settle(field))
+    if (readableBy && readableBy !== this.#takenBy) this.#taken.clear()
+    this.#takenBy = readableBy ?? this.#takenBy
+    if (readableBy && !this.#taken.has(name)) this.#taken.set(name, this.#settle(field))
     this.#fields.set(name, { expression: ABSENT, pending: [] })
     return field
   }
