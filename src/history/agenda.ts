@@ -1,13 +1,25 @@
-import { beside } from '../schema/composition.js'
-import { originOf } from '../schema/edit/fields.js'
-import { conjuncts, facets, fieldNames, itemsOf, othersOf, referTo, schemasUnder, typesOf } from '../schema/inspect.js'
+import { beside, containedIn, isComposed } from '../schema/composition.js'
+import {
+  conjuncts,
+  dereference,
+  facets,
+  fieldNames,
+  itemsOf,
+  othersOf,
+  referTo,
+  schemasUnder,
+  typesOf,
+} from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
-import { type Lookup, type Schema, sameJson, without } from '../schema/schema.js'
+import type { Lookup, Schema } from '../schema/schema.js'
+import { reachable } from '../schema/walk.js'
 import type { Instruction, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
-import { extensionsOf, idsOf } from './extensions.js'
-import { dataOf, hasConverter, namesOf, pathsOf, targetOf } from './kinds/index.js'
+import { extensionsOf, idsOf, inherits } from './extensions.js'
+import { dataOf, hasConverter, pathsOf, targetOf } from './kinds/index.js'
 import { startsWith } from './locate.js'
+import { ownersOf } from './owners.js'
+import { keysOf, type Route } from './route.js'
 import type { Shapes } from './shapes.js'
 
 /** An instruction that has yet to be applied. */
@@ -28,11 +40,13 @@ export interface Task {
  */
 export class Agenda {
   readonly #shapes: Shapes
+  readonly #aimed: ReadonlyMap<object, Route[]>
   readonly #tasks: Task[]
   readonly #arranged = new Set<Task>()
 
-  constructor(changes: readonly Change[], shapes: Shapes) {
+  constructor(changes: readonly Change[], shapes: Shapes, aimed: ReadonlyMap<object, Route[]>) {
     this.#shapes = shapes
+    this.#aimed = aimed
     this.#tasks = changes.flatMap((change) =>
       change.instructions.map((instruction) => {
         const target = targetOf(instruction)
@@ -50,7 +64,7 @@ export class Agenda {
   /** The next task in a change's turn. `stage` is where the history has got to. */
   next(change: Change, stage: number): Task | undefined {
     for (let task = this.#tasks[0]; task?.turn === change; task = this.#tasks[0]) {
-      if (this.#arranged.has(task) || task.ids.length === 0) return this.#tasks.shift()
+      if (this.#arranged.has(task)) return this.#tasks.shift()
       this.#arranged.add(task)
       this.#joinMove(task, stage)
       this.#swapFirst(task, stage)
@@ -58,57 +72,8 @@ export class Agenda {
     return undefined
   }
 
-  /**
-   * Takes over the later instructions that say the same of schemas which extend the task's, by the ids of those. They
-   * were written when the schemas were still apart, and the field must not change twice.
-   */
-  takeRepeats(task: Task, stage: number): Map<string, Task> {
-    const lookup = this.#shapes.lookupAt(stage)
-    const repeats = new Map<string, Task>()
-    // An extension with a declaration that stands by itself loses it by an instruction of its own.
-    const [name] = dataOf(task.instruction, 'field.didntExist')?.path ?? []
-    const originsIn = (id: string): unknown[] =>
-      conjuncts(referTo(id), lookup).map((node) => originOf(node, name as string))
-    const keeps = (id: string): boolean =>
-      name !== undefined && originsIn(id).some((origin) => !task.ids.flatMap(originsIn).includes(origin))
-    for (const later of this.#repeatsOf(task, (between, { ids }) => shares(between.ids, [...task.ids, ...ids]))) {
-      const taken = later.ids.filter(
-        (id) => !repeats.has(id) && task.ids.some((base) => inherits(id, base, lookup)) && !keeps(id),
-      )
-      for (const id of taken) repeats.set(id, later)
-      later.ids = later.ids.filter((id) => !taken.includes(id))
-    }
-    return repeats
-  }
-
-  /** The other way round: a later repeat on a base must leave alone the copy of it that this task has edited. */
-  spareFromRepeats(task: Task, keysOfCopies: (base: string) => string[]): void {
-    const seen = new Set<string>()
-    for (const later of this.#repeatsOf(task, (between, { ids }) => shares(between.ids, ids))) {
-      for (const base of later.ids.filter((id) => !seen.has(id) && !task.ids.includes(id))) {
-        seen.add(base)
-        for (const key of keysOfCopies(base)) later.except.add(key)
-      }
-    }
-  }
-
-  /** An instruction in between that takes up one of the names makes the later one about another field. */
-  #repeatsOf(task: Task, mayInterfere: (between: Task, later: Task) => boolean): Task[] {
-    if (task.instruction.kind.startsWith('schema.')) return []
-    const tasks = this.#sameVersion(task)
-    const names = namesOf(task.instruction)
-    return tasks.filter(
-      (later, index) =>
-        saysTheSame(task, later) &&
-        tasks.slice(0, index).every((between) => {
-          if (!mayInterfere(between, later) || !namesOf(between.instruction).some((name) => names.includes(name)))
-            return true
-          return tasks.slice(index + 1).some((each) => saysTheSame(between, each))
-        }),
-    )
-  }
-
-  #sameVersion({ change }: Task): Task[] {
+  /** The waiting tasks of a task's version. */
+  sameVersion({ change }: Task): Task[] {
     const end = this.#tasks.findIndex((task) => task.change.version !== change.version)
     return this.#tasks.slice(0, end === -1 ? undefined : end)
   }
@@ -127,22 +92,56 @@ export class Agenda {
     const { path } = dataOf(task.instruction, 'field.didntExist') ?? {}
     if (!path) return
     const lookup = this.#shapes.lookupAt(stage)
-    const types = task.ids.flatMap((id) => schemasAt(id, path, lookup).flatMap((each) => typesOf(each, lookup)))
-    for (const later of this.#sameVersion(task).slice(1)) {
-      const { takes, gives } = pathsOf(later.instruction)
-      if (![...takes, ...gives].some((each) => startsWith(path, each)) || !this.#meet(task, later, stage)) continue
+    const types = this.#schemasAt(task, path, lookup).flatMap((each) => typesOf(each, lookup))
+    for (const later of this.sameVersion(task).slice(1)) {
       const joining = dataOf(later.instruction, 'field.existedAs')
+      const { takes, gives } = pathsOf(later.instruction)
+      const leavesExtension = joining && this.#reachesExtension(task, path, later, joining.path, lookup)
+      const joinsExtension = joining && this.#reachesExtension(later, joining.path, task, path, lookup)
+      const isRelated = [...takes, ...gives].some((each) => startsWith(path, each)) && this.#meet(task, later, stage)
+      if (!leavesExtension && !joinsExtension && !isRelated) continue
       if (!joining && later.instruction.kind === task.instruction.kind) continue
-      if (!joining || !isJsonSchema(joining.schema) || later.ids.some((id) => task.ids.includes(id))) return
+      if (!joining || !isJsonSchema(joining.schema) || (isRelated && shares(later.ids, task.ids))) return
       // With no type in common, they are two fields of one name.
-      if (!typesOf(this.#shapes.read(joining.schema), lookup).some((type) => type !== 'null' && types.includes(type)))
-        return
-      if (task.ids.some((id) => later.ids.some((base) => inherits(id, base, lookup)))) {
+      const older = typesOf(this.#shapes.read(joining.schema), lookup)
+      if (!older.some((type) => type !== 'null' && types.includes(type))) return
+      if (leavesExtension || task.ids.some((id) => later.ids.some((base) => inherits(id, base, lookup)))) {
         this.#put(task, 'after', later)
         return
       }
       this.#put(later, 'before', task)
     }
+  }
+
+  #partsOf({ instruction, change }: Task): string[] {
+    const target = targetOf(instruction)
+    if (!target || 'schemas' in target) return []
+    return (this.#aimed.get(instruction) ?? []).flatMap((route) => {
+      const { request, response } = route.shapes.at(change.index + 1)
+      return keysOf({ media: target.part === 'response' ? response[target.status ?? ''] : request[target.part] })
+    })
+  }
+
+  /** What lies at a path in the schemas or parts that a task is aimed at, inside any lists and records. */
+  #schemasAt(task: Task, path: Path, lookup: Lookup): Schema[] {
+    const inside = (schemas: Schema[]): Schema[] => [
+      ...reachable(schemas, (schema) => conjuncts(schema, lookup).flatMap(containedIn)),
+    ]
+    const roots = [...task.ids, ...this.#partsOf(task)].map(referTo)
+    return path.reduce((schemas, name) => schemasUnder(inside(schemas), name, lookup), roots)
+  }
+
+  /** Whether a task's path, or its part of a route, leads to an extension of the schema whose field `base` is about. */
+  #reachesExtension(task: Task, path: Path, base: Task, [name, ...deeper]: Path, lookup: Lookup): boolean {
+    if (deeper.length > 0 || path.at(-1) !== name || (path.length === 1 && task.ids.length > 0)) return false
+    const holders = reachable(this.#schemasAt(task, path.slice(0, -1), lookup), (schema) =>
+      conjuncts(schema, lookup).flatMap(containedIn),
+    )
+    return [...holders].some((holder) => {
+      const node = dereference(holder, lookup)
+      const isBase = ownersOf(node).some(({ id }) => id !== undefined && base.ids.includes(id))
+      return isComposed(node) && !isBase && shares(idsOf(node, lookup), base.ids)
+    })
   }
 
   /** Whether some object belongs to a schema of each task. */
@@ -159,11 +158,11 @@ export class Agenda {
     const { takes, gives } = pathsOf(task.instruction)
     const [name, ...deeper] = takes[0] ?? []
     if (name === undefined || deeper.length > 0 || gives.some(([given]) => given === name)) return
-    if (!this.#tasks.includes(task)) return
+    if (task.ids.length === 0) return
     const lookup = this.#shapes.lookupAt(stage)
     const given = new Set<string | undefined>()
     const edited = new Set<string>()
-    for (const later of this.#sameVersion(task).slice(this.#tasks.indexOf(task) + 1)) {
+    for (const later of this.sameVersion(task).slice(this.#tasks.indexOf(task) + 1)) {
       const swap = dataOf(later.instruction, 'field.had') ?? dataOf(later.instruction, 'schema.had')
       const { schema } = swap?.changes ?? {}
       const path = dataOf(later.instruction, 'field.had')?.path ?? []
@@ -171,7 +170,9 @@ export class Agenda {
       if (isFree && isJsonSchema(schema) && !hasConverter(later.instruction)) {
         const older = this.#shapes.read(schema)
         const kept = later.ids.map((id) =>
-          schemasAt(id, path, lookup).flatMap((newer) => standIns(newer, older, task.ids, lookup)),
+          this.#schemasAt({ ...later, ids: [id] }, path, lookup).flatMap((newer) =>
+            standIns(newer, older, task.ids, lookup),
+          ),
         )
         const names = kept.flat().flatMap((each) => [...fieldNames(each, lookup)])
         const isKept = kept.every((schemas) => schemas.some((each) => fieldNames(each, lookup).has(name)))
@@ -183,22 +184,8 @@ export class Agenda {
   }
 }
 
-/** Whether two instructions describe the same older field, whatever they aim at and however they fill or convert it. */
-export function saysTheSame(a: Task, b: Task): boolean {
-  const said = ({ instruction }: Task): object => without(instruction, 'target', 'fill', 'always', 'up', 'down')
-  return a.instruction.kind === b.instruction.kind && sameJson(said(a), said(b))
-}
-
-function shares(a: readonly string[], b: readonly string[]): boolean {
+export function shares(a: readonly string[], b: readonly string[]): boolean {
   return a.some((id) => b.includes(id))
-}
-
-function inherits(id: string, base: string, lookup: Lookup): boolean {
-  return id !== base && idsOf(referTo(id), lookup).includes(base)
-}
-
-function schemasAt(id: string, path: Path, lookup: Lookup): Schema[] {
-  return path.reduce((schemas, name) => schemasUnder(schemas, name, lookup), [referTo(id)])
 }
 
 /** The parts of an older schema that stand where the newer one has one of some named schemas. */

@@ -11,6 +11,7 @@ import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } 
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
 import { ownersOf } from './owners.js'
 import type { ChangeRecord } from './records.js'
+import { spareFromRepeats, takeRepeats } from './repeats.js'
 import { Rounds } from './rounds.js'
 import { keysOf, labelOf, type Media, type Route, readMedia } from './route.js'
 import type { RouteEditor } from './route-editor.js'
@@ -83,12 +84,13 @@ export class ChangeApplier {
       found: this.#finder(instruction, name),
     }))
     if (subjects.length === 0) return
-    const repeats = this.#agenda.takeRepeats(task, this.#rounds.stage)
+    const waiting = this.#agenda.sameVersion(task)
+    const repeats = takeRepeats(task, waiting, before)
     problems.push(...this.#onSchemas(task, subjects, repeats))
     const [found] = findings.get(instruction)?.values() ?? []
     if (found) for (const [id, repeat] of repeats) this.#finder(repeat.instruction, id)(found)
     const after = shapes.lookupAt(this.#rounds.stage)
-    this.#agenda.spareFromRepeats(task, (base) =>
+    spareFromRepeats(task, waiting, (base) =>
       subjects
         .flatMap(({ key }) =>
           conjuncts(referTo(key), after).filter((node) => !conjuncts(referTo(key), before).includes(node)),

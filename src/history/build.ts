@@ -18,7 +18,7 @@ export function buildHistory(timeline: Timeline, library: Library, routes?: read
   }
   const aimed = new Map<object, Route[]>()
   for (const route of routes ?? []) for (const each of route.instructions) cached(aimed, each, () => []).push(route)
-  const agenda = new Agenda(timeline.changes, history.shapes)
+  const agenda = new Agenda(timeline.changes, history.shapes, aimed)
   for (const change of timeline.changes) new ChangeApplier(history, agenda, change, aimed).apply()
   history.problems.push(...outOfReach(history), ...[...library.conflicts].map(conflictProblem))
   return history

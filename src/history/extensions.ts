@@ -1,4 +1,4 @@
-import { conjuncts } from '../schema/inspect.js'
+import { conjuncts, referTo } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { extensionsIn, ownersOf } from './owners.js'
 import type { Shapes } from './shapes.js'
@@ -39,4 +39,8 @@ export function extensionsOf(id: string, shapes: Shapes, stage: number): Extensi
       return { node, key: owner.key, host, name, ids, rank: conjuncts(node, lookup).length }
     }),
   )
+}
+
+export function inherits(id: string, base: string, lookup: Lookup): boolean {
+  return id !== base && idsOf(referTo(id), lookup).includes(base)
 }

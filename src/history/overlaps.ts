@@ -1,8 +1,9 @@
-import { saysTheSame, type Task } from './agenda.js'
+import type { Task } from './agenda.js'
 import { quote } from './editor.js'
 import { idsOf } from './extensions.js'
 import { membersIn } from './kinds/index.js'
 import type { ChangeRecord, Need } from './records.js'
+import { saysTheSame } from './repeats.js'
 import type { Applied } from './rounds.js'
 import type { Shapes } from './shapes.js'
 

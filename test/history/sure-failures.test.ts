@@ -100,6 +100,16 @@ describe('start-up refuses', () => {
       [schema('Team').field('name').had({ name: 'title' })],
       'every Team would be taken for Person',
     ],
+    [
+      'a change before which two branches were alike',
+      [
+        named('Owner', { anyOf: [ref('Person'), ref('Team')] }),
+        named('Person', object({ name: text })),
+        named('Team', object({ title: text })),
+      ],
+      [schema('Team').field('title').had({ name: 'name' })],
+      'of a union in a request differ in head',
+    ],
   ])('%s', async (_name, schemas, instructions, message) => {
     expect(await problemsWith(schemas, instructions)).toEqual([expect.stringContaining(message)])
   })

@@ -1,8 +1,8 @@
-import { schema } from 'fastify-api-versions'
+import { endpoint, schema } from 'fastify-api-versions'
 import { unpack } from 'fastify-api-versions/data'
 import { describe, expect, it } from 'vitest'
-import { bundle, V1 } from '../support/app.js'
-import { integer, named, object, ref, text } from '../support/schemas.js'
+import { bundle, echoApp, V1 } from '../support/app.js'
+import { integer, listOf, named, object, ref, text } from '../support/schemas.js'
 import { expectTrip, expectTrips, groupings, problemsWith } from '../support/trips.js'
 
 const [user, admin] = [schema('User'), schema('Admin')]
@@ -164,5 +164,31 @@ it('moves a value once when a base and its extension both declare its union', ()
   return expectTrips([extension, base], [convert], {
     old: { boss: { units: 2, boss: null } },
     head: { boss: { cents: 200, boss: null } },
+  })
+})
+
+describe('a field moves between a base and an extension that has no name', () => {
+  const route = endpoint('POST', '/')
+  const parts = [route.body, route.response(200)]
+  const was = (aim, path = 'email') => aim.field(path).existedAs(text, { optional: true })
+  const gone = (aim, path = 'email') => aim.field(path).didntExist()
+  const extension = (base, own) => ({
+    allOf: [named('User', object({ id: text, ...base })), object({ role: text, ...own })],
+  })
+
+  it.each([
+    ['up', extension({ email: text }, {}), [gone(user), ...parts.map((part) => was(part))]],
+    ['down', extension({}, { email: text }), [...parts.map((part) => gone(part)), was(user)]],
+  ])("%s, in a route's own schema", async (_direction, body, instructions) => {
+    const { post, seen } = await echoApp([instructions], body)
+    expect([(await post(ada)).json(), seen]).toEqual([ada, [ada]])
+  })
+
+  it.each([
+    ['up', extension({ email: text }, {}), [gone(user), was(schema('Team'), ['admins', 'email'])]],
+    ['down', extension({}, { email: text }), [gone(schema('Team'), ['admins', 'email']), was(user)]],
+  ])('%s, inside another schema', (_direction, items, instructions) => {
+    const value = { admins: [ada] }
+    return expectTrips([named('Team', object({ admins: listOf(items) }))], instructions, { old: value, head: value })
   })
 })

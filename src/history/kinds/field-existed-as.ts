@@ -2,7 +2,7 @@ import { describeType } from '../../schema/describe.js'
 import { addField } from '../../schema/edit/fields.js'
 import { branchesOf, conjuncts, fieldsOf, othersOf, typesOf } from '../../schema/inspect.js'
 import { isJsonSchema } from '../../schema/library.js'
-import { type Lookup, type Schema, sameJson } from '../../schema/schema.js'
+import type { Lookup, Schema } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/typebox.js'
 import type { Instruction, Path, SchemaInstructions } from '../../versions/instruction.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
@@ -24,7 +24,7 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
       const { own, inherited } = declarationsOf(holder, name, editor)
       // A field that is inherited can be declared again, to stay when the base loses it.
       const leavesBase = (each: Instruction): boolean =>
-        each.kind === 'field.didntExist' && sameJson((each as { path?: Path }).path, path)
+        each.kind === 'field.didntExist' && (each as { path?: Path }).path?.at(-1) === name
       if (own.length > 0 || (inherited.length > 0 && !below().some(leavesBase))) {
         taken = true
         return undefined
