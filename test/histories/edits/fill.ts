@@ -22,7 +22,7 @@ export function makeFill(draft, api, field, direction, { mayRead = false, always
 function readable(api, object, depth = 0) {
   return object.fields.flatMap(({ id, name, required, type }) => {
     if (type.kind === 'record') return []
-    const here = { path: type.kind === 'list' ? [name, 0] : [name], fields: [{ id, required, kind: type.kind }] }
+    const here = { path: type.kind === 'list' ? [name, 0] : [name], fields: [{ id, name, required, kind: type.kind }] }
     const inner = resolve(api, innermost(type))
     if (inner.kind === 'string' || inner.kind === 'integer') return [here]
     if (inner.kind !== 'object' || depth > 1) return []
@@ -33,15 +33,12 @@ function readable(api, object, depth = 0) {
   })
 }
 
-/** Every field of an object and of those inside it, by the path that reads it. */
-function namesAt(api, object, above = [], depth = 0) {
-  return object.fields.flatMap(({ id, name, type }) => {
+/** Every field of the objects inside an object, with the id of the field that holds it. */
+function innerFields(api, object, depth = 0) {
+  return object.fields.flatMap(({ id: parent, type }) => {
     const inner = resolve(api, innermost(type))
-    const below = type.kind === 'list' ? [...above, name, 0] : [...above, name]
-    return [
-      { id, depth, path: [...above, name] },
-      ...(inner.kind === 'object' && depth < 2 ? namesAt(api, inner, below, depth + 1) : []),
-    ]
+    if (inner.kind !== 'object' || depth > 2) return []
+    return [...inner.fields.map(({ id, name }) => ({ id, name, parent })), ...innerFields(api, inner, depth + 1)]
   })
 }
 
@@ -57,13 +54,12 @@ export function bindReads(random, change, moved) {
     const steps = step.fill.direction === 'down' ? change : change.toReversed()
     const [source, result] = step.fill.direction === 'down' ? ['newer', 'older'] : ['older', 'newer']
     const pathsAt = (api) => readable(api, api[target])
-    // In a nested object, a name that the change gives to another field reads as that field.
-    const later = steps.flatMap((each) => namesAt(each[result], each[result][target]))
-    const isReused = ({ path, fields }) =>
-      later.some(
-        (each) =>
-          each.depth > 0 && same(each.path, path.slice(0, each.path.length)) && each.id !== fields[each.depth].id,
-      )
+    // Inner objects are already migrated, so a name that the change fills, or gives to another field, reads as that.
+    const later = steps.flatMap((each) => innerFields(each[result], each[result][target]))
+    const isWritten = ({ id, name }, parent) =>
+      steps.some(({ fill }) => fill?.id === id) ||
+      later.some((each) => each.parent === parent.id && each.name === name && each.id !== id)
+    const isReused = ({ fields }) => fields.slice(1).some((field, index) => isWritten(field, fields[index]))
     const found = pathsAt(steps[0][source]).filter(
       (each) => !each.fields.some(({ id }) => moved.has(id)) && !isReused(each),
     )
