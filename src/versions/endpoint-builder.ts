@@ -6,6 +6,7 @@ import {
   type Fields,
   type Instruction,
   instruction,
+  type Loss,
 } from './instruction.js'
 import { type SchemaBuilder, schemaBuilder } from './schema-builder.js'
 
@@ -54,11 +55,14 @@ export interface EndpointChanges {
 
 export interface EndpointConverters {
   /** Edits each request on its way up. It may be async. */
-  convertRequest<Older = Fields, Newer = Older>(convert: Editor<RequestDraft<Between<Older, Newer>>>): Instruction
+  convertRequest<Older = Fields, Newer = Older>(
+    convert: Editor<RequestDraft<Between<Older, Newer>>>,
+    options?: Loss,
+  ): Instruction
   /** Edits each 2xx response on its way down, and with `errors` every other too. It may be async. */
   convertResponse<Newer = Fields, Older = Newer>(
     convert: Editor<ResponseDraft<Between<Newer, Older>>>,
-    options?: { errors?: boolean },
+    options?: Loss & { errors?: boolean },
   ): Instruction
 }
 
@@ -69,7 +73,7 @@ export interface EndpointBuilder extends EndpointConverters {
   existed(): Instruction
   /** It existed and cannot be emulated, so older clients get 410 with this message. */
   gone(message: string): Instruction
-  had(changes: EndpointChanges): Instruction
+  had(changes: EndpointChanges, options?: Loss): Instruction
   readonly body: SchemaBuilder
   readonly query: SchemaBuilder
   readonly params: SchemaBuilder
@@ -95,7 +99,7 @@ export function endpoint(
     didntExist: () => instruction('endpoint.didntExist', { endpoint }),
     existed: () => instruction('endpoint.existed', { endpoint }),
     gone: (message) => instruction('endpoint.gone', { endpoint, message }),
-    had: (changes) => instruction('endpoint.had', { endpoint, changes: normalised(changes) }),
+    had: (changes, options) => instruction('endpoint.had', { ...options, endpoint, changes: normalised(changes) }),
     get body() {
       return schemaBuilder<Fields>({ endpoint, part: 'body' })
     },
@@ -124,9 +128,10 @@ export function everyEndpoint(): EndpointConverters {
 
 function converters(endpoint: EndpointTarget | undefined): EndpointConverters {
   return {
-    convertRequest: (convert) => instruction('endpoint.convertRequest', { endpoint, convert: convert as Converter }),
-    convertResponse: (convert, { errors = false } = {}) =>
-      instruction('endpoint.convertResponse', { endpoint, convert: convert as Converter, errors }),
+    convertRequest: (convert, options) =>
+      instruction('endpoint.convertRequest', { ...options, endpoint, convert: convert as Converter }),
+    convertResponse: (convert, { errors = false, lossy } = {}) =>
+      instruction('endpoint.convertResponse', { endpoint, convert: convert as Converter, errors, lossy }),
   }
 }
 

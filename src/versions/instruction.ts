@@ -44,6 +44,11 @@ export interface Conversion {
   down?: Converter
 }
 
+export interface Loss {
+  /** Why it is all right that values do not survive this instruction. It silences `verify`'s `lost` and `round-trip`. */
+  lossy?: string
+}
+
 /** `fill` is a value or a function of the object that lacks the field. */
 export interface Filling {
   fill?: unknown
@@ -74,7 +79,7 @@ interface OnEndpoint {
   endpoint: EndpointTarget
 }
 
-interface EndpointConverter {
+interface EndpointConverter extends Loss {
   /** Absent for every endpoint. */
   endpoint?: EndpointTarget
   convert: Converter
@@ -83,17 +88,17 @@ interface EndpointConverter {
 /** The data of each kind of instruction on a schema. */
 export interface SchemaInstructions {
   'field.didntExist': OnField & Filling
-  'field.existedAs': OnField & Filling & { schema: object; optional?: boolean }
-  'field.had': OnField & Filling & Conversion & { changes: Fields }
+  'field.existedAs': OnField & Filling & Loss & { schema: object; optional?: boolean }
+  'field.had': OnField & Filling & Conversion & Loss & { changes: Fields }
   'field.didntHave': OnField & { keywords: readonly string[] }
   'field.wasAt': OnField & { olderPath: Path }
-  'fields.were': OnSchema & Conversion & { paths: readonly Path[]; fields: Record<string, object> }
+  'fields.were': OnSchema & Conversion & Loss & { paths: readonly Path[]; fields: Record<string, object> }
   'member.didntExist': OnMember & StandIn
   'member.existed': OnMember & StandIn
   'member.had': OnMember & { name: Member }
-  'schema.had': OnSchema & { changes: Fields }
+  'schema.had': OnSchema & Loss & { changes: Fields }
   'schema.didntHave': OnSchema & { keywords: readonly string[] }
-  'schema.convert': OnSchema & { direction: 'up' | 'down'; convert: Converter }
+  'schema.convert': OnSchema & Loss & { direction: 'up' | 'down'; convert: Converter }
   'schema.validator': OnSchema & { check: Converter; existed: boolean }
 }
 
@@ -102,7 +107,7 @@ export interface EndpointInstructions {
   'endpoint.didntExist': OnEndpoint
   'endpoint.existed': OnEndpoint
   'endpoint.gone': OnEndpoint & { message: string }
-  'endpoint.had': OnEndpoint & { changes: Fields }
+  'endpoint.had': OnEndpoint & Loss & { changes: Fields }
   'endpoint.convertRequest': EndpointConverter
   'endpoint.convertResponse': EndpointConverter & { errors: boolean }
 }

@@ -5,6 +5,7 @@ import {
   type Fields,
   type Instruction,
   instruction,
+  type Loss,
   type Member,
   type Path,
   type StandIn,
@@ -70,11 +71,11 @@ export interface FieldBuilder<Holder = Fields, Value = unknown> {
   /** There was no such field. `fill` goes into requests that lack it. */
   didntExist<Older = Fields>(options?: FillOptions<Older>): Instruction
   /** There was such a field. `fill` goes into responses that lack it. */
-  existedAs<Newer = Holder>(type: object, options?: FillOptions<Newer> & { optional?: boolean }): Instruction
+  existedAs<Newer = Holder>(type: object, options?: FillOptions<Newer> & Loss & { optional?: boolean }): Instruction
   /** The field had another name, schema or keyword. `up` and `down` convert its value when it is present. */
   had<Older = Value, Newer = Value>(
     changes: FieldChanges,
-    options?: FillOptions & { up?: Convert<Older, Newer>; down?: Convert<Newer, Older> },
+    options?: FillOptions & Loss & { up?: Convert<Older, Newer>; down?: Convert<Newer, Older> },
   ): Instruction
   /** These keywords were unset. */
   didntHave(...keywords: string[]): Instruction
@@ -87,7 +88,7 @@ export interface FieldsBuilder<Holder = Fields> {
   /** These fields were other ones. Each function returns the other side's fields. */
   were<Older = Fields, Newer = Holder>(
     fields: Record<string, object>,
-    converters: { up?: Convert<Older, Partial<Newer>>; down?: Convert<Newer, Partial<Older>> },
+    converters: Loss & { up?: Convert<Older, Partial<Newer>>; down?: Convert<Newer, Partial<Older>> },
   ): Instruction
 }
 
@@ -98,7 +99,7 @@ export interface SchemaBuilder<Value = Fields> {
   fields(...names: FieldPath<Value>[]): FieldsBuilder<Value>
   member(member: Member): MemberBuilder
   /** The schema itself had another name, shape or keyword. */
-  had(changes: SchemaChanges): Instruction
+  had(changes: SchemaChanges, options?: Loss): Instruction
   /** These keywords of the schema itself were unset. */
   didntHave(...keywords: string[]): Instruction
   /** A check in code, which returns a message to refuse a request with 400. */
@@ -106,9 +107,9 @@ export interface SchemaBuilder<Value = Fields> {
     check: Convert<Checked, string | undefined>,
   ): { existed(): Instruction; didntExist(): Instruction }
   /** Converts each value toward head. It edits its private copy or returns a replacement. */
-  up<Older = Fields, Newer = Value>(convert: Edit<Older, NoInfer<Newer>>): Instruction
+  up<Older = Fields, Newer = Value>(convert: Edit<Older, NoInfer<Newer>>, options?: Loss): Instruction
   /** Converts each value toward the client. It edits its private copy or returns a replacement. */
-  down<Newer = Value, Older = Fields>(convert: Edit<Newer, NoInfer<Older>>): Instruction
+  down<Newer = Value, Older = Fields>(convert: Edit<Newer, NoInfer<Older>>, options?: Loss): Instruction
 }
 
 /**
@@ -122,8 +123,8 @@ export function schema<S extends object | string>(first: S, ...more: (object | s
 }
 
 export function schemaBuilder<Value>(target: Target): SchemaBuilder<Value> {
-  const converter = (direction: 'up' | 'down', convert: unknown): Instruction =>
-    instruction('schema.convert', { target, direction, convert: convert as Converter })
+  const converter = (direction: 'up' | 'down', convert: unknown, options?: Loss): Instruction =>
+    instruction('schema.convert', { ...options, target, direction, convert: convert as Converter })
   const validator = (check: unknown, existed: boolean): Instruction =>
     instruction('schema.validator', { target, check: check as Converter, existed })
   return {
@@ -133,11 +134,11 @@ export function schemaBuilder<Value>(target: Target): SchemaBuilder<Value> {
         instruction('fields.were', { ...(converters as Conversion), target, paths: names.map(pathOf), fields }),
     }),
     member: (member) => memberBuilder(target, [], member),
-    had: (changes) => instruction('schema.had', { target, changes }),
+    had: (changes, options) => instruction('schema.had', { ...options, target, changes }),
     didntHave: (...keywords) => instruction('schema.didntHave', { target, keywords }),
     validator: (check) => ({ existed: () => validator(check, true), didntExist: () => validator(check, false) }),
-    up: (convert) => converter('up', convert),
-    down: (convert) => converter('down', convert),
+    up: (convert, options) => converter('up', convert, options),
+    down: (convert, options) => converter('down', convert, options),
   }
 }
 
