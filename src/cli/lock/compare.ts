@@ -4,7 +4,9 @@ import { own, sameJson } from '../../schema/schema.js'
 import type { Entry } from '../../versions/entry.js'
 import { hasPassed } from '../../versions/retirement.js'
 import type { Version } from '../../versions/version.js'
-import type { LoadedApp, Mistakes } from '../load-app.js'
+import { draftOptions } from '../draft/options.js'
+import { soundVersions } from '../draft/sound-versions.js'
+import type { LoadedApp } from '../load-app.js'
 import { aboutFile } from '../read-document.js'
 import { startProgress } from '../terminal.js'
 import { UsageError } from '../usage-error.js'
@@ -65,20 +67,9 @@ export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: rea
   return standings
 }
 
-/**
- * Renaming a head field that an older change names stops start-up, which is just when a draft is needed. The versions
- * above the first change with a mistake are still whole, so they can be compared.
- */
-function soundVersions({ timeline }: VersionedApi, mistakes: Mistakes | undefined): Version[] {
-  const faulty = timeline.changes.find(({ label }) => mistakes?.problems.some((problem) => problem.includes(label)))
-  return timeline.released.filter(({ value }) => timeline.stageOf(value) <= (faulty?.index ?? Number.POSITIVE_INFINITY))
-}
-
 function compareVersion(api: VersionedApi, version: Version, locked: LockFile, current: Contract): Partial<Standing> {
   try {
-    const drafted = draft(locked.contract, current, {
-      schemaId: (name) => api.migrations().history.shapes.idAt(name, api.timeline.stageOf(version.value)) ?? name,
-    })
+    const drafted = draft(locked.contract, current, draftOptions(api, version.value))
     const entries = [
       ...compareHeaders(locked.header, current[LOCK_KEY], api),
       ...changedSchemes(locked.contract, current),
