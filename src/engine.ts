@@ -7,6 +7,8 @@ import { Migrations } from './migration/migrations.js'
 import { referenceOf, referTo } from './schema/inspect.js'
 import { conflictProblem, isJsonSchema, Library } from './schema/library.js'
 import type { Schema } from './schema/schema.js'
+import { whyUnreadable } from './schema/standard/convert.js'
+import { isStandard } from './schema/standard/standard.js'
 import { refsOf } from './schema/walk.js'
 import { didYouMean } from './suggest.js'
 import { resolveVersion } from './versions/resolve.js'
@@ -79,6 +81,7 @@ export class Engine {
   /** A schema, or the schema with an `$id`, as the history holds it. Call it before taking `documents`. */
   node(schema: object | string): Schema {
     if (typeof schema === 'string') return cached(this.#nodes, schema, () => this.#resolved(referTo(schema)))
+    if (isStandard(schema) && !isJsonSchema(schema)) throw new SetupError(`The schema ${whyUnreadable(schema)}.`)
     if (!isJsonSchema(schema)) throw new SetupError('Expected a JSON Schema, or the $id of one.')
     return cached(this.#read, schema, () => {
       const { conflicts } = this.#library

@@ -3,8 +3,7 @@ import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, targetOf } from '../history/kinds/index.js'
 import { keysOf, type Route } from '../history/route.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
-import { referenceOf } from '../schema/inspect.js'
-import type { Schema } from '../schema/schema.js'
+import { writtenId } from '../schema/written.js'
 import type { Fields, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 
@@ -21,10 +20,7 @@ export function isUnlisted({ hide, tags }: Fields): boolean {
 /** The ids of the named schemas that an instruction is aimed at. */
 export function schemaIdsOf(instruction: Instruction): string[] {
   const target = targetOf(instruction)
-  return (target && 'schemas' in target ? target.schemas : []).map((schema) => {
-    const raw = schema.valueOf() as Schema | string
-    return typeof raw === 'string' ? raw : String(raw.$id ?? referenceOf(raw))
-  })
+  return (target && 'schemas' in target ? target.schemas : []).map((schema) => String(writtenId(schema)))
 }
 
 /** The routes whose callers notice one change. Without an app there are none. */

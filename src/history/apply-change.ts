@@ -7,6 +7,7 @@ import type { Agenda, Task } from './agenda.js'
 import { refusedConstants } from './constants.js'
 import { Mistake, quote } from './editor.js'
 import type { History } from './history.js'
+import { instructingChange } from './instructed.js'
 import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
 import { ownersOf } from './owners.js'
@@ -206,6 +207,7 @@ export class ChangeApplier {
         return media
       },
       node: (key) => shapes.lookupAt(stage)(key) as Schema,
+      isInstructed: (key, part) => instructingChange(this.#history, key, { route, part }) !== undefined,
       edit: (key, edit, phase) => {
         const [{ mistake }] = this.#edit([{ key, id: undefined, label }], { edit, phase }) as [Outcome]
         if (mistake) throw mistake

@@ -1,5 +1,5 @@
 import type { Schema } from '../schema/schema.js'
-import type { Converter, Instruction } from '../versions/instruction.js'
+import type { Converter, Instruction, PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { Edit, Editor, Line } from './editor.js'
 import type { Address, Media, Route, RouteShape } from './route.js'
@@ -28,6 +28,8 @@ export interface RouteEditor {
   readMedia(declared: unknown): Media
   /** The schema under a key, after the instructions above this one. */
   node(key: string): Schema
+  /** Whether an instruction on a schema reaches a schema of this route's part. */
+  isInstructed(key: string, part: PartTarget['part']): boolean
   /** Returns the stage that the edit leads to. */
   edit(key: string, edit: (node: Schema, editor: Editor) => Edit, phase?: 'converters'): number
   /** Whether the change has a converter for the route's requests. It is known in `last`. */

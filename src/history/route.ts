@@ -1,5 +1,6 @@
 import { isJsonSchema } from '../schema/library.js'
 import { isRecord, mapValues, own } from '../schema/schema.js'
+import { isStandard } from '../schema/standard/standard.js'
 import type { EndpointTarget, Fields, Instruction, RequestPart } from '../versions/instruction.js'
 import { writtenAt } from './samples.js'
 import type { Shapes } from './shapes.js'
@@ -19,7 +20,7 @@ export interface Address {
   restoredBy?: number
 }
 
-/** One schema of a route. Without a `key` it is in another validator's language, and is passed on as it is. */
+/** One schema of a route. Without a `key` it cannot be read as JSON Schema, and is passed on as it is. */
 export interface RouteSchema {
   key: string | undefined
   raw: unknown
@@ -90,7 +91,7 @@ export function readMedia(declared: unknown, shapes: Shapes, stage = 0): Media {
     const node = shapes.read(raw)
     return { key: shapes.add(stage === 0 ? node : writtenAt(stage, node)), raw, since: stage }
   }
-  if (!isJsonSchema(declared) || !isRecord((declared as Fields).content))
+  if (isStandard(declared) || !isJsonSchema(declared) || !isRecord((declared as Fields).content))
     return { schemas: { '': routeSchema(declared) } }
   const { content } = declared as NonNullable<Media['declared']>
   return { schemas: mapValues(content, (entry) => routeSchema(entry.schema)), declared: { ...declared, content } }

@@ -1,6 +1,8 @@
 import { type Field, referenceOf } from '../schema/inspect.js'
 import { isJsonSchema } from '../schema/library.js'
 import { type Lookup, type Schema, withReferenceReplaced } from '../schema/schema.js'
+import { whyUnreadable } from '../schema/standard/convert.js'
+import { isStandard } from '../schema/standard/standard.js'
 import type { Converter } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { type Editor, Mistake, type Notes, quote, type Side } from './editor.js'
@@ -67,7 +69,10 @@ export class SchemaEditor implements Editor {
   }
 
   read(schema: object): Schema {
-    if (!isJsonSchema(schema)) throw new Mistake('was given something that is not a JSON Schema.')
+    if (!isJsonSchema(schema)) {
+      const what = isStandard(schema) ? `a schema that ${whyUnreadable(schema)}` : 'something that is not a JSON Schema'
+      throw new Mistake(`was given ${what}.`)
+    }
     const { history, subject } = this.#site
     const node = history.shapes.read(schema)
     history.noteReferences(node, subject.label)

@@ -1,9 +1,10 @@
 import { cached } from '../cached.js'
 import { holdsRules } from '../schema/composition.js'
 import { referenceOf } from '../schema/inspect.js'
-import { defaultName, isJsonSchema, type Library } from '../schema/library.js'
+import { defaultName, type Library } from '../schema/library.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { reachable } from '../schema/walk.js'
+import { writtenId } from '../schema/written.js'
 import { extensionsIn, mentionsOf, withExtensionsMarked, withOwners } from './owners.js'
 import { Staged } from './staged.js'
 
@@ -40,8 +41,7 @@ export class Shapes {
   /** The id by which an instruction aims at a schema. */
   idOf(schema: object | string): string | undefined {
     if (typeof schema === 'string') return schema.replace(/#$/, '')
-    const raw = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
-    return raw.$id === undefined && referenceOf(raw) === undefined ? undefined : referenceOf(this.library.read(raw))
+    return writtenId(schema) === undefined ? undefined : referenceOf(this.library.read(schema))
   }
 
   of(key: string): Staged<Schema> | undefined {

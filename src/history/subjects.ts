@@ -1,6 +1,7 @@
 import { referTo } from '../schema/inspect.js'
-import { isJsonSchema } from '../schema/library.js'
-import type { Lookup, Schema } from '../schema/schema.js'
+import type { Lookup } from '../schema/schema.js'
+import { jsonSchemaOf, whyUnreadable } from '../schema/standard/convert.js'
+import { isStandard } from '../schema/standard/standard.js'
 import { didYouMean } from '../suggest.js'
 import type { Task } from './agenda.js'
 import { quote } from './editor.js'
@@ -36,8 +37,14 @@ export function unknownSubjects(
   const unnamed = schemas
     .filter((schema) => shapes.idOf(schema) === undefined)
     .map((schema) => {
-      const { properties = {} }: Schema = isJsonSchema(schema) ? (schema.valueOf() as Schema) : {}
-      const fields = Object.keys(properties).slice(0, 5).join(', ')
+      const read = jsonSchemaOf(schema)
+      if (!read && isStandard(schema)) return `the schema that it is aimed at ${whyUnreadable(schema)}.`
+      const fields = Object.keys(read?.properties ?? {})
+        .slice(0, 5)
+        .join(', ')
+      if (isStandard(schema)) {
+        return `the schema${fields && ` with the fields ${fields}`} has no id. Give it one, as with Zod's .meta({ id }); extend, pick, omit and partial drop it.`
+      }
       return `the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`
     })
   const unknown = (routes ? ids.filter((id) => !shapes.of(id)) : []).map((id) => {

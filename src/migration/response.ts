@@ -84,7 +84,7 @@ export class ResponseMigration {
     const shape = migration.route.shapes.at(this.#from)
     const media = shape.response[statusKey(shape, status) ?? '']
     const routeSchema = schemaFor(media, this.#options.mediaType)
-    const node = migration.node(routeSchema, this.#from)
+    const node = migration.responseNode(routeSchema, this.#from)
     const replaced = (index: number): boolean =>
       !Object.values(migration.route.shapes.at(index + 1).response).includes(media as Media)
     const touched =
@@ -150,7 +150,7 @@ export class ResponseMigration {
       media = older()
     }
     const routeSchema = schemaFor(media, mediaType)
-    const node = filtered ? migration.node(routeSchema, this.#to) : undefined
+    const node = filtered ? migration.responseNode(routeSchema, this.#to) : undefined
     const move = compiler.compile(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
     return { move: move && this.#leavingBody(move), status, routeSchema, converters: [] }
   }
@@ -160,7 +160,7 @@ export class ResponseMigration {
     const [{ change }] = converters as [EndpointConverter]
     const routeSchema = schemaFor(position.media, this.#options.mediaType)
     const side = {
-      node: this.#migration.node(routeSchema, change.index) ?? {},
+      node: this.#migration.responseNode(routeSchema, change.index) ?? {},
       lookup: migrations.history.shapes.lookupAt(change.index + 1),
     }
     // Every call gets a private copy, so one that does nothing makes the converters' copy in the same pass.

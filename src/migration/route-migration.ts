@@ -1,9 +1,11 @@
 import { cached } from '../cached.js'
+import { instructingChange } from '../history/instructed.js'
 import { type ChangeRecord, entriesIn, stepsOf } from '../history/records.js'
 import { keysOf, type Media, type Route, type RouteSchema, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import type { Direction, Step } from '../history/steps.js'
-import type { Schema } from '../schema/schema.js'
+import { type Schema, sameJson } from '../schema/schema.js'
+import { needsItsLibrary } from '../schema/standard/standard.js'
 import type { Migrations } from './migrations.js'
 
 /** What requests and responses of one route have in common: which changes matter, and their steps for a part. */
@@ -17,6 +19,7 @@ export class RouteMigration {
   readonly #mediaTypes: ReadonlySet<string>
   readonly #reached = new Map<string, ReadonlySet<string>>()
   readonly #touching = new Map<string, readonly number[]>()
+  #encodesFirst: boolean | undefined
 
   constructor(migrations: Migrations, route: Route) {
     const { history } = migrations
@@ -59,6 +62,39 @@ export class RouteMigration {
 
   node(routeSchema: RouteSchema | undefined, stage: number): Schema | undefined {
     return routeSchema?.key === undefined ? undefined : this.migrations.history.shapes.lookupAt(stage)(routeSchema.key)
+  }
+
+  /** Whether a schema of the route, and all that it leads to, is at a stage as it was written. */
+  isAsWritten({ key }: RouteSchema, stage: number): boolean {
+    if (key === undefined || stage === 0) return true
+    const { shapes } = this.migrations.history
+    return [...shapes.reach([key], stage)].every((each) => sameJson(shapes.of(each)?.at(stage), shapes.of(each)?.at(0)))
+  }
+
+  /**
+   * Whether the handler's result is no JSON yet, and has to be encoded by head's serializer before it is migrated.
+   * A route that only endpoint converters reach is not: they get the result, and the version's Zod schema encodes theirs.
+   */
+  get encodesFirst(): boolean {
+    this.#encodesFirst ??= this.#mustEncode()
+    return this.#encodesFirst
+  }
+
+  /** The schema that guides a response's migration. None does where the response is not JSON yet. */
+  responseNode(routeSchema: RouteSchema | undefined, stage: number): Schema | undefined {
+    return needsItsLibrary(routeSchema?.raw) && !this.encodesFirst ? undefined : this.node(routeSchema, stage)
+  }
+
+  #mustEncode(): boolean {
+    const { route } = this
+    const schemas = route.shapes.values.flatMap(({ response }) =>
+      Object.values(response).flatMap((media) => Object.values(media.schemas)),
+    )
+    const isDerived = ({ key, raw, since }: RouteSchema): boolean =>
+      key !== undefined &&
+      ((since > 0 && !needsItsLibrary(raw)) ||
+        instructingChange(this.migrations.history, key, { route, part: 'response' }) !== undefined)
+    return schemas.some(({ raw }) => needsItsLibrary(raw)) && schemas.some(isDerived)
   }
 
   /**

@@ -1,10 +1,13 @@
 import { createRequire } from 'node:module'
-import type { Ajv, ErrorObject, Options } from 'ajv'
+import type { Ajv, ErrorObject, Options, SchemaValidateFunction } from 'ajv'
 import type { FormatsPlugin } from 'ajv-formats'
 import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { cached } from '../cached.js'
 import { Linker, type View } from '../schema/emit.js'
+import { expressionOf } from '../schema/inspect.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
+import { COERCING_JUDGE, forData, JUDGE, type Judge } from '../schema/standard/judged.js'
+import { errorsOf } from '../schema/standard/standard.js'
 import { visitSchemas } from '../schema/walk.js'
 
 /** Why a value does not fit a schema. */
@@ -28,7 +31,7 @@ export class Validators {
   /** With `localTimes`, a `time` needs no zone, as a response writes none. */
   constructor(view: View, localTimes = false) {
     this.#localTimes = localTimes
-    this.#linker = new Linker(view, '')
+    this.#linker = new Linker(forData(view), '')
   }
 
   of(node: Schema): Validate {
@@ -64,11 +67,22 @@ export function createAjv(options: Options): Ajv {
     meta: false,
     logger: false,
     inlineRefs: false,
+    code: { regExp: Object.assign(expressionOf, { code: 'new RegExp' }) },
     ...options,
   })
   // Ajv refuses the keyword `id`, which published documents use as a note.
   ajv.removeKeyword('id')
+  ajv.addKeyword({ keyword: JUDGE, validate: askJudge })
+  ajv.addKeyword({ keyword: COERCING_JUDGE, modifying: true, validate: askJudge })
   return (require('ajv-formats') as FormatsPlugin)(ajv)
+}
+
+const askJudge: SchemaValidateFunction = (judge: Judge, data: unknown, _node, place) => {
+  const { value, issues } = judge(data)
+  askJudge.errors = issues && errorsOf(issues, place?.instancePath ?? '')
+  const isCoerced = !issues && typeof value !== typeof data && ['string', 'number', 'boolean'].includes(typeof value)
+  if (isCoerced && place?.parentData) place.parentData[place.parentDataProperty] = value
+  return !issues
 }
 
 const inheritedNames = new WeakMap<Schema, boolean>()

@@ -6,7 +6,7 @@ import type { RouteSchema } from './route-schema.js'
 
 /**
  * Takes to the describer's version the schemas that only documents read: those of cookies, response headers and
- * callbacks. A part in another validator's language, such as Zod's, becomes a schema that accepts anything.
+ * callbacks. A part that cannot be read as JSON Schema, such as Joi's, becomes a schema that accepts anything.
  */
 export function withSideSchemas(schema: RouteSchema, describer: Describer): RouteSchema {
   const describe = (part: unknown): Schema => readable(describer.other({ body: part }).body)

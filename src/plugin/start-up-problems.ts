@@ -3,8 +3,8 @@ import type { History } from '../history/history.js'
 import { endpointOf, targetOf } from '../history/kinds/index.js'
 import { comparablePath, routingKey } from '../history/paths.js'
 import { routeProblems } from '../history/route-problems.js'
-import { namesIn } from '../schema/written.js'
-import type { Fields, Instruction } from '../versions/instruction.js'
+import { namesIn, writtenId } from '../schema/written.js'
+import type { Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
 import type { Exclusion } from './options.js'
 import type { EarlierRoutes, MissedRoute } from './routing/earlier-routes.js'
@@ -63,7 +63,7 @@ function mayReach(instruction: Instruction, { options }: MissedRoute, app: Fasti
   if (endpointOf(instruction)) return false
   const target = targetOf(instruction)
   if (!options || !target || !('schemas' in target)) return true
-  const names = target.schemas.map((schema) => (typeof schema === 'string' ? schema : (schema as Fields).$id))
+  const names = target.schemas.map(writtenId)
   const used = namesIn(options.schema, Object.values(app.getSchemas()))
   return names.some((name) => typeof name !== 'string' || used.has(name))
 }

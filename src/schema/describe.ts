@@ -1,9 +1,10 @@
 import { branchesOf, itemsOf, membersOf } from './inspect.js'
 import { defaultName } from './library.js'
-import type { Schema } from './schema.js'
+import { jsonSchemaOf } from './standard/convert.js'
 
 /** A schema's type in a few words, such as `list of User` or `string or null`. */
-export function describeType(schema: Schema): string {
+export function describeType(written: object): string {
+  const schema = jsonSchemaOf(written) ?? {}
   const id = schema.$ref ?? schema.$id
   if (typeof id === 'string') return defaultName(id)
   const members = membersOf(schema, () => undefined)

@@ -114,14 +114,19 @@ export function schemasUnder(schemas: readonly Schema[], key: string | number, l
 
 const expressions = new Map<string, RegExp>()
 
-export function matches(pattern: string, text: string): boolean {
+/** A pattern is read as Unicode, unless it was written for an engine that is more lenient. */
+export function expressionOf(pattern: string): RegExp {
   return cached(expressions, pattern, () => {
     try {
       return new RegExp(pattern, 'u')
     } catch {
       return new RegExp(pattern)
     }
-  }).test(text)
+  })
+}
+
+export function matches(pattern: string, text: string): boolean {
+  return expressionOf(pattern).test(text)
 }
 
 /** The schema for an entry that no field names: that of a matching pattern, or of the other entries. */

@@ -40,7 +40,7 @@ interface Around {
   names: ReadonlySet<string>
 }
 
-interface Tag {
+export interface Tag {
   field: string
   branches: Map<unknown, number>
 }
@@ -174,7 +174,8 @@ function plain(value: unknown): unknown {
   return typeof value === 'bigint' ? Number(value) : value
 }
 
-function tagOf(branches: readonly Schema[], lookup: Lookup): Tag | undefined {
+/** The field that has a constant in every object branch of a union, and the branch of each constant. */
+export function tagOf(branches: readonly Schema[], lookup: Lookup): Tag | undefined {
   const objects = branches.flatMap((branch, index) =>
     typesOf(branch, lookup).includes('object') ? [{ index, fields: fieldsOf(branch, lookup) }] : [],
   )

@@ -1,8 +1,12 @@
 import { cached } from '../cached.js'
+import { SetupError } from '../errors.js'
 import { foldExclusiveBounds } from './dialects/exclusive-bounds.js'
 import { LENIENT_NULL, overridesRule, withNull } from './nullable.js'
 import { absoluteId, type Base, definitionName, definitionsOf, locate, splitReference } from './references/pointer.js'
 import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, type Schema, sameJson, without } from './schema.js'
+import { jsonSchemaOf, whyUnreadable } from './standard/convert.js'
+import { sourceOf, TARGET } from './standard/source.js'
+import { isStandard } from './standard/standard.js'
 import { mapChildren } from './walk.js'
 
 const ANONYMOUS = '~'
@@ -11,11 +15,9 @@ const RESOLVED = ['$id', '$anchor', '$schema', '$defs', 'definitions', 'nullable
 
 let identities = 0
 
-/** Whether the library can read `value`. Other validators' schemas (Zod, Joi) are left to their compilers. */
+/** Whether the library can read `value`. A schema that cannot say what it takes, as Joi's, is left to its compiler. */
 export function isJsonSchema(value: unknown): value is object {
-  if (!isRecord(value)) return false
-  const prototype: unknown = Object.getPrototypeOf(value)
-  return prototype === Object.prototype || prototype === null || value.isFluentSchema === true
+  return jsonSchemaOf(value) !== undefined
 }
 
 /** The name that a schema has in documents, unless a change gives it another. */
@@ -35,6 +37,8 @@ export class Library {
   readonly #seen = new WeakMap<object, Schema>()
   /** The ids that were given to two different schemas. */
   readonly conflicts = new Set<string>()
+  /** The ids that two Zod schemas have. That matters only once something asks for one of them by it. */
+  readonly ambiguous = new Set<string>()
 
   get size(): number {
     return this.#raw.size
@@ -92,7 +96,15 @@ export class Library {
     }
     // `{ ...User, description }` is still User, with a note of its own at this place.
     for (const key of ANNOTATIONS) if (key in raw && !sameJson(raw[key], first[key])) reference[key] = raw[key]
-    if (!sameJson(without(raw, ...ANNOTATIONS), without(first, ...ANNOTATIONS))) this.conflicts.add(id)
+    if (sameJson(without(raw, ...ANNOTATIONS), without(first, ...ANNOTATIONS))) return { ...reference }
+    if (!sourceOf(raw)) this.conflicts.add(id)
+    else {
+      // Zod lets two schemas have one id, and neither refers to the other by it.
+      const twin = `${ANONYMOUS}${identities++}#/definitions/${defaultName(id)}`
+      this.#seen.set(raw, { $ref: twin, [IN_PLACE]: true })
+      this.ambiguous.add(id)
+      return this.#read({ ...raw, $id: twin }, base)
+    }
     return { ...reference }
   }
 
@@ -100,7 +112,8 @@ export class Library {
     this.#readDefinitions(raw, base)
     let node = foldExclusiveBounds(mapChildren(raw, (child) => this.#read(child, base)))
     if (RESOLVED.some((keyword) => keyword in node)) node = without(node, ...RESOLVED)
-    if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
+    if (TARGET in raw) node = { ...without(node, TARGET), ...this.#read((raw[TARGET] as () => Schema)(), base) }
+    else if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
     else node[IDENTITY] = identities++
     if (raw.nullable !== true) return node
     return overridesRule(node) ? { ...withNull(node), [LENIENT_NULL]: true } : withNull(node)
@@ -142,7 +155,9 @@ export class Library {
 }
 
 function plain(input: object): Schema {
-  return ((input as Schema).isFluentSchema === true ? input.valueOf() : input) as Schema
+  const schema = jsonSchemaOf(input)
+  if (!schema && isStandard(input)) throw new SetupError(`A schema ${whyUnreadable(input)}.`)
+  return schema ?? (input as Schema)
 }
 
 function anchorId(anchor: string, base: Base): string {

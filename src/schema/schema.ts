@@ -63,6 +63,16 @@ export function mapValues<From, To>(
   return mapped
 }
 
+/** A copy of what a parser made. Streams and the like are shared, and so is what the parts of a form refer back to. */
+export function copyPart(value: unknown, above: Set<unknown> = new Set()): unknown {
+  if (!isPlain(value) || above.has(value)) return value
+  above.add(value)
+  const copy = (inner: unknown): unknown => copyPart(inner, above)
+  const result = Array.isArray(value) ? value.map(copy) : mapValues(value, copy)
+  above.delete(value)
+  return result
+}
+
 /** A copy without some keys. Symbols stay, since TypeBox's compiler reads them. */
 export function without<Value extends object>(record: Value, ...keys: readonly (string | symbol)[]): Value {
   const copy = { ...record }

@@ -2,14 +2,8 @@ import type { Schema } from './schema.js'
 import { mapChildren } from './walk.js'
 
 const KIND = Symbol.for('TypeBox.Kind')
-const OPTIONAL = Symbol.for('TypeBox.Optional')
 /** The mark of a reference is wrong for the schema that was written in its place. */
 const REFERENCES: readonly unknown[] = ['Ref', 'This', 'Import']
-
-/** Whether `Type.Optional` wraps the schema, in either TypeBox package. */
-export function isMarkedOptional(schema: object): boolean {
-  return OPTIONAL in schema || (schema as Schema)['~optional'] === true
-}
 
 /**
  * TypeBox's own compilers dispatch on a mark on each node, which the nodes that changes create lack.

@@ -1,6 +1,12 @@
-import { isJsonSchema } from './library.js'
 import { isRecord, type Schema } from './schema.js'
+import { jsonSchemaOf } from './standard/convert.js'
+import { TARGET } from './standard/source.js'
+import { isStandard } from './standard/standard.js'
+import { isOptional } from './standard/zod-containers.js'
+import { isZod } from './standard/zod-node.js'
 import { childrenOf } from './walk.js'
+
+const OPTIONAL = Symbol.for('TypeBox.Optional')
 
 /*
  * Questions about a schema as its user wrote it, for when the library has not read it yet.
@@ -8,11 +14,12 @@ import { childrenOf } from './walk.js'
 
 /**
  * Whether a schema stands alone in the plainest JSON Schema. Then no change to a named schema can reach it, and
- * Fastify's compilers take it as it is. One in another validator's language counts too.
+ * Fastify's compilers take it as it is. One that the library cannot read counts too.
  */
 export function isSelfSufficient(written: unknown): boolean {
-  if (!isJsonSchema(written)) return true
-  const root = written.valueOf() as Schema
+  const root = jsonSchemaOf(written)
+  // A lazy Zod schema may become readable by the time that the app starts.
+  if (!root) return !isStandard(written)
   const definitions = { ...(root.definitions as object), ...(root.$defs as object) } as Record<string, unknown>
   const isLocal = (reference: unknown): boolean =>
     Object.hasOwn(definitions, /^#\/(?:definitions|\$defs)\/([^/]+)$/.exec(String(reference))?.[1] ?? '')
@@ -32,8 +39,9 @@ export function namesIn(written: unknown, shared: readonly unknown[]): Set<strin
   const names = new Set<string>()
   const values = new Set([written])
   for (const value of values) {
-    if (typeof value !== 'object' || value === null) continue
-    const node = (standardJsonSchema(value, 'input') ?? value.valueOf()) as Schema
+    const node = Array.isArray(value) ? ({ ...(value as object) } as Schema) : jsonSchemaOf(value)
+    if (!node) continue
+    if (TARGET in node) values.add((node[TARGET] as () => Schema)())
     for (const text of [node.$id, node.$ref].filter((each) => typeof each === 'string')) {
       for (const name of [text, text.replace(/#.*/, ''), ...text.split(/[#/]/)]) names.add(name)
       for (const schema of shared)
@@ -44,30 +52,14 @@ export function namesIn(written: unknown, shared: readonly unknown[]): Set<strin
   return names
 }
 
-interface StandardSchema {
-  '~standard'?: { jsonSchema?: Record<'input' | 'output', (options: object) => Schema> }
+/** The id that a schema has or refers to, or a text itself. */
+export function writtenId(written: object | string): string | undefined {
+  if (typeof written === 'string') return written
+  const { $id, $ref } = jsonSchemaOf(written) ?? {}
+  return typeof $id === 'string' ? $id : $ref
 }
 
-/** What a schema of another validator, such as Zod, takes or gives, if it can say so in JSON Schema. */
-export function standardJsonSchema(
-  written: unknown,
-  side: 'input' | 'output',
-  libraryOptions?: object,
-): Schema | undefined {
-  try {
-    return (written as StandardSchema)['~standard']?.jsonSchema?.[side]({ target: 'draft-07', libraryOptions })
-  } catch {
-    return undefined
-  }
-}
-
-/** Whether a schema of another validator shows in JSON Schema that it gives something else than it takes. */
-export function transforms(written: unknown): boolean {
-  const [input, output] = (['input', 'output'] as const).map((side) =>
-    // Defaults and stripped fields make these two differ as well.
-    JSON.stringify(standardJsonSchema(written, side), (key, value) =>
-      (key === 'required' && Array.isArray(value)) || value === false ? undefined : value,
-    ),
-  )
-  return input !== undefined && input !== output
+/** Whether a field of this schema may be absent: by `Type.Optional` of either TypeBox package, or by Zod's rules. */
+export function isMarkedOptional(written: object): boolean {
+  return isZod(written) ? isOptional(written) : OPTIONAL in written || (written as Schema)['~optional'] === true
 }

@@ -7,6 +7,7 @@ import type { RouteMigration } from '../../migration/route-migration.js'
 import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
+import { writtenId } from '../../schema/written.js'
 import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
@@ -99,7 +100,7 @@ function detailsOf(
   const entries = () => entriesOf(instruction, change, history)
 
   if (target && 'schemas' in target) {
-    const ids = target.schemas.map((each) => (typeof each === 'string' ? each : String((each.valueOf() as Schema).$id)))
+    const ids = target.schemas.map((each) => String(writtenId(each)))
     const names = ids
       .filter((id) => [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage)))
       .map((id) => history.shapes.nameAt(id, change.index))

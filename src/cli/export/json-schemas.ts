@@ -3,7 +3,8 @@ import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { referTo } from '../../schema/inspect.js'
 import { SCHEMAS } from '../../schema/references/pointer.js'
-import { isRecord, mapValues, type Schema } from '../../schema/schema.js'
+import { mapValues, type Schema } from '../../schema/schema.js'
+import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import type { LoadedBundle } from '../load-bundle.js'
 import { UsageError } from '../usage-error.js'
 
@@ -13,7 +14,8 @@ export const DIALECT = 'https://json-schema.org/draft/2020-12/schema'
 /** The schemas that a bundle knows or its module exports, as a version's OpenAPI components would have them. */
 export function bundleSchemas({ versions, exports, file }: LoadedBundle, version: string): Record<string, Schema> {
   const engine = engineOf(versions)
-  for (const value of Object.values(exports)) if (isRecord(value) && typeof value.$id === 'string') engine.node(value)
+  for (const value of Object.values(exports))
+    if (typeof jsonSchemaOf(value)?.$id === 'string') engine.node(value as object)
   const { migrations } = engine.documents
   const linker = new Linker(migrations.view(engine.timeline.stageOf(version)), SCHEMAS)
   const ids = migrations.history.shapes.library.ids().sort()

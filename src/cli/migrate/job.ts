@@ -5,6 +5,7 @@ import { engineOf } from '../../engine.js'
 import { typesOf } from '../../schema/inspect.js'
 import { isJsonSchema } from '../../schema/library.js'
 import { own } from '../../schema/schema.js'
+import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import { didYouMean } from '../../suggest.js'
 import { HEAD } from '../../versions/timeline.js'
 import { loadBundle } from '../load-bundle.js'
@@ -26,7 +27,7 @@ export async function loadJob(options: MigrateOptions): Promise<Job> {
   const { versions, exports } = await loadBundle(options.versions)
   const engine = engineOf(versions)
   // The module may export a schema that the bundle does not list, such as one that only extends a changed base.
-  for (const each of Object.values(exports)) if (isJsonSchema(each) && '$id' in each) engine.node(each)
+  for (const each of Object.values(exports)) if (jsonSchemaOf(each)?.$id !== undefined) engine.node(each as object)
   const schema = options.schema === undefined ? undefined : findSchema(versions, exports, options.schema)
   const types = schema === undefined ? [] : typesOf(engine.node(schema), engine.history.shapes.lookupAt(0))
   return {

@@ -1,8 +1,9 @@
 import { isSame } from '../../schema/edit/keyword.js'
 import { fieldNames, fieldsOf, isDemanded } from '../../schema/inspect.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
+import { needsItsLibrary } from '../../schema/standard/standard.js'
 import { didYouMean } from '../../suggest.js'
-import type { EndpointInstructions, Fields, RequestPart } from '../../versions/instruction.js'
+import type { EndpointInstructions, Fields, PartTarget, RequestPart } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
 import { describeKeywords } from '../keywords.js'
 import { renameParameters } from '../parameters.js'
@@ -12,6 +13,7 @@ import { drop } from '../steps.js'
 import { swap } from './schema-had.js'
 
 type Had = EndpointInstructions['endpoint.had']
+type Part = PartTarget['part']
 
 const STRUCTURE: readonly string[] = ['path', 'method', 'statusCode', 'response', ...REQUEST_PARTS]
 
@@ -45,23 +47,23 @@ export const endpointHad: EndpointKind<Had> = {
     for (const key of Object.keys(without(changes, ...STRUCTURE))) checkKey(key, before.notes)
     let differs = path !== endpoint.path || (method !== undefined && endpoint.methods.some((each) => each !== method))
     if (statusCode !== undefined) differs = changeStatuses(statusCode, editor) || differs
-    const replace = (newer: Media | undefined, declared: unknown): Media | undefined => {
+    const replace = (part: Part, newer: Media | undefined, declared: unknown): Media | undefined => {
       const older = declared === null || declared === undefined ? undefined : editor.readMedia(declared)
-      differs = (older && newer ? bridge(newer, older, editor) : older !== newer) || differs
+      differs = (older && newer ? bridge(part, newer, older, editor) : older !== newer) || differs
       return older
     }
     // The old schema of the parameters has their old names, so it is compared with the renamed one.
     if (changes.params && path !== endpoint.path) renameParameters(endpoint.path, path, editor)
     const request = { ...editor.shape.request }
     if (method === 'GET' || method === 'HEAD') request.body = undefined
-    for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(request[part], changes[part])
+    for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(part, request[part], changes[part])
     for (const part of REQUEST_PARTS) {
       const newer = before.request[part]
       if (newer && !request[part] && part !== 'params') withoutPart(part, newer, editor)
     }
     const responses: Record<string, Media | undefined> = { ...editor.shape.response }
     for (const [status, declared] of Object.entries(response ?? {})) {
-      responses[status.toLowerCase()] = replace(responses[status.toLowerCase()], declared)
+      responses[status.toLowerCase()] = replace('response', responses[status.toLowerCase()], declared)
     }
     const notes = { ...before.notes, ...without(changes, ...STRUCTURE) }
     editor.shape = { request: defined(request), response: defined(responses), notes: defined(notes) }
@@ -153,12 +155,15 @@ function changeStatuses(statusCode: unknown, editor: RouteEditor): boolean {
 }
 
 /** Lets data cross from each newer schema to the older one that replaces it. Returns whether they differ. */
-function bridge(newer: Media, older: Media, editor: RouteEditor): boolean {
+function bridge(part: Part, newer: Media, older: Media, editor: RouteEditor): boolean {
   let differs =
     !sameJson(Object.keys(newer.schemas), Object.keys(older.schemas)) || !sameJson(newer.declared, older.declared)
   for (const [mediaType, routeSchema] of Object.entries(older.schemas)) {
     const schema = schemaFor(newer, mediaType) ?? Object.values(newer.schemas)[0]
     if (routeSchema.key === undefined || schema?.key === undefined) differs = true
+    // Their library runs both as they were written, and the older one may make of a value what it likes.
+    else if ([schema.raw, routeSchema.raw].every(needsItsLibrary) && !editor.isInstructed(routeSchema.key, part))
+      differs = true
     else {
       const source = editor.node(schema.key)
       const stage = editor.edit(routeSchema.key, (node, schemaEditor) => {

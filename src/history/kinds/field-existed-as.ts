@@ -3,7 +3,8 @@ import { addField } from '../../schema/edit/fields.js'
 import { branchesOf, conjuncts, fieldsOf, othersOf, typesOf } from '../../schema/inspect.js'
 import { isJsonSchema } from '../../schema/library.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
-import { isMarkedOptional } from '../../schema/typebox.js'
+import { isStandard } from '../../schema/standard/standard.js'
+import { isMarkedOptional } from '../../schema/written.js'
 import type { Instruction, Path, SchemaInstructions } from '../../versions/instruction.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
@@ -15,7 +16,8 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
   edit(instruction, root, editor, below) {
     const { path } = instruction
     const name = path.at(-1) as string
-    if (!isJsonSchema(instruction.schema)) throw new Mistake(`needs a JSON Schema for the old field ${quote(name)}.`)
+    if (!isJsonSchema(instruction.schema) && !isStandard(instruction.schema))
+      throw new Mistake(`needs a JSON Schema for the old field ${quote(name)}.`)
     const schema = editor.read(instruction.schema)
     const required = !(instruction.optional ?? isMarkedOptional(instruction.schema))
     let taken = false
@@ -49,7 +51,7 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
   describe({ path, schema }, subject) {
     const field = path.join('.')
     const message = `${subject} no longer has the field ${code(field)}.`
-    return [{ kind: 'field.removed', message, breaking: true, field, before: describeType({ ...schema }) }]
+    return [{ kind: 'field.removed', message, breaking: true, field, before: describeType(schema) }]
   },
 
   paths: ({ path }) => ({ takes: [], gives: [path] }),

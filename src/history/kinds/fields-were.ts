@@ -1,7 +1,7 @@
 import { addField, updateField } from '../../schema/edit/fields.js'
 import { fieldNames, fieldsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
-import { isMarkedOptional } from '../../schema/typebox.js'
+import { isMarkedOptional } from '../../schema/written.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
 import { ConverterMisuse, synchronous } from '../converters.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'

@@ -1,5 +1,6 @@
 import { isSame } from '../../schema/edit/keyword.js'
 import { type Schema, without } from '../../schema/schema.js'
+import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import type { Fields, SchemaInstructions } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, type SchemaKind } from '../editor.js'
 import { constrains, describeKeywords, withChanges } from '../keywords.js'
@@ -45,7 +46,7 @@ export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
 
 /** The old shape often carries the schema's own `$id`, which would make it a reference to itself. */
 function unnamed(changes: Fields, editor: Editor): Fields {
-  const schema = changes.schema as Schema | undefined
+  const schema = jsonSchemaOf(changes.schema)
   return schema?.$id !== undefined && schema.$id === editor.id
     ? { ...changes, schema: without(schema, '$id') }
     : changes

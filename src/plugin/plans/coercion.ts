@@ -3,8 +3,8 @@ import { Validators } from '../../migration/validator.js'
 import type { View } from '../../schema/emit.js'
 import { branchesOf, schemasUnder, typesOf } from '../../schema/inspect.js'
 import { isPlain, isRecord, mapValues, own, type Schema, sameJson, without } from '../../schema/schema.js'
+import type { ValuePath } from '../../schema/standard/zod-rules.js'
 import { nodesOf } from '../../schema/walk.js'
-import type { ValuePath } from '../../schema/zod.js'
 import type { Fields } from '../../versions/instruction.js'
 
 /** Whether `after` is `before` in another type, as a validator that coerces makes it. */

@@ -6,6 +6,7 @@ import type { Migrations } from '../../migration/migrations.js'
 import { selfContained } from '../../schema/emit.js'
 import { LENIENT_NULL, withPlainNulls } from '../../schema/nullable.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
+import { needsItsLibrary } from '../../schema/standard/standard.js'
 import { withTypeBoxKinds } from '../../schema/typebox.js'
 import { nodesOf } from '../../schema/walk.js'
 import { isSelfSufficient } from '../../schema/written.js'
@@ -22,7 +23,12 @@ export interface Validator {
 
 export type Serializer = (data: unknown) => string
 
-export type CompilerName = 'validatorCompiler' | 'serializerCompiler'
+const COMPILERS = ['validatorCompiler', 'serializerCompiler'] as const
+
+export type CompilerName = (typeof COMPILERS)[number]
+
+/** The compilers of routes that are written in Zod or the like, which may take no JSON Schema. */
+const ofLibraries = new WeakSet<Compile>()
 
 /** Compiles one route's schemas, for any version, with the compilers that Fastify would use for it. */
 export class Compilers {
@@ -45,6 +51,9 @@ export class Compilers {
       validatorCompiler: (validatorCompiler ?? scope.validatorCompiler) !== undefined,
       serializerCompiler: (serializerCompiler ?? scope.serializerCompiler) !== undefined,
     }
+    const { response, ...parts } = (options.schema ?? {}) as Fields
+    if (![...Object.values(parts), ...Object.values(response ?? {})].some(needsItsLibrary)) return
+    for (const name of COMPILERS) if (this.#custom[name]) ofLibraries.add(this.#compiler(name))
   }
 
   /** Whether the app set a compiler of its own, which need not read schemas as Fastify's does. */
@@ -52,13 +61,19 @@ export class Compilers {
     return this.#custom[name]
   }
 
+  /** Whether the app's compiler can be given a JSON Schema in the place of `head`. */
+  takesJsonSchema(name: CompilerName, head: RouteSchema | undefined): boolean {
+    return head ? !needsItsLibrary(head.raw) : !ofLibraries.has(this.#compiler(name))
+  }
+
   /** Compiles what Fastify asks for at start-up: head's schema, as it was written. */
   head(name: CompilerName, schema: RouteSchema | undefined, definition: Fields): unknown {
     if (!schema) return this.#compiler(name)(definition)
     const stages = this.#stagesOf(schema)
-    const named = !isSelfSufficient(schema.raw)
+    const isLibrarys = needsItsLibrary(schema.raw)
+    const named = !isLibrarys && !isSelfSufficient(schema.raw)
     // Named schemas recur in many routes and take long to compile, so each is compiled once.
-    if (named && stages.has(0)) return stages.get(0)
+    if ((named || isLibrarys) && stages.has(0)) return stages.get(0)
     const shared = without(definition, 'method', 'url')
     let compiled = named ? this.#compileNamed(name, schema, shared) : this.#compiler(name)(definition)
     if (definition.httpPart === 'headers' && this.#missesHeaders(schema, compiled)) {

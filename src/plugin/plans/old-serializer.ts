@@ -20,13 +20,7 @@ export function oldSerializer(compile: () => Serializer, node: Schema, view: Vie
     // It does not finish on some cycles, and cannot merge some declarations of one field.
     const { cause } = error as Error
     if (!isFastifys || !(cause instanceof RangeError || /Failed to merge/.test(String(cause)))) throw error
-    const validate = new Validators(view, true).of(node)
-    return (body) => {
-      const value = projection()(body)
-      const misfit = validate(value)
-      if (misfit) throw new Error(`${misfit.path || 'the body'} ${misfit.reason}`)
-      return stringifyJson(value)
-    }
+    return ownSerializer(node, view)
   }
   // It loses a field named `constructor` when it merges schemas, so it only checks such a body.
   const isLossy = isFastifys && nodesOf(node, view.lookup).some(hasBuiltInName)
@@ -39,6 +33,18 @@ export function oldSerializer(compile: () => Serializer, node: Schema, view: Vie
       if (!(error instanceof TypeError && error.message.includes('BigInt'))) throw error
     }
     return stringifyJson(projection()(body))
+  }
+}
+
+/** Writes a body as `migrate` would: what the schema declares of it, if that is valid. */
+export function ownSerializer(node: Schema, view: View): Serializer {
+  const project = new Projector(view.lookup, true, 'written').of(node)
+  const validate = new Validators(view, true).of(node)
+  return (body) => {
+    const value = project(body)
+    const misfit = validate(value)
+    if (misfit) throw new Error(`${misfit.path || 'the body'} ${misfit.reason}`)
+    return stringifyJson(value)
   }
 }
 

@@ -3,9 +3,10 @@ import { keysOf, type RouteSchema, responseSchemaFor } from '../../history/route
 import { Unfit } from '../../migration/failure.js'
 import { ResponseMigration, type Segment } from '../../migration/response.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
+import { needsItsLibrary } from '../../schema/standard/standard.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Serializer } from './compilers.js'
-import { oldSerializer } from './old-serializer.js'
+import { oldSerializer, ownSerializer } from './old-serializer.js'
 import { type RequestPlan, requestPlan } from './request-plan.js'
 
 /** The way down for one kind of response. */
@@ -85,6 +86,13 @@ export class Plan {
     return schema && this.#compilers.serializer(schema, 0, String(status), mediaType)
   }
 
+  /** Head's serializer, if it has to encode the handler's result before that can be migrated. */
+  encoder(status: number, mediaType: string): Serializer | undefined {
+    const encodes =
+      this.stage > 0 && this.migration.encodesFirst && needsItsLibrary(this.headSchema(status, mediaType)?.raw)
+    return encodes ? this.headSerializer(status, mediaType) : undefined
+  }
+
   /** The error for a migrated response that its serializer refuses. A cyclic one is no change's fault. */
   unfitResponse(cause: unknown): unknown {
     return cause instanceof RangeError ? cause : this.unfit('the result does not fit the old schema', cause)
@@ -119,11 +127,24 @@ export class Plan {
   }
 
   #serializer(schema: RouteSchema, status: number, mediaType: string): Serializer {
-    const stage = this.migration.stageOfSchema(schema, this.stage)
-    const compile = (): Serializer => this.#compilers.serializer(schema, stage, String(status), mediaType)
-    const node = this.stage === 0 ? undefined : this.migration.node(schema, stage)
-    if (!node) return compile()
-    const isFastifys = stage > 0 && !this.#compilers.isCustom('serializerCompiler')
-    return oldSerializer(compile, node, this.migration.migrations.view(stage), isFastifys)
+    const { migration } = this
+    const stage = migration.stageOfSchema(schema, this.stage)
+    const compile = (at: number): Serializer => this.#compilers.serializer(schema, at, String(status), mediaType)
+    const node = this.stage === 0 ? undefined : migration.node(schema, stage)
+    const isCustom = this.#compilers.isCustom('serializerCompiler')
+    if (!node || (needsItsLibrary(schema.raw) && isCustom && !migration.encodesFirst)) return compile(0)
+    const view = migration.migrations.view(stage)
+    if (isCustom && (migration.encodesFirst || !this.#takesJsonSchema(status, mediaType))) {
+      const own = ownSerializer(node, view)
+      const fill = migration.migrations.compiler(stage, stage).compile(migration.migrations.defaults(node, stage))
+      const context = { version: migration.migrations.history.timeline.versionAt(this.stage) }
+      // Fastify's serializer gives an absent field its default as well.
+      return fill ? (body) => own(fill(body, context)) : own
+    }
+    return oldSerializer(() => compile(stage), node, view, stage > 0 && !isCustom)
+  }
+
+  #takesJsonSchema(status: number, mediaType: string): boolean {
+    return this.#compilers.takesJsonSchema('serializerCompiler', this.headSchema(status, mediaType))
   }
 }

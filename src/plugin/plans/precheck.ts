@@ -1,15 +1,14 @@
-import { cached } from '../../cached.js'
 import type { RouteSchema } from '../../history/route.js'
 import { Unfit } from '../../migration/failure.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
-import { createAjv } from '../../migration/validator.js'
 import { customKeywords } from '../../schema/keywords.js'
 import { IDENTITY, type Schema, sameJson, without } from '../../schema/schema.js'
+import { transforms } from '../../schema/standard/standard.js'
+import { type Rule, rulesOf, type ValuePath } from '../../schema/standard/zod-rules.js'
 import { mapChildren, mapDefinitions, nodesOf } from '../../schema/walk.js'
-import { transforms } from '../../schema/written.js'
-import { inputSchema, type Rule, rulesOf, type ValuePath } from '../../schema/zod.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Validator } from './compilers.js'
+import { compileNeutral, ownValidator } from './own-validator.js'
 
 export interface PrecheckSetup {
   route: RouteMigration
@@ -20,6 +19,8 @@ export interface PrecheckSetup {
   head: RouteSchema | undefined
   /** The app's validator for `older`. */
   client: Validator
+  /** Whether that is its library's, for the schema as it was written. */
+  asWritten: boolean
 }
 
 /** How an old request is checked before its migration. */
@@ -42,10 +43,10 @@ const NEWER_KEYWORDS: readonly string[] = [
 ]
 
 export function precheckFor(setup: PrecheckSetup): Precheck {
-  const { part, older, head, client } = setup
+  const { older, head, client } = setup
   if (head === undefined) return { validate: client }
-  if (older.key !== undefined) return { validate: withoutHeadsCode(setup, head) }
-  if (older === head) return { validate: neutralValidator(inputSchema(older.raw, false), part !== 'body') }
+  if (older.key !== undefined && !setup.asWritten) return { validate: withoutHeadsCode(setup, head) }
+  if (older === head) return { validate: withoutLibrarysCode(setup, false) }
   const [olderRules, headRules] = [rulesOf(older.raw), rulesOf(head.raw)]
   if (olderRules && headRules) return comparedByRules(setup, olderRules, headRules)
   // An older schema's transforms are its own to run, unless head's might repeat them.
@@ -53,7 +54,8 @@ export function precheckFor(setup: PrecheckSetup): Precheck {
 }
 
 /** For two Zod schemas. The older one's own rules always run, and a transform that both have applies once. */
-function comparedByRules({ part, older, client }: PrecheckSetup, rules: Rule[], inHead: Rule[]): Precheck {
+function comparedByRules(setup: PrecheckSetup, rules: Rule[], inHead: Rule[]): Precheck {
+  const { part, client } = setup
   const placeOf = ({ path }: Rule): string => JSON.stringify(path)
   const [olderPlaces, headPlaces] = [new Set(rules.map(placeOf)), new Set(inHead.map(placeOf))]
   // A converter may have moved the field.
@@ -71,11 +73,14 @@ function comparedByRules({ part, older, client }: PrecheckSetup, rules: Rule[], 
     throw new Unfit(`its ${part} schema has a transform of its own around one that head would run again`, [], undefined)
   }
   if (repeated.length === 0 && !coded.some(isShared)) return { validate: client }
-  // It refuses what the schema would drop or coerce, so that the app's validator is asked about that.
-  const schema = coded.every((rule) => isShared(rule) && !rule.fills)
-    ? inputSchema(older.raw, part !== 'headers')
-    : undefined
-  return { validate: neutralValidator(schema, false), repeated }
+  // It refuses what the schema would drop, so that the app's validator is asked about that.
+  const canCheck = coded.every((rule) => isShared(rule) && !rule.fills)
+  return { validate: canCheck ? withoutLibrarysCode(setup, part !== 'headers') : undefined, repeated }
+}
+
+function withoutLibrarysCode({ route, older, part }: PrecheckSetup, closed: boolean): Validator | undefined {
+  const node = route.node(older, 0)
+  return node && unlessRefused(() => ownValidator(node, route.migrations.view(0), part, closed))
 }
 
 /** For a JSON Schema. Ajv runs the app's code through keywords alone. Of any other validator nothing is known. */
@@ -99,7 +104,9 @@ function withoutHeadsCode(setup: PrecheckSetup, head: RouteSchema): Validator | 
   if (!coded.every(headRuns)) return undefined
   const strip = (node: Schema): Schema => mapChildren(mapDefinitions(without(node, ...codeOf(node)), strip), strip)
   const schema = strip(compilers.written('validatorCompiler', older, route.stageOfSchema(older, stage), part))
-  return isAjv ? compilers.validatorFor(schema, part) : neutralValidator(schema, part !== 'body')
+  return isAjv
+    ? compilers.validatorFor(schema, part)
+    : unlessRefused(() => compileNeutral(schema, part !== 'body') as Validator)
 }
 
 /** Whether the app's Ajv writes any code for a keyword. For a mere note, such as `x-internal`, it writes none. */
@@ -113,17 +120,11 @@ function hasCode(keyword: string, node: Schema, { compilers, part }: PrecheckSet
   }
 }
 
-const instances = new Map<boolean, ReturnType<typeof createAjv>>()
-
-/** A validator of the plugin's own. Only a body has types of its own; the other parts are text, to be coerced. */
-function neutralValidator(schema: Schema | undefined, coerces: boolean): Validator | undefined {
-  const ajv = cached(instances, coerces, () => createAjv({ useDefaults: true, coerceTypes: coerces && 'array' }))
+/** The plugin's own Ajv refuses a schema whose types are not JSON's. */
+function unlessRefused(compile: () => Validator): Validator | undefined {
   try {
-    return schema && (ajv.compile(without(schema, '$schema')) as Validator)
+    return compile()
   } catch {
-    // Its types are not JSON's.
     return undefined
-  } finally {
-    ajv.removeSchema()
   }
 }

@@ -1,11 +1,11 @@
 import type { FastifyRequest } from 'fastify'
 import { after, type Maybe } from '../../migration/maybe.js'
 import { PART_KEYS } from '../../migration/request.js'
-import { sameJson } from '../../schema/schema.js'
+import { copyPart, sameJson } from '../../schema/schema.js'
 import { asSent, changedTwice, withoutTransformAt, withoutTransforms } from '../plans/coercion.js'
 import type { Validator } from '../plans/compilers.js'
-import type { PartPlan } from '../plans/request-plan.js'
-import { copyPart, writePart } from './parts.js'
+import type { PartPlan } from '../plans/part-plan.js'
+import { writePart } from './parts.js'
 import { type Failure, type PartHolder, runValidator } from './run-validator.js'
 
 /** A part that head refuses through no fault of the client's. */
@@ -19,18 +19,32 @@ const warned = new WeakSet<PartPlan>()
 export class PartCheck {
   readonly #plan: PartPlan
   readonly #request: FastifyRequest
+  readonly #converts: boolean
   /** Kept where the check before the migration left something to head's validator, or hid what that did. */
   #kept: { sent: unknown; checked: unknown; validated?: PartHolder } | undefined
   /** The part as it was sent and as the older validator left it, where head's may repeat a transform. */
   #seen: { sent: unknown; between?: unknown } | undefined
+  /** The part in the client's version, where some of the app's code has yet to see it. */
+  #checked: unknown
 
-  constructor(plan: PartPlan, request: FastifyRequest) {
+  constructor(plan: PartPlan, request: FastifyRequest, converts: boolean) {
+    this.#converts = converts
     this.#plan = plan
     this.#request = request
   }
 
   /** Checks the part in the client's version, with that version's defaults and coercions. */
   before(): Maybe<Failure | undefined> {
+    const { refine, leftToHead } = this.#plan
+    if (!refine && !leftToHead) return this.#check()
+    return after(this.#check(), (failure) => {
+      // An endpoint converter edits the part itself.
+      this.#checked = this.#converts ? copyPart(this.#value) : this.#value
+      return failure ?? this.#failure(refine?.(this.#value))
+    })
+  }
+
+  #check(): Maybe<Failure | undefined> {
     const { part, client } = this.#plan
     const { validate: precheck, repeated, mayRepeat } = this.#plan.precheck
     if (mayRepeat && !warned.has(this.#plan)) this.#seen = { sent: copyPart(this.#value) }
@@ -83,10 +97,15 @@ export class PartCheck {
 
   /** What the app's validator says of the part as it was sent, if the first check left anything to head's. */
   refusal(): Maybe<Failure | undefined> {
+    if (this.#plan.leftToHead) return this.#failure(this.#plan.leftToHead.refine(this.#checked))
     const kept = this.#kept
     return !kept || kept.validated
       ? undefined
       : this.#try(this.#plan.client as Validator, kept.sent, (refused) => refused)
+  }
+
+  #failure(error: unknown): Failure | undefined {
+    return error ? { part: this.#plan.part, error } : undefined
   }
 
   #warnOfRepeat(path: string[] | undefined): void {
@@ -104,8 +123,11 @@ export class PartCheck {
 
   /** What the first check left to head's validator, such as a refinement, is the client's fault. The rest is not. */
   #blame(failure: Failure, migrated: unknown): Maybe<Failure | Misfit> {
-    const { client, head, precheck } = this.#plan
+    const { client, head, precheck, leftToHead } = this.#plan
     const misfit: Misfit = { ...failure, unfit: true }
+    if (leftToHead?.fitsHead(this.#value)) {
+      return { ...failure, error: leftToHead.inClientNames(failure.error, this.#checked, this.#value) }
+    }
     const kept = this.#kept
     if (!kept || kept.validated) return misfit
     if (client === head)

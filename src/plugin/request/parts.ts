@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { PART_KEYS, type RequestData } from '../../migration/request.js'
-import { isPlain, mapValues, put } from '../../schema/schema.js'
+import { isPlain, put } from '../../schema/schema.js'
 import type { Fields, RequestPart } from '../../versions/instruction.js'
 import { cookiesOf } from './cookies.js'
 
@@ -34,16 +34,6 @@ export function writePart(request: FastifyRequest, part: RequestPart, value: unk
   for (const [name, field] of Object.entries(value as Fields))
     if (field !== undefined) put(headers, name.toLowerCase(), field)
   if (extended) request.headers = {}
-}
-
-/** A copy of what a parser made. Streams and the like are shared, and so is what the parts of a form refer back to. */
-export function copyPart(value: unknown, above: Set<unknown> = new Set()): unknown {
-  if (!isPlain(value) || above.has(value)) return value
-  above.add(value)
-  const copy = (inner: unknown): unknown => copyPart(inner, above)
-  const result = Array.isArray(value) ? value.map(copy) : mapValues(value, copy)
-  above.delete(value)
-  return result
 }
 
 /** Whether a parsed body nests deeper than `limit`. A stream does not nest, and a multipart body refers back to itself. */

@@ -74,7 +74,7 @@ function run(
   state: RequestState,
   { parts, migration }: RequestPlan,
 ): Maybe<Failure | undefined> {
-  const checks = parts.map((part) => new PartCheck(part, request))
+  const checks = parts.map((part) => new PartCheck(part, request, migration.converts))
   const context = state.context(request)
   const migrate = (): Maybe<Failure | undefined> => {
     const data = readRequest(request, migration.converts)

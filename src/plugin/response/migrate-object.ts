@@ -1,7 +1,7 @@
 import { isSuccess, responseSchemaFor } from '../../history/route.js'
 import { after, recover } from '../../migration/maybe.js'
 import type { Segment } from '../../migration/response.js'
-import { parsedJson, stringifyJson } from '../../schema/json.js'
+import { parsedJson, parseJson, stringifyJson } from '../../schema/json.js'
 import type { Serializer } from '../plans/compilers.js'
 import type { Done } from '../routing/hooks.js'
 import { isRaw, responseDraft } from './draft.js'
@@ -13,16 +13,31 @@ import { blaming, sendAsItIs, serializeWith } from './serializer.js'
 
 /** Migrates a payload that Fastify is about to serialize, and picks the serializer of the client's version. */
 export function migrateObject(outgoing: Outgoing, payload: unknown, done: Done): void {
+  const { reply, sending, plan } = outgoing
+  const mediaType = declaredMediaType(reply, plan)
+  sending.migrated = true
+  const skips = !sending.gaveUp && takeSkip(reply)
+  let encoded = payload
+  try {
+    const encode = !sending.gaveUp && !skips && !ownSerializerOf(reply) && plan.encoder(reply.statusCode, mediaType)
+    if (encode) encoded = parseJson(String(encode(payload) ?? null))
+  } catch (error) {
+    // A newer client would get the same error.
+    done(error as Error)
+    return
+  }
+  migrateJson(outgoing, encoded, mediaType, skips, done)
+}
+
+function migrateJson(outgoing: Outgoing, payload: unknown, mediaType: string, skips: boolean, done: Done): void {
   const { reply, state, sending, plan } = outgoing
   const { statusCode: status } = reply
-  const mediaType = declaredMediaType(reply, plan)
   let body = payload
   let serialize: Serializer | undefined
   let converting: Segment | undefined
-  sending.migrated = true
   try {
     if (sending.gaveUp) serialize = plan.headSerializer(status, mediaType)
-    else if (takeSkip(reply)) {
+    else if (skips) {
       const schema = responseSchemaFor(plan.migration.route.shapes.at(plan.stage), status, mediaType)
       serialize = plan.serializer(schema, status, mediaType)
     } else {
@@ -54,8 +69,13 @@ interface Migrated {
 
 function send(outgoing: Outgoing, migrated: Migrated, serialize: Serializer | undefined, done: Done): void {
   const { body, payload, status, mediaType } = migrated
-  const asHead = (): unknown => outgoing.plan.headSerializer(status, mediaType)?.(payload)
+  const asHead = (): unknown => unencoded(outgoing, status, mediaType)?.(payload)
   serializeWith(outgoing, body, payload, serialize && blaming(outgoing, serialize, status, asHead), done)
+}
+
+/** Head's serializer, unless the payload has been through it. */
+function unencoded({ plan }: Outgoing, status: number, mediaType: string): Serializer | undefined {
+  return plan.encoder(status, mediaType) ? undefined : plan.headSerializer(status, mediaType)
 }
 
 /** Endpoint converters take part, which may wait, and change more than the body. */
@@ -82,8 +102,8 @@ function convertBody(outgoing: Outgoing, payload: unknown, mediaType: string, do
 
 /** Converters see an error as head's schema writes it. A serializer of the reply or its scope gets what they make. */
 function convertError(outgoing: Outgoing, payload: unknown, mediaType: string, done: Done): void {
-  const { reply, plan } = outgoing
-  const bySchema = ownSerializerOf(reply) ? undefined : plan.headSerializer(reply.statusCode, mediaType)
+  const { reply } = outgoing
+  const bySchema = ownSerializerOf(reply) ? undefined : unencoded(outgoing, reply.statusCode, mediaType)
   let refusal: Error | undefined
   // The scope's serializer, if there is one, may take what the schema's refuses.
   const anyhow = (error: unknown): string => {

@@ -1,0 +1,71 @@
+import type { Ajv, ErrorObject } from 'ajv'
+import { cached } from '../../cached.js'
+import { createAjv } from '../../migration/validator.js'
+import { selfContained, type View } from '../../schema/emit.js'
+import { copyPart, type Schema } from '../../schema/schema.js'
+import { forRequests } from '../../schema/standard/judged.js'
+import type { RequestPart } from '../../versions/instruction.js'
+import { coercionUndo } from './coercion.js'
+import { withLowerCaseNames } from './header-names.js'
+
+/** What a validator returns to Fastify. */
+export type Outcome = true | { value: unknown } | { error: ErrorObject[] }
+
+/** The mark by which `hasZodFastifySchemaValidationErrors` knows an error, as the app's error handler may ask it. */
+const ZOD_ERROR = Symbol.for('ZodFastifySchemaValidationError')
+
+const instances = new Map<string, Ajv>()
+
+/** Compiles with the plugin's own Ajv. Only a body has types of its own; the other parts are text, to be coerced. */
+export function compileNeutral(schema: Schema, coerces: boolean, allErrors = false): ReturnType<Ajv['compile']> {
+  const ajv = cached(instances, `${coerces} ${allErrors}`, () =>
+    createAjv({ useDefaults: true, coerceTypes: coerces && 'array', allErrors }),
+  )
+  try {
+    return ajv.compile(schema)
+  } finally {
+    ajv.removeSchema()
+  }
+}
+
+/**
+ * Validates a version of a Zod schema, or of another that the app's compiler takes only as it was written. It applies
+ * defaults and coercions, and runs none of the app's code.
+ */
+export function ownValidator(node: Schema, view: View, part: RequestPart, closed = false): (data: unknown) => Outcome {
+  const written = selfContained(node, forRequests(view, closed))
+  const coerces = part !== 'body' && !closed
+  const validate = compileNeutral(part === 'headers' ? withLowerCaseNames(written) : written, coerces, true)
+  const undoCoercion = coerces ? coercionUndo(node, view) : undefined
+  return (data) => {
+    const sent = undoCoercion && copyPart(data)
+    const holder = { data }
+    const place = { parentData: holder, parentDataProperty: 'data' } as unknown as Parameters<typeof validate>[1]
+    if (!validate(data, place)) return { error: reported(validate.errors ?? []) }
+    const value = undoCoercion ? undoCoercion(sent, holder.data) : holder.data
+    return value === data || { value }
+  }
+}
+
+/** As Zod has them: one error for a union that nothing fits, and that of a missing field at the field. */
+function reported(errors: readonly ErrorObject[]): ErrorObject[] {
+  const unions = errors.filter(({ keyword }) => keyword === 'anyOf' || keyword === 'oneOf')
+  const branches = [...new Set(unions.map(({ schemaPath }) => `${schemaPath}/`))]
+  return errors
+    .filter(({ keyword, schemaPath }) => keyword !== 'if' && !branches.some((start) => schemaPath.startsWith(start)))
+    .map((error) => {
+      const { keyword, instancePath, params } = error
+      if (keyword !== 'required') return asZodError(error)
+      const message = 'Invalid input: expected a value, received undefined'
+      return asZodError({
+        ...error,
+        keyword: 'invalid_type',
+        instancePath: `${instancePath}/${params.missingProperty}`,
+        message,
+      })
+    })
+}
+
+export function asZodError(error: ErrorObject): ErrorObject {
+  return { ...error, instancePath: error.instancePath || '/', [ZOD_ERROR]: true } as ErrorObject
+}
