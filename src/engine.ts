@@ -2,12 +2,14 @@ import { cached } from './cached.js'
 import { reportProblems, SetupError } from './errors.js'
 import { buildHistory } from './history/build.js'
 import type { History } from './history/history.js'
+import { unreadableIn } from './history/unreadable.js'
 import { Documents } from './migration/documents.js'
 import { Migrations } from './migration/migrations.js'
 import { referenceOf, referTo } from './schema/inspect.js'
 import { conflictProblem, isJsonSchema, Library } from './schema/library.js'
 import type { Schema } from './schema/schema.js'
 import { whyUnreadable } from './schema/standard/convert.js'
+import { sourceOf } from './schema/standard/source.js'
 import { isStandard } from './schema/standard/standard.js'
 import { refsOf } from './schema/walk.js'
 import { didYouMean } from './suggest.js'
@@ -104,6 +106,7 @@ export class Engine {
           `No schema has the $id ${JSON.stringify(id)}.${didYouMean(id, shapes.library.ids()) || " List it in the bundle's schemas."}`,
       ),
     )
+    if (sourceOf(node)) reportProblems(unreadableIn(node, this.history))
     return node
   }
 }

@@ -43,7 +43,7 @@ export function unknownSubjects(
         .slice(0, 5)
         .join(', ')
       if (isStandard(schema)) {
-        return `the schema${fields && ` with the fields ${fields}`} has no id. Give it one, as with Zod's .meta({ id }); extend, pick, omit and partial drop it.`
+        return `the schema${fields && ` with the fields ${fields}`} has no id. Give it one: .meta({ id }) in Zod, v.metadata({ id }) in Valibot, or a title in ArkType. Extend, pick, omit and partial drop it.`
       }
       return `the schema${fields && ` with the fields ${fields}`} has no $id. Give it one; Type.Partial, Omit, Pick and Composite drop it.`
     })

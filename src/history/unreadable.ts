@@ -51,10 +51,18 @@ export function unreadableProblems(history: History): string[] {
     return new Map(reached)
   })
   const problems = [
-    ...nodes.flatMap((each) => problemsAt(each, history, causes)),
+    ...nodes.flatMap((each) => problemsAt(each, history, () => causes().get(each.key))),
     ...parts.flatMap((part) => olderCode(part, history)),
   ]
   return [...new Set(problems)]
+}
+
+/** The same for a schema with no name that belongs to no route, as one that is given to `migrate`. */
+export function unreadableIn(root: Schema, history: History): string[] {
+  const reached = [...history.shapes.reach(mentionsOf(root))]
+  const change = reached.map((id) => aimsOf(history).get(id)).find(Boolean)
+  const named = reached.flatMap((id) => convertedIn(history.shapes.lookupAt(0)(id) ?? {}, id, id))
+  return [...convertedIn(root, '', 'the schema'), ...named].flatMap((each) => problemsAt(each, history, () => change))
 }
 
 function partsOf(route: Route): RoutePart[] {
@@ -87,7 +95,7 @@ function convertedIn(root: Schema, key: string, owner: string): Converted[] {
   return found
 }
 
-function problemsAt({ key, node, subject }: Converted, history: History, causes: () => Map<string, Change>): string[] {
+function problemsAt({ node, subject }: Converted, history: History, cause: () => Change | undefined): string[] {
   const { shapes } = history
   const aims = aimsOf(history)
   const behind = isPreprocessed(node) ? shapes.reach(mentionsOf(node)) : []
@@ -98,12 +106,12 @@ function problemsAt({ key, node, subject }: Converted, history: History, causes:
   })
   const noLookup: Lookup = () => undefined
   const isEditedBehind = isPreprocessed(node) && (isContainer(node) || node.enum) && !isIntact(node, noLookup)
-  const change = hidden.length === 0 && (UNREADABLE in node || isEditedBehind) && causes().get(key)
+  const change = hidden.length === 0 && (UNREADABLE in node || isEditedBehind) && cause()
   if (!change) return hidden
   return [
     isEditedBehind
       ? `${change.label}: it changes ${subject}, which z.preprocess reads first, so nothing is known of what is sent there. Use a codec from what is sent, or a converter.`
-      : `${change.label}: it reaches ${subject}, which is ${node[UNREADABLE]} and cannot be expressed in JSON Schema. Say what is sent there, with a codec or with .meta({ type: '…' }).`,
+      : `${change.label}: it reaches ${subject}, which is ${node[UNREADABLE]} and cannot be expressed in JSON Schema. Say what is sent there, with a codec or with metadata such as .meta({ type: 'string' }).`,
   ]
 }
 

@@ -1,8 +1,8 @@
 import { cached } from '../../cached.js'
-import { isRecord, type Schema, without } from '../schema.js'
-import { mapChildren } from '../walk.js'
+import { isRecord, type Schema } from '../schema.js'
+import { fromStandard } from './from-standard.js'
 import { fromZod } from './from-zod.js'
-import { isStandard, type StandardSchema, standardJsonSchema } from './standard.js'
+import { isStandard, type StandardSchema } from './standard.js'
 import { isZod } from './zod-node.js'
 
 const converted = new WeakMap<object, Schema>()
@@ -34,12 +34,4 @@ function attempt(written: StandardSchema): { schema?: Schema; reason?: string } 
   } catch (error) {
     return { reason: error instanceof Error ? error.message : String(error) }
   }
-}
-
-function fromStandard(written: StandardSchema): Schema {
-  const named = (schema: Schema): Schema => {
-    const node = mapChildren(schema, named)
-    return typeof node.id === 'string' ? { $id: node.id, ...without(node, 'id') } : node
-  }
-  return named(without(standardJsonSchema(written, 'input'), '$schema'))
 }

@@ -22,6 +22,11 @@ export function hasOwnTransform(older: unknown, head: unknown): boolean {
   return transformsIn(older).some((source) => !inHead.includes(source))
 }
 
+/** Whether a Zod schema has values that are no JSON until they are encoded. */
+export function isEncoded(schema: unknown): boolean {
+  return isZod(schema) && everyNode(schema).some(({ _zod: { def } }) => def.reverseTransform ?? def.type === 'date')
+}
+
 /** Whether a function of the app's gets a node's value before its schema does. */
 export function isPreprocessed(node: Schema): boolean {
   return sourceOf(node)?.layers.some(isPreprocess) ?? false

@@ -6,7 +6,7 @@ import { ancestry, type ZodNode } from './zod-node.js'
 
 /** What a node of JSON Schema was converted from. Edited copies of the node keep it. */
 export interface Source {
-  /** The Zod schemas that the one node stands for, outermost first, as `z.string().optional()` is two. */
+  /** The Zod schemas that the one node stands for, outermost first: `z.string().optional()` is two. Other libraries show none. */
   layers: readonly ZodNode[]
   /** The node as it was converted. */
   node: Schema
