@@ -29,16 +29,29 @@ function callsOf({ calls }) {
   })
 }
 
-const build = ({ instruction }) =>
-  callsOf(instruction).reduce((builder, [method, values]) => builder[method](...values), schema(...instruction.targets))
+/** How schemas are handed to the plugin: as the JSON Schemas that they are. */
+export const jsonLanguage = (_history, schemas) => ({
+  schemas: structuredClone(schemas),
+  target: (name) => name,
+  argumentsOf: (_method, values) => values,
+  prepare(app) {
+    for (const schema of schemas) app.addSchema(structuredClone(schema))
+  },
+  reference: ($ref) => ({ $ref }),
+})
 
-export function bundleOf(history, schemas) {
+export function bundleOf(history, { schemas, target, argumentsOf }) {
+  const build = ({ instruction }) =>
+    callsOf(instruction).reduce(
+      (builder, [method, values]) => builder[method](...argumentsOf(method, values)),
+      schema(...instruction.targets.map(target)),
+    )
   const versions = Array.from({ length: oldestOf(history) + 1 }, (_, version) => {
     const own = changesOf(history.steps.filter((step) => step.version === version))
     const changes = own.map((steps) => change(steps.map(build), `Change${steps[0].change}`))
     return new Version(versionName(version), { changes })
   })
-  return new VersionBundle({ versions, schemas: structuredClone(schemas) })
+  return new VersionBundle({ versions, schemas })
 }
 
 /** The changes as lines of something close to source code. */

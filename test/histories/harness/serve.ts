@@ -1,7 +1,7 @@
 import Fastify from 'fastify'
 import { apiVersions } from 'fastify-api-versions'
 import { at, deepFreeze } from '../../support/app.js'
-import { bundleOf, versionName } from './declare.js'
+import { bundleOf, jsonLanguage, versionName } from './declare.js'
 
 // Ajv keeps what it coerced in a branch that it then rejects. Checking each schema against the meta-schema, and tidying
 // the generated code, only cost time here.
@@ -10,12 +10,13 @@ const AJV = { coerceTypes: false, validateSchema: false, meta: false, code: { op
 export const isRefusal = (error) => error?.code === 'API_VERSIONS_MISCONFIGURED'
 
 /** Runs `work` with an app whose one route takes and answers the history's subject. */
-export async function withApp(history, schemas, work) {
+export async function withApp(history, schemas, work, languageOf = jsonLanguage) {
   const errors = []
   const stream = { write: (line) => errors.push(JSON.parse(line).err?.message) }
   const app = Fastify({ ajv: { customOptions: AJV }, logger: { level: 'error', stream } })
-  const versions = bundleOf(history, schemas)
-  const body = { $ref: history.subject }
+  const language = languageOf(history, schemas)
+  const versions = bundleOf(history, language)
+  const body = language.reference(history.subject)
   let received = null
   let answer = null
 
@@ -32,7 +33,7 @@ export async function withApp(history, schemas, work) {
 
   try {
     await app.register(apiVersions, { versions })
-    for (const schema of schemas) app.addSchema(structuredClone(schema))
+    language.prepare(app)
     app.post('/', { schema: { body, response: { 200: body } } }, async (request) => {
       received = structuredClone(request.body)
       return answer
