@@ -143,6 +143,7 @@ export class ChangeApplier {
     const instead = new Map([...repeats].map(([id, repeat]) => [id, editOf(repeat.instruction)]))
     const { phase, extensions } = kind
     const outcomes = this.#edit(subjects, {
+      instruction,
       edit: editOf(instruction),
       phase,
       extensions,

@@ -1,6 +1,6 @@
 import { fieldNames, typesOf } from '../schema/inspect.js'
 import { isRecord, own } from '../schema/schema.js'
-import type { Converter } from '../versions/instruction.js'
+import type { Converter, ConverterContext } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { Mistake, type Side } from './editor.js'
 import { hiddenFields } from './lineage.js'
@@ -9,11 +9,22 @@ import type { StepOf } from './steps.js'
 /** A converter broke the rules for converters. Its message holds no data, so the client may see it. */
 export class ConverterMisuse extends Error {}
 
+/** On the context that `verify` gives: a function that makes each call to the app's code, and so sees what it does. */
+export const WATCHER: unique symbol = Symbol.for('fastify-api-versions.watcher')
+
+export interface WatchedContext extends ConverterContext {
+  [WATCHER]?(convert: Converter, value: unknown, context: ConverterContext): unknown
+}
+
+export function callConverter(convert: Converter, value: unknown, context: WatchedContext): unknown {
+  return context[WATCHER] ? context[WATCHER](convert, value, context) : convert(value, context)
+}
+
 /** `convert`, refusing a promise: schema converters run inside validation and serialization, which cannot wait. */
 export function synchronous(convert: Converter): Converter {
   if (typeof convert !== 'function') throw new Mistake('has a converter that is not a function.')
   return (value, context) => {
-    const result = convert(value, context)
+    const result = callConverter(convert, value, context)
     if (!(result instanceof Promise)) return result
     // Nobody awaits it, and its rejection would end the process.
     result.catch(() => {})

@@ -13,6 +13,8 @@ export interface Entry extends Record<Direction, Step[]> {
   /** The stage that the instruction leads to. It lies between the two whole stages of its change. */
   stage: number
   phase: Phase
+  /** Absent on what only tidies up after one. */
+  instruction?: Instruction
   /** Above 0 on an extension's own entry, which stands in for those of lower rank from the same instruction. */
   rank: number
 }

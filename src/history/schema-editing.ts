@@ -3,6 +3,7 @@ import { followEdit } from '../schema/edit/follow.js'
 import { type Fate, StaleRule } from '../schema/edit/rules.js'
 import { conjuncts, dereference, facets, fieldsOf } from '../schema/inspect.js'
 import { type Lookup, type Schema, sameJson } from '../schema/schema.js'
+import type { Instruction } from '../versions/instruction.js'
 import { Collision, type Edit, type Editor, type Lack, Mistake, type Notes, quote } from './editor.js'
 import { type Extension, extensionsOf } from './extensions.js'
 import type { History } from './history.js'
@@ -15,6 +16,7 @@ import { SchemaEditor, type Site, type Subject } from './schema-editor.js'
 import { type Position, stepsIn } from './steps.js'
 
 export interface Work {
+  instruction?: Instruction
   edit(node: Schema, editor: Editor): Edit
   phase?: Phase
   /** What it means for a schema that extends the subject: see `SchemaKind`. */
@@ -179,11 +181,18 @@ export class SchemaEditing {
   }
 
   #enter(key: string, edit: Edit, editor: SchemaEditor, rank: number): void {
-    const { phase = 'moves' } = this.#work
+    const { phase = 'moves', instruction } = this.#work
     const [up = [], down = []] = [edit.up, edit.down].map((steps) =>
       phase === 'moves' ? declared(steps, editor) : steps,
     )
-    cached(this.#record.entries, key, () => []).push({ stage: this.#position.stage, phase, rank, up, down })
+    cached(this.#record.entries, key, () => []).push({
+      stage: this.#position.stage,
+      phase,
+      instruction,
+      rank,
+      up,
+      down,
+    })
     if (editor.notes.reads) this.#record.reads.add(editor.notes.reads)
   }
 

@@ -1,3 +1,4 @@
+import { callConverter } from '../history/converters.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { inTurn, isThenable, type Maybe } from './maybe.js'
@@ -15,7 +16,7 @@ export function runConverters(
       if (!excuse?.(error)) throw blame(change, error)
     }
     try {
-      const result = convert(draft, context)
+      const result = callConverter(convert, draft, context)
       return isThenable(result) ? Promise.resolve(result).then(() => undefined, failed) : undefined
     } catch (error) {
       return failed(error)

@@ -6,6 +6,7 @@ import type { RouteMigration } from '../migration/route-migration.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Timeline } from '../versions/timeline.js'
 import type { PluginOptions } from './options.js'
+import type { Plan } from './plans/plan.js'
 import type { Negotiation } from './version/negotiation.js'
 
 /** One handler and method, through all versions. */
@@ -17,6 +18,10 @@ export interface VersionedRoute {
   /** As it was declared. An endpoint that is gone has none. */
   options: RouteOptions | undefined
   retirement: Retirement
+  /** What serves it at a stage. */
+  plan(stage: number): Plan
+  /** Routes with the same two compile a schema alike. One of Fastify's own is `undefined`. */
+  compilers: readonly unknown[]
 }
 
 /** One registration of the plugin, as documents, pages and the command line see it. It is complete after start-up. */
@@ -28,6 +33,8 @@ export interface VersionedApi {
   readonly negotiation: Negotiation
   migrations(): Migrations
   routes(): VersionedRoute[]
+  /** The ids of the schemas that count as used without a route: those of webhooks, and those that the bundle lists. */
+  otherIds(): string[]
   /** The routes in the plugin's scope that opted out, without the HEAD routes that Fastify adds. */
   unversioned(): RouteOptions[]
   changelog(options?: Pick<ChangelogOptions, 'hidden'>): Changelog

@@ -5,8 +5,10 @@ import { type Changelog, type ChangelogOptions, changelogOf } from '../changelog
 import { engineOf } from '../engine.js'
 import { reportProblems } from '../errors.js'
 import { buildHistory } from '../history/build.js'
-import { Route, readRouteShape } from '../history/route.js'
+import { mentionsOf } from '../history/owners.js'
+import { keysOf, Route, readRouteShape } from '../history/route.js'
 import { Shapes } from '../history/shapes.js'
+import { deadChangeWarning, Usage } from '../history/usage.js'
 import { Migrations } from '../migration/migrations.js'
 import { isJsonSchema } from '../schema/library.js'
 import { CALLER } from '../versions/ambient.js'
@@ -106,6 +108,8 @@ export class VersionedScope implements VersionedApi {
         history: migrations().history,
       })
       reportProblems([...found, ...compilers.finish()])
+      const usage = new Usage(migrations().history, () => this.otherIds())
+      for (const change of timeline.changes) if (!usage.reachesAnything(change)) app.log.warn(deadChangeWarning(change))
       if (options.warm) this.#warm()
     })
   }
@@ -124,8 +128,22 @@ export class VersionedScope implements VersionedApi {
     return handlers.map((handler) => {
       const route = declared.get(handler)
       const lead = (route ?? first)?.lead ?? ''
-      return { migration: handler.migration(), lead, options: route?.options, retirement: handler.config }
+      return {
+        migration: handler.migration(),
+        lead,
+        options: route?.options,
+        retirement: handler.config,
+        plan: (stage) => handler.plan(stage),
+        compilers: handler.compilers?.customOnes() ?? [],
+      }
     })
+  }
+
+  otherIds(): string[] {
+    const shapes = new Shapes(this.migrations().history.shapes.library)
+    const keys = this.#otherSchemas.flatMap((schema) => keysOf(readRouteShape(schema as Fields, shapes).request))
+    const used = keys.flatMap((key) => [...mentionsOf(shapes.lookupAt(0)(key) ?? {})])
+    return [...used, ...engineOf(this.versions).newLibrary().ids()]
   }
 
   unversioned(): RouteOptions[] {

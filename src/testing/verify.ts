@@ -1,18 +1,29 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { cached } from '../cached.js'
-import type { RouteMigration } from '../migration/route-migration.js'
-import { apisOf, type VersionedApi } from '../plugin/api.js'
+import type { FastifyInstance } from 'fastify'
+import { DIRECTIONS } from '../history/steps.js'
+import { Usage } from '../history/usage.js'
+import { apisOf, type VersionedApi, type VersionedRoute } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
-import { runAs } from '../versions/ambient.js'
-import { VerifyError, type VerifyFailure, type VerifyReport } from './report.js'
-import { schemaChecker } from './schemas.js'
-import { Trial } from './trial.js'
-import { requestTrips, responseTrips } from './trips.js'
+import { findDead } from './findings/dead.js'
+import { obstacleOf } from './findings/unchecked.js'
+import { findUncompilable } from './findings/uncompilable.js'
+import { Carriers } from './proof/carriers.js'
+import { Findings } from './proof/findings.js'
+import type { Proof } from './proof/proof.js'
+import { Prover } from './proof/prove.js'
+import { Sender } from './proof/sender.js'
+import { spansOf } from './proof/spans.js'
+import { passes, VerifyError, type VerifyReport } from './report.js'
+import { storedTrips, webhookTrips } from './trips/other-trips.js'
+import { routeTrips } from './trips/route-trips.js'
+import { namedTrip } from './trips/schema-trip.js'
+import type { Trip } from './trips/trip.js'
 
 export interface VerifyOptions {
+  /** Also fails on a warning, such as a value that is lost. */
+  strict?: boolean
   /** The same seed gives the same payloads. The default is 1. */
   seed?: number
-  /** How many random payloads each schema gets, on top of those at its edges. The default is 25. */
+  /** How many random payloads each schema with a converter gets, on top of those at its edges. The default is 25. */
   samples?: number
   /** Routes to leave out, each as its method and path in head: `'POST /users/:id'`. */
   skip?: readonly string[]
@@ -22,11 +33,12 @@ export interface VerifyOptions {
 
 /**
  * Proves with generated payloads that every version's requests migrate to valid head, and head's responses to valid
- * ones of every version. No handler or hook runs, and no type is coerced. It rejects with a `VerifyError`.
+ * ones of every version. With `strict`, it also proves that values survive. No handler or hook runs, and no type is
+ * coerced. It rejects with a `VerifyError`.
  *
  * @example
  * it('migrates every version', async () => {
- *   await verify(await buildApp())
+ *   await verify(await buildApp(), { strict: true })
  * })
  */
 export async function verify(app: FastifyInstance, options: VerifyOptions = {}): Promise<VerifyReport> {
@@ -37,87 +49,86 @@ export async function verify(app: FastifyInstance, options: VerifyOptions = {}):
   if (apis.length === 0)
     throw new TypeError('The app does not register the apiVersions plugin, so there is nothing to verify.')
   const report = await verifyApis(apis, options)
-  if (report.failures.length > 0) throw new VerifyError(report)
+  if (!passes(report, options.strict)) throw new VerifyError(report)
   return report
 }
+
+type Progress = (task: string) => void
 
 export async function verifyApis(
   apis: readonly VersionedApi[],
   { seed = 1, samples = 25, skip = [], request }: VerifyOptions,
-  onRoute?: (label: string, index: number, total: number) => void,
+  onProgress?: Progress,
 ): Promise<VerifyReport> {
   for (const [name, value] of Object.entries({ seed, samples })) {
     if (!Number.isSafeInteger(value) || value < 0) throw new TypeError(`${name} must be a whole number, not ${value}.`)
   }
   const problem = skipProblem(apis, skip)
   if (problem) throw new TypeError(problem)
-  const routes = routesOf(apis).filter((migration) => !skip.includes(labelOf(migration)))
   const versions = apis.reduce((sum, { timeline }) => sum + timeline.versions.length, 0)
-  const report: VerifyReport = { seed, routes: routes.length, versions, payloads: 0, failures: [], unchecked: [] }
-  const check = schemaChecker(seed, samples)
-
-  for (const [index, migration] of routes.entries()) {
-    const { timeline } = migration.migrations.history
-    const { method, path } = migration.route.input
-    onRoute?.(labelOf(migration), index, routes.length)
-    const failures = new Map<string, VerifyFailure>()
-    const unchecked = new Map<string, VerifyReport['unchecked'][number]>()
-    for (const alike of versionsAlike(migration)) {
-      const version = alike[0] as string
-      const stage = timeline.stageOf(version)
-      const context = { version, request: request as FastifyRequest | undefined }
-      for (const trip of [...requestTrips(migration, stage), ...responseTrips(migration, stage)]) {
-        const { direction, statusCode, obstacle } = trip
-        const subject = { method, path, direction, ...(statusCode !== undefined && { statusCode }) }
-        if (obstacle !== undefined) {
-          unchecked.set(`${statusCode}`, { ...subject, reason: obstacle })
-          continue
-        }
-        const { payloads, findings } = await runAs({ timeline, version }, () => new Trial(trip, context, check).run())
-        report.payloads += payloads
-        for (const { reason, signature, payload, change: at } of findings) {
-          const change = timeline.changes[at ?? -1]
-          const blamed = change && { change: change.name, changeVersion: change.version, payload }
-          const failure = cached(failures, `${statusCode} ${at} ${signature}`, () => ({
-            ...subject,
-            versions: [],
-            reason,
-            ...blamed,
-          }))
-          failure.versions = [...new Set([...failure.versions, ...alike])]
-        }
-      }
-    }
-    report.failures.push(...failures.values())
-    report.unchecked.push(...unchecked.values())
+  const report: VerifyReport = { seed, routes: 0, versions, payloads: 0, failures: [], warnings: [], unchecked: [] }
+  for (const api of apis) {
+    const routes = routesOf(api).filter((route) => !skip.includes(labelOf(route)))
+    report.routes += routes.length
+    await verifyApi(api, routes, { seed, samples, request }, report, onProgress)
   }
   return report
 }
 
+async function verifyApi(
+  api: VersionedApi,
+  routes: readonly VersionedRoute[],
+  { seed, samples, request }: Pick<Proof, 'seed' | 'samples'> & Pick<VerifyOptions, 'request'>,
+  report: VerifyReport,
+  onProgress: Progress | undefined,
+): Promise<void> {
+  const migrations = api.migrations()
+  const { history } = migrations
+  const sender = new Sender(migrations, request)
+  const spans = spansOf(history)
+  const usage = new Usage(history, () => api.otherIds())
+  const byRoute = new Map(routes.map((route) => [route, routeTrips(route)]))
+  const webhooks = webhookTrips(api)
+  const messages = [...[...byRoute.values()].flat(), ...webhooks, ...storedTrips(api, webhooks, usage)]
+  const carriers = new Carriers(messages, sender, spans)
+  const proof: Proof = { sender, carriers, findings: new Findings(report, api.timeline), usage, spans, seed, samples }
+
+  const isReadable = (trip: Trip): boolean => {
+    const reason = obstacleOf(trip, proof)
+    if (reason !== undefined && trip.served) report.unchecked.push({ ...trip.served.subject, reason })
+    return reason === undefined
+  }
+  const named = history.shapes.library.ids().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
+  const trips = [...named.filter(({ own }) => own.length > 0), ...messages.filter(isReadable)]
+  const prover = new Prover(proof)
+  for (const [index, trip] of trips.entries()) {
+    onProgress?.(`Verifying ${index + 1} of ${trips.length}: ${trip.label}`)
+    const others = byRoute.get(trip.served?.route as VersionedRoute) ?? []
+    await prover.prove(
+      trip,
+      others.filter(({ direction }) => direction === 'down'),
+    )
+  }
+  for (const span of spans) {
+    onProgress?.(`Compiling the schemas of ${span.version}`)
+    await findUncompilable(messages, span, proof)
+  }
+  findDead(proof)
+}
+
 /** Names a route to skip that the app does not have. */
 export function skipProblem(apis: readonly VersionedApi[], skip: readonly string[] = []): string | undefined {
-  const labels = routesOf(apis).map(labelOf)
+  const labels = apis.flatMap(routesOf).map(labelOf)
   const unknown = skip.find((label) => !labels.includes(label))
   if (unknown === undefined) return undefined
   return `There is no route ${JSON.stringify(unknown)} to skip.${didYouMean(unknown, labels)}`
 }
 
-function routesOf(apis: readonly VersionedApi[]): RouteMigration[] {
-  return apis.flatMap((api) => api.routes().map(({ migration }) => migration)).filter(({ route }) => !route.gone)
+function routesOf(api: VersionedApi): VersionedRoute[] {
+  return api.routes().filter(({ migration }) => !migration.route.gone)
 }
 
-function labelOf({ route: { input } }: RouteMigration): string {
-  return `${input.method} ${input.path}`
-}
-
-/** The versions in which a route answers and differs from head, grouped by the changes that lie between. */
-function versionsAlike(migration: RouteMigration): string[][] {
-  const { timeline } = migration.migrations.history
-  const groups = new Map<number, string[]>()
-  for (const { value } of timeline.versions) {
-    const stage = timeline.stageOf(value)
-    const shared = migration.stageFor(stage)
-    if (shared > 0 && migration.route.livesAt(stage)) cached(groups, shared, () => []).push(value)
-  }
-  return [...groups.values()]
+function labelOf({ migration }: VersionedRoute): string {
+  const { method, path } = migration.route.input
+  return `${method} ${path}`
 }

@@ -1,12 +1,13 @@
 import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
-import { describeFailure, subjectOf, summaryOf } from '../../testing/report.js'
+import { describeFindings, passes, subjectOf, summaryOf } from '../../testing/report.js'
 import { withApp } from '../load-app.js'
 import { type AppOptions, appOption, jsonOption, wholeNumber } from '../options.js'
 import { examples, paint, print, printJson, startProgress } from '../terminal.js'
 import { UsageError } from '../usage-error.js'
 
 interface Options extends AppOptions {
+  strict?: boolean
   seed?: number
   samples?: number
   skip?: string[]
@@ -16,43 +17,43 @@ interface Options extends AppOptions {
 export function addVerifyCommand(program: Command): void {
   program
     .command('verify')
-    .summary('prove with generated payloads that every migration gives valid data')
+    .summary('prove with generated payloads that migrations give valid data and lose none')
     .description(
-      'Generates requests for every route and version, and responses in head, and fails if one migrates to invalid ' +
-        'data. No handler runs, and no type is coerced.',
+      'Generates old requests and responses in head for what each change touches, and fails if one migrates to invalid ' +
+        'data. It warns of values that are lost or come back different. No handler runs, and no type is coerced.',
     )
     .addOption(appOption())
+    .option('--strict', 'also fail on a warning')
     .option('--seed <number>', 'the same seed gives the same payloads (default: 1)', wholeNumber)
     .option(
       '--samples <number>',
-      'random payloads for each schema, on top of those at its edges (default: 25)',
+      'random payloads for each schema with a converter, on top of those at its edges (default: 25)',
       wholeNumber,
     )
     .option('--skip <route...>', 'routes to leave out, each as its method and path in head')
     .addOption(jsonOption())
-    .addHelpText('after', examples('verify', 'verify --seed 7 --samples 500', "verify --skip 'POST /imports'"))
+    .addHelpText('after', examples('verify --strict', 'verify --seed 7 --samples 500', "verify --skip 'POST /imports'"))
     .action(verify)
 }
 
 async function verify(options: Options): Promise<void> {
   const { skipProblem, verifyApis } = await import('../../testing/verify.js')
   const progress = startProgress()
-  const onRoute = (label: string, index: number, total: number): void =>
-    progress.update(`Verifying route ${index + 1} of ${total}: ${label}`)
   const report = await withApp(options, ({ scopes }) => {
     const apis = scopes.map(({ api }) => api)
     const problem = skipProblem(apis, options.skip)
     if (problem) throw new UsageError(problem)
-    return verifyApis(apis, options, onRoute)
+    return verifyApis(apis, options, progress.update)
   }).finally(progress.done)
 
-  const ok = report.failures.length === 0
+  const ok = passes(report, options.strict)
   if (!ok) process.exitCode = 1
   if (options.json) return printJson({ ok, ...report })
-  const failures = report.failures.map((failure) => {
-    const [headline = '', ...lines] = describeFailure(failure).map(printable)
-    return `${[paint('red', headline), ...lines].join('\n')}\n`
+  const findings = describeFindings(report).map((finding, index) => {
+    const [headline = '', ...lines] = finding.map(printable)
+    const tone = index < report.failures.length || options.strict ? 'red' : 'yellow'
+    return `${[paint(tone, headline), ...lines].join('\n')}\n`
   })
   const unchecked = report.unchecked.map((each) => paint('yellow', `Did not check ${subjectOf(each)}: ${each.reason}.`))
-  print([...failures, ...unchecked, paint(ok ? 'green' : 'red', summaryOf(report))].join('\n'))
+  print([...findings, ...unchecked, paint(ok ? 'green' : 'red', summaryOf(report))].join('\n'))
 }

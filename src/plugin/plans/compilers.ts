@@ -66,6 +66,11 @@ export class Compilers {
     return head ? !needsItsLibrary(head.raw) : !ofLibraries.has(this.#compiler(name))
   }
 
+  /** The compilers that the app set. */
+  customOnes(): unknown[] {
+    return COMPILERS.map((name) => (this.#custom[name] ? this.#compiler(name) : undefined))
+  }
+
   /** Compiles what Fastify asks for at start-up: head's schema, as it was written. */
   head(name: CompilerName, schema: RouteSchema | undefined, definition: Fields): unknown {
     if (!schema) return this.#compiler(name)(definition)

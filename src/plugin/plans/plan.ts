@@ -112,9 +112,17 @@ export class Plan {
 
   warm(): void {
     if (this.stage === 0) return
-    const { request, response } = this.migration.route.shapes.at(0)
-    for (const mediaType of Object.keys(request.body?.schemas ?? { '': true })) this.request(mediaType)
-    for (const [key, media] of Object.entries(response)) {
+    this.warmRequests()
+    this.warmResponses()
+  }
+
+  warmRequests(): void {
+    const { body } = this.migration.route.shapes.at(0).request
+    for (const mediaType of Object.keys(body?.schemas ?? { '': true })) this.request(mediaType)
+  }
+
+  warmResponses(): void {
+    for (const [key, media] of Object.entries(this.migration.route.shapes.at(0).response)) {
       const status = Number(key.replace('xx', '00')) || 500
       for (const mediaType of Object.keys(media.schemas)) {
         for (const filtered of [false, true]) {

@@ -11,12 +11,19 @@ export type Alternative = Schema & {
   exclusive?: boolean
 }
 
-/** The kinds of value that are worth building for each schema, with null last. */
-export function alternativesReader(lookup: Lookup): (schema: Schema) => Alternative[] {
-  const reader = new ShapeReader(referencesIn(lookup))
+export type Alternatives = (schema: Schema) => Alternative[]
+
+/** The kinds of value that are worth building for each schema, with null last. `finish` brings its examples up to date. */
+export function alternativesReader(lookup: Lookup, finish: (node: Schema) => Schema = (node) => node): Alternatives {
+  const finished = new Map<string, Schema | undefined>()
+  const named: Lookup = (id) => {
+    const node = lookup(id)
+    return node && cached(finished, id, () => finish(node))
+  }
+  const reader = new ShapeReader(referencesIn(named))
   const known = new WeakMap<Schema, Alternative[]>()
   const read = (schema: Schema): Alternative[] => {
-    const shape = reader.expand(reader.read(schema))
+    const shape = reader.expand(reader.read(finish(schema)))
     const all = alternativesOf(reader, shape, { outcomes: true })
     // A schema with fields and no type allows a number too, but no client sends one.
     const meant = all.filter(({ implied, types, members }) => members || !implied || types?.includes(implied))

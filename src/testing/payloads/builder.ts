@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
 import { intersectionOf, itemsOf, othersOf } from '../../schema/inspect.js'
-import { isRecord, type Lookup, own, put, type Schema, sameJson } from '../../schema/schema.js'
-import { type Alternative, alternativesReader } from './alternative.js'
+import { isRecord, own, put, type Schema, sameJson } from '../../schema/schema.js'
+import type { Alternative, Alternatives } from './alternative.js'
 import { pick, type Random } from './random.js'
 import { plainScalar, randomScalar } from './scalars.js'
 
@@ -17,7 +17,7 @@ const ATTEMPTS = 10
 
 /** Builds values of a schema. A result of `undefined` means that it found none. */
 export class Builder {
-  readonly alternatives: (schema: Schema) => Alternative[]
+  readonly alternatives: Alternatives
   readonly random: Random
   readonly #least = new WeakMap<Alternative, unknown>()
   /** Whether an alternative has a value of each height. */
@@ -25,8 +25,8 @@ export class Builder {
   #depth = 0
   #budget = 0
 
-  constructor(lookup: Lookup, random: Random) {
-    this.alternatives = alternativesReader(lookup)
+  constructor(alternatives: Alternatives, random: Random) {
+    this.alternatives = alternatives
     this.random = random
   }
 

@@ -1,6 +1,8 @@
+import { cached } from '../../cached.js'
 import { own, type Schema } from '../../schema/schema.js'
-import { Builder } from './builder.js'
-import { edgesOf } from './edges.js'
+import { alternativesReader } from './alternative.js'
+import { Builder, type Size } from './builder.js'
+import { edgesAt, type Place, placesOf, type Walk } from './edges.js'
 import type { Random } from './random.js'
 import { fake, type Limits } from './scalars.js'
 
@@ -9,32 +11,58 @@ export interface GenerateOptions {
   limits: Limits
   /** How many random values follow the edges. */
   samples: number
-  random: Random
+}
+
+/** A place, with each of its edges that makes a valid payload. */
+export interface Visit extends Place {
+  edges: { value: unknown; payload: unknown }[]
+  /** No value could be made for it, valid or not. */
+  isBarren: boolean
+}
+
+export interface Generated {
+  /** Distinct and valid, the plainest first. They share parts, so copy before editing. */
+  payloads: unknown[]
+  visits: Visit[]
 }
 
 const DEFINITIONS = '#/definitions/'
 const FALLBACK_ATTEMPTS = 50
 
-/** Distinct valid values of a self-contained schema, the plainest first. They share parts, so copy before editing. */
-export function generatePayloads(schema: Schema, { accepts, limits, samples, random }: GenerateOptions): unknown[] {
-  const definitions = schema.definitions as Record<string, Schema> | undefined
-  const builder = new Builder((ref) => own(definitions, ref.slice(DEFINITIONS.length)), random)
-  const seen = new Set<string>()
-  const payloads: unknown[] = []
-  const offer = (value: unknown): void => {
-    const text = JSON.stringify(value)
-    if (value === undefined || seen.has(text)) return
-    seen.add(text)
-    if (accepts(value)) payloads.push(value)
+/** `whole` gives the schema in a form that needs no other, for a last resort. */
+export function generate(
+  root: Schema,
+  whole: () => Schema,
+  { builder, follows }: Omit<Walk, 'around'>,
+  { accepts, limits, samples }: GenerateOptions,
+): Generated {
+  const known = new Map<string, unknown>()
+  const offer = (value: unknown): unknown =>
+    value === undefined ? undefined : cached(known, JSON.stringify(value), () => (accepts(value) ? value : undefined))
+  const visit = (around: Size): Visit[] => {
+    const walk = { builder, follows, around }
+    return Array.from(placesOf(root, walk), (place) => {
+      const all = edgesAt(place, walk, limits).map((value) => ({ value, payload: offer(place.wrap(value)) }))
+      const edges = all.filter(({ payload }) => payload !== undefined)
+      return Object.assign(place, { edges, isBarren: all.length === 0 })
+    })
   }
+  const valid = (): unknown[] => [...known.values()].filter((payload) => payload !== undefined)
 
-  for (const value of edgesOf(schema, builder, limits, 'least')) offer(value)
+  const visits = visit('least')
   // Under `oneOf`, a value with nothing optional often fits two branches, and so is valid in none.
-  if (!accepts(builder.value(schema, 'least')))
-    for (const value of edgesOf(schema, builder, limits, 'most')) offer(value)
-  for (let count = 0; count < samples; count++) offer(builder.value(schema, 'random'))
-  for (let count = 0; count < FALLBACK_ATTEMPTS && payloads.length === 0; count++) {
-    offer(fake(schema, Math.floor(random() * 2 ** 31)))
+  if (!accepts(builder.value(root, 'least'))) visits.push(...visit('most'))
+  for (let count = 0; count < samples; count++) offer(builder.value(root, 'random'))
+  const schema = valid().length === 0 ? whole() : undefined
+  for (let count = 0; schema && count < FALLBACK_ATTEMPTS && valid().length === 0; count++) {
+    offer(fake(schema, Math.floor(builder.random() * 2 ** 31)))
   }
-  return payloads
+  return { payloads: valid(), visits }
+}
+
+/** The payloads of a self-contained schema, at all its edges. */
+export function generatePayloads(schema: Schema, options: GenerateOptions & { random: Random }): unknown[] {
+  const definitions = schema.definitions as Record<string, Schema> | undefined
+  const alternatives = alternativesReader((ref) => own(definitions, ref.slice(DEFINITIONS.length)))
+  return generate(schema, () => schema, { builder: new Builder(alternatives, options.random) }, options).payloads
 }

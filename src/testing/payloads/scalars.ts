@@ -36,6 +36,10 @@ export function limitsOf(schemas: readonly Schema[]): Limits {
     for (const root of [schema, ...Object.values(schema.definitions ?? {})])
       visitSchemas(root, (node) => nodes.push(node))
   }
+  return limitsIn(nodes)
+}
+
+export function limitsIn(nodes: readonly Schema[]): Limits {
   const near = (...keywords: string[]): number[] => {
     const bounds = nodes.flatMap((node) => keywords.map((keyword) => node[keyword]))
     const values = bounds.flatMap((bound) => (typeof bound === 'number' ? [bound - 1, bound, bound + 1] : []))

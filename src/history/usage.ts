@@ -1,0 +1,60 @@
+import { once } from '../cached.js'
+import type { Instruction } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+import type { History } from './history.js'
+import { targetOf } from './kinds/index.js'
+import { keysOf } from './route.js'
+import { DIRECTIONS, type Direction } from './steps.js'
+
+export const LIST_IT =
+  "Give the schema to the route that carries it. If only stored data or `migrate` uses it, list it in the bundle's `schemas`."
+
+/** Which instructions data can meet, and in which direction. */
+export class Usage {
+  readonly #history: History
+  readonly #inRoutes: Record<Direction, () => Set<string>>
+  readonly #elsewhere: () => Set<string>
+
+  /** `otherIds` name the schemas that are used outside routes, in a direction that is not known. */
+  constructor(history: History, otherIds: () => string[]) {
+    const { shapes, routes = [] } = history
+    const reach = (side: 'request' | 'response') => (): Set<string> =>
+      shapes.reach(routes.flatMap((route) => route.shapes.values.flatMap((shape) => keysOf(shape[side]))))
+    this.#history = history
+    this.#inRoutes = { up: once(reach('request')), down: once(reach('response')) }
+    this.#elsewhere = once(() => shapes.reach(otherIds()))
+  }
+
+  /** The ids of the named schemas that an instruction is aimed at. */
+  idsOf(instruction: Instruction): string[] {
+    const target = targetOf(instruction)
+    return target && 'schemas' in target ? target.schemas.flatMap((each) => this.#history.shapes.idOf(each) ?? []) : []
+  }
+
+  isInRoutes(id: string, direction: Direction): boolean {
+    return this.#inRoutes[direction]().has(id)
+  }
+
+  /** Whether a request or a response of some route holds what an instruction is aimed at. */
+  meetsRoutes(instruction: Instruction, direction: Direction): boolean {
+    const target = targetOf(instruction)
+    if (!target) return true
+    if (!('schemas' in target)) return (target.part === 'response') === (direction === 'down')
+    return this.idsOf(instruction).some((id) => this.isInRoutes(id, direction))
+  }
+
+  meets(instruction: Instruction, direction: Direction): boolean {
+    return this.meetsRoutes(instruction, direction) || this.idsOf(instruction).some((id) => this.#elsewhere().has(id))
+  }
+
+  /** A change with no instructions stands for behaviour, and counts. */
+  reachesAnything({ instructions }: Change): boolean {
+    const isMet = (instruction: Instruction): boolean =>
+      DIRECTIONS.some((direction) => this.meetsRoutes(instruction, direction)) || this.meets(instruction, 'up')
+    return instructions.length === 0 || instructions.some(isMet)
+  }
+}
+
+export function deadChangeWarning({ label }: Change): string {
+  return `${label} reaches no route and no webhook, so it changes nothing for any client. ${LIST_IT}`
+}

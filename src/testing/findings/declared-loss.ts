@@ -1,0 +1,63 @@
+import { membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
+import { ownersOf } from '../../history/owners.js'
+import { PART_KEYS } from '../../migration/request.js'
+import { dereference, facets, schemasUnder } from '../../schema/inspect.js'
+import type { Schema } from '../../schema/schema.js'
+import type { Instruction, Loss, StandIn } from '../../versions/instruction.js'
+import type { Proof } from '../proof/proof.js'
+import type { Way } from '../proof/sender.js'
+import { partsOf, type ValuePath } from '../values.js'
+
+export const DECLARE_IT = "{ lossy: 'the reason' }"
+
+/** What the schemas and instructions on a request's way say about one of its places. */
+export class Site {
+  /** The instructions that name the field or one around it, and those that take its object as a whole. */
+  readonly naming: Instruction[]
+  readonly #whole: Instruction[]
+  readonly #nodes: Schema[] = []
+  /** The named schema that holds it most closely. */
+  readonly owner: string | undefined
+
+  constructor({ trip, from, to }: Way, path: ValuePath, { sender: { history }, usage }: Proof) {
+    const lookup = history.shapes.lookupAt(from)
+    let schemas = [trip.nodeAt(from)]
+    for (const key of path) {
+      schemas = schemasUnder(schemas, key, lookup)
+      this.#nodes.push(...schemas.flatMap((schema) => [dereference(schema, lookup), ...facets(schema, lookup)]))
+    }
+    const ids = this.#nodes.flatMap(ownersOf).flatMap(({ id }) => id ?? [])
+    const isAimedHere = (instruction: Instruction): boolean => {
+      const target = targetOf(instruction)
+      if (target && 'schemas' in target) return usage.idsOf(instruction).some((id) => ids.includes(id))
+      if (target && (target.part === 'response' ? 'body' : PART_KEYS[target.part]) !== path[0]) return false
+      const isForAll = !target && !('endpoint' in instruction && instruction.endpoint)
+      return isForAll || trip.served?.route.migration.route.instructions.has(instruction) === true
+    }
+    const aimed = history.timeline.changes
+      .slice(to, from)
+      .flatMap(({ instructions }) => instructions.filter(isAimedHere))
+    const names = path.map((key) => (path[0] === 'headers' ? String(key).toLowerCase() : key))
+    const isNamed = (given: readonly string[]): boolean =>
+      names.includes(path[0] === 'headers' ? String(given.at(-1)).toLowerCase() : (given.at(-1) as string), 1)
+    this.naming = aimed.filter((instruction) => pathsOf(instruction).gives.some(isNamed))
+    this.#whole = aimed.filter((instruction) => Object.values(pathsOf(instruction)).flat().length === 0)
+    this.owner = ids.at(-1)
+  }
+
+  /** Whether its schema, or one around it, has a keyword such as `readOnly`. */
+  is(keyword: 'readOnly' | 'writeOnly'): boolean {
+    return this.#nodes.some((node) => node[keyword] === true)
+  }
+
+  /** Whether the change says that one of these values does not survive here: with `lossy`, `as` or `omit`. */
+  declaresLoss(...values: unknown[]): boolean {
+    const held = [...partsOf(values)].map(([, part]) => part)
+    return [...this.naming, ...this.#whole].some((instruction) => {
+      const { lossy, as, omit } = instruction as Loss & StandIn
+      return (
+        Boolean(lossy) || ((as !== undefined || omit) && membersIn(instruction).some((each) => held.includes(each)))
+      )
+    })
+  }
+}

@@ -1,0 +1,47 @@
+import { targetOf } from '../../history/kinds/index.js'
+import { type RouteSchema, responseSchemaFor, schemaFor } from '../../history/route.js'
+import type { Proof } from '../proof/proof.js'
+import type { Trip } from '../trips/trip.js'
+
+const FOREIGN = 'its schema is not JSON Schema'
+const SKIP = 'Or test the route through the app, and leave it out with `skip`.'
+
+/** Why no payload can be made for a route's trip. It warns, too, if a change may be meant for that route. */
+export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }: Proof): string | undefined {
+  if (!trip.served) return undefined
+  const { subject, route, mediaType } = trip.served
+  const { migration } = route
+  const { shapes } = migration.route
+  const oldest = spans.findLast(({ older }) => trip.livesAt(older))?.older ?? 0
+  const converted = trip.converted.filter((index) => index < oldest)
+  const { statusCode } = subject
+  const schemas: (RouteSchema | undefined)[] =
+    statusCode === undefined
+      ? shapes.values.flatMap(({ request }) => Object.values(request).map((media) => schemaFor(media, mediaType)))
+      : [responseSchemaFor(shapes.at(0), statusCode, mediaType)]
+  const isForeign = schemas.some((schema) => schema && schema.key === undefined)
+  const lacksBody =
+    statusCode === undefined
+      ? /^(POST|PUT|PATCH)$/.test(subject.method) && converted.some((index) => !shapes.at(index + 1).request.body)
+      : !schemas[0] && (converted.length > 0 || (oldest > 0 && trip.partsAt(oldest).body !== undefined))
+  if (!isForeign && !lacksBody) return undefined
+
+  const missing =
+    statusCode === undefined
+      ? 'it has a converter, and no schema for its body'
+      : 'it is migrated, and has no schema in head'
+  const reason = isForeign ? FOREIGN : missing
+  const isAimedHere = (index: number): boolean => migration.converters(index, trip.direction).some((each) => each.route)
+  const changesSchemas = history.timeline.changes
+    .slice(0, oldest)
+    .find(({ instructions }) => instructions.some((each) => 'schemas' in (targetOf(each) ?? {})))
+  const change = isForeign ? (converted[0] ?? changesSchemas?.index) : converted.find(isAimedHere)
+  if (change !== undefined) {
+    findings.warn(findings.keyOf('unchecked', trip.label), trip, change, {
+      kind: 'unchecked',
+      reason: `The change may reach it, and nothing shows what becomes of its data: ${reason}.`,
+      fix: `Give it a schema that can be read as JSON Schema. ${SKIP}`,
+    })
+  }
+  return reason
+}

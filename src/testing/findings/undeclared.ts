@@ -1,0 +1,156 @@
+import { cached } from '../../cached.js'
+import type { History } from '../../history/history.js'
+import { endpointOf, pathsOf } from '../../history/kinds/index.js'
+import { hiddenFields, hiddenIn } from '../../history/lineage.js'
+import { keysOf } from '../../history/route.js'
+import { entrySchema, facets, fieldNames, schemasUnder } from '../../schema/inspect.js'
+import { isRecord, type Lookup, type Schema } from '../../schema/schema.js'
+import { visitSchemas } from '../../schema/walk.js'
+import { didYouMean } from '../../suggest.js'
+import { shrink } from '../payloads/shrink.js'
+import type { Proof } from '../proof/proof.js'
+import type { Way } from '../proof/sender.js'
+import type { Call, Declaration, Watch, Watched } from '../proof/watch.js'
+import type { Message } from '../trips/trip.js'
+import { describePath, partsOf, type ValuePath } from '../values.js'
+
+interface Misuse {
+  /** Equal for the same mistake. */
+  key: string
+  reason: string
+  fix: string
+  change?: number
+}
+
+/** Finds code that reads a field which no side declares, or writes one that its target lacks. */
+export async function findUndeclared(
+  way: Way,
+  message: Message,
+  seen: Watched,
+  watch: Watch,
+  proof: Proof,
+): Promise<void> {
+  const { sender, findings } = proof
+  for (const { key, change, ...texts } of misusesIn(way, message, seen, proof)) {
+    if (findings.hasWarned(key)) continue
+    let shown = seen
+    const shows = async (part: Way, candidate: Message): Promise<boolean> => {
+      const watched = await watch.send(sender, part, candidate)
+      const holds = misusesIn(part, candidate, watched, proof).some((each) => each.key === key)
+      if (holds) shown = watched
+      return holds
+    }
+    const payload = await shrink(
+      message.payload,
+      async (each) => sender.accepts(way, each) && shows(way, { ...message, payload: each }),
+    )
+    const result = shown.arrival?.payload
+    const blamed = change ?? (await sender.blame(way, (part) => shows(part, { ...message, payload })))
+    findings.warn(key, way.trip, blamed, { kind: 'undeclared', ...texts, payload, result })
+  }
+}
+
+function misusesIn(way: Way, message: Message, seen: Watched, proof: Proof): Misuse[] {
+  // An error's body is what the error handler makes it, whatever the route declares.
+  const status = seen.arrival?.statusCode ?? way.trip.served?.subject.statusCode ?? 200
+  if (status >= 300 && way.trip.converted.length > 0) return []
+  return [...seen.calls.flatMap((call) => misusesOf(call, way, proof)), ...strayFields(way, message, seen, proof)]
+}
+
+function misusesOf({ declarations, missed, names, result }: Call, way: Way, proof: Proof): Misuse[] {
+  const [declaration] = declarations
+  if (!declaration || declarations.some(isForEveryEndpoint)) return []
+  const { change, instruction, role } = declaration
+  const known = (): Set<string>[] => declarations.map((each) => namesAround(each, proof.sender.history))
+  const isKnown = (name: string): boolean => known().some((each) => each.has(name))
+  const code = `${role === 'convert' || role === 'check' ? 'A converter' : `\`${role}\``} of ${way.trip.label}`
+  const misuse = (name: string, reason: string, meant: Iterable<string>): Misuse => ({
+    key: proof.findings.keyOf('undeclared', instruction, role, name),
+    reason,
+    fix: `${didYouMean(name, [...meant]).trim() || 'Correct the name, or declare the field.'}`,
+    change: change.index,
+  })
+  // An object with no declared field is a record, in which any name may be looked up.
+  const read = missed.filter(({ name, beside }) => !isKnown(name) && beside.some(isKnown))
+  const { takes, gives } = pathsOf(instruction)
+  const expected = (role === 'up' ? takes : gives).map((path) => path.at(-1) as string)
+  const returned = instruction.kind === 'fields.were' && isRecord(result) ? Object.keys(result) : []
+  return [
+    ...read.map(({ name }) =>
+      misuse(name, `${code} reads ${JSON.stringify(name)}, which neither side declares.`, known()[0] ?? []),
+    ),
+    ...returned
+      .filter((name) => !expected.includes(name) && !names.has(name))
+      .map((name) => misuse(name, `${code} returns ${JSON.stringify(name)}, which is not among its fields.`, expected)),
+  ]
+}
+
+function isForEveryEndpoint({ instruction }: Declaration): boolean {
+  return instruction.kind.startsWith('endpoint.') && endpointOf(instruction) === undefined
+}
+
+const namesByChange = new WeakMap<object, Set<string>>()
+
+/** The fields of all that a change is aimed at, and of what that holds or is extended by, on both of its sides. */
+function namesAround({ change }: Declaration, { shapes, records, routes = [] }: History): Set<string> {
+  const record = records[change.index]
+  return cached(namesByChange, record as object, () => {
+    const names = new Set<string>()
+    const aims = new Set(record?.rounds.flatMap((round) => [...round.aims]))
+    const aimed = routes.filter((route) => change.instructions.some((each) => route.instructions.has(each)))
+    const extensions = shapes.withRules().filter((key) => [...shapes.reach([key])].some((each) => aims.has(each)))
+    for (const stage of [change.index, change.index + 1]) {
+      const parts = aimed.flatMap(({ shapes: each }) => [
+        ...keysOf(each.at(stage).request),
+        ...keysOf(each.at(stage).response),
+      ])
+      for (const key of shapes.reach([...aims, ...parts, ...extensions], stage)) {
+        visitSchemas(shapes.lookupAt(stage)(key) ?? {}, (node) => {
+          for (const name of Object.keys({ ...node.properties, ...hiddenIn(node) }))
+            names.add(name).add(name.toLowerCase())
+        })
+      }
+    }
+    return names
+  })
+}
+
+/** The fields of a result that were made on the way, and that the schema where it arrives lacks. */
+function strayFields(way: Way, { payload }: Message, { arrival, calls }: Watched, proof: Proof): Misuse[] {
+  if (!arrival) return []
+  const lookup = proof.sender.history.shapes.lookupAt(way.to)
+  const { body, query } = arrival.payload
+  const made = [...partsOf({ body, query }, [], payload)].map(([path]) => path)
+  const given = new Set([...partsOf(payload)].map(([path]) => path.at(-1)))
+  return made.flatMap((path) => {
+    const name = path.at(-1)
+    if (path.length < 2 || typeof name !== 'string' || given.has(name) || calls.some(({ names }) => names.has(name)))
+      return []
+    const declared = declaredAt(arrival.node, path, lookup)
+    if (!declared || declared.has(name)) return []
+    const side = way.trip.direction === 'up' ? 'newer' : 'older'
+    return {
+      key: proof.findings.keyOf('undeclared', way.trip.direction, name, [...declared].join()),
+      reason: `A converter or \`fill\` writes ${describePath(path)}, which the ${side} side does not declare.`,
+      fix:
+        didYouMean(name, [...declared]).trim() ||
+        `Write it in the ${side} side's shape, which has ${[...declared]
+          .slice(0, 8)
+          .map((each) => JSON.stringify(each))
+          .join(', ')}.`,
+    }
+  })
+}
+
+/** The fields of the object that holds a path's end. Nothing, if it has room for any. */
+function declaredAt(root: Schema, path: ValuePath, lookup: Lookup): Set<string> | undefined {
+  const holders = path.slice(0, -1).reduce<Schema[]>((nodes, key) => schemasUnder(nodes, key, lookup), [root])
+  const nodes = holders.flatMap((holder) => facets(holder, lookup))
+  if (nodes.some((node) => node.additionalProperties === true) || entrySchema(nodes, String(path.at(-1))))
+    return undefined
+  const names = holders.flatMap((holder) => [
+    ...fieldNames(holder, lookup),
+    ...hiddenFields(holder, lookup).map(([name]) => name),
+  ])
+  return names.length === 0 ? undefined : new Set(names)
+}

@@ -1,0 +1,104 @@
+import type { FastifyRequest } from 'fastify'
+import { cached } from '../../cached.js'
+import { messageOf } from '../../data/errors.js'
+import { WATCHER, type WatchedContext } from '../../history/converters.js'
+import type { History } from '../../history/history.js'
+import type { Migrations } from '../../migration/migrations.js'
+import { ConverterFailure, isRefusal } from '../../migration/runtime.js'
+import { runAs } from '../../versions/ambient.js'
+import { type Alternatives, alternativesReader } from '../payloads/alternative.js'
+import { Checker, NodeValidators } from '../payloads/checker.js'
+import type { Arrival, Message, Trip } from '../trips/trip.js'
+
+export interface Fault {
+  reason: string
+  /** Equal for payloads that fail in the same way. */
+  signature: string
+  /** The index of the change at fault, where that is known. */
+  change?: number
+}
+
+/** A message that arrives may still have a fault: it does not fit there. */
+export interface Outcome {
+  arrival?: Arrival
+  fault?: Fault
+  refused?: string
+}
+
+/** One stretch of a trip, for the clients of one version. */
+export interface Way {
+  trip: Trip
+  from: number
+  to: number
+  version: string
+}
+
+/** Makes and checks the values of one stage. */
+export interface Side {
+  checker: Checker
+  alternatives: Alternatives
+}
+
+/** Sends messages on trips, and judges what arrives. */
+export class Sender {
+  readonly migrations: Migrations
+  readonly history: History
+  readonly #request: FastifyRequest | undefined
+  readonly #validators = new NodeValidators()
+  readonly #sides = new Map<number, Side>()
+
+  constructor(migrations: Migrations, request: object | undefined) {
+    this.migrations = migrations
+    this.history = migrations.history
+    this.#request = request as FastifyRequest | undefined
+  }
+
+  side(stage: number): Side {
+    return cached(this.#sides, stage, () => {
+      const { lookup, finish } = this.migrations.view(stage)
+      return { checker: new Checker(lookup, this.#validators), alternatives: alternativesReader(lookup, finish) }
+    })
+  }
+
+  /** Whether a payload may set out on a way. */
+  accepts({ trip, from }: Pick<Way, 'trip' | 'from'>, payload: unknown): boolean {
+    return this.side(from).checker.accepts(trip.nodeAt(from), payload)
+  }
+
+  async send(
+    { trip, from, to, version }: Way,
+    message: Message,
+    watcher?: WatchedContext[typeof WATCHER],
+  ): Promise<Outcome> {
+    const context: WatchedContext = { version, request: this.#request, ...(watcher && { [WATCHER]: watcher }) }
+    try {
+      const { timeline } = this.history
+      const arrival = await runAs({ timeline, version }, () => trip.travel(message, from, to, context))
+      return 'refused' in arrival
+        ? arrival
+        : { arrival, fault: this.side(to).checker.misfit(arrival.node, arrival.payload) }
+    } catch (error) {
+      if (isRefusal(error) && from > to) return { refused: messageOf(error) }
+      const { change, cause } = error instanceof ConverterFailure ? error : { change: undefined, cause: error }
+      // The message may quote the payload, so it cannot tell one fault from another.
+      const signature = `threw ${change?.index}`
+      return { fault: { reason: `A converter failed: ${messageOf(cause)}`, signature, change: change?.index } }
+    }
+  }
+
+  /**
+   * The change from which on something is wrong: the one after the last stop on the way where `isWrong` does not hold.
+   * Nothing, if it does not hold at the end either.
+   */
+  async blame(way: Way, isWrong: (part: Way) => Promise<boolean>): Promise<number | undefined> {
+    const { trip, from, to } = way
+    const crossed = trip.changes.filter((index) => index >= Math.min(from, to) && index < Math.max(from, to))
+    let blamed: number | undefined
+    for (const index of from < to ? crossed.toReversed() : crossed) {
+      const stop = blamed === undefined ? to : from < to ? index + 1 : index
+      if (!(await isWrong({ ...way, to: stop }))) break
+      blamed = index
+    }
+    return blamed
+  }
+}

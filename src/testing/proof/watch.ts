@@ -1,0 +1,93 @@
+import { cached } from '../../cached.js'
+import type { History } from '../../history/history.js'
+import { isThenable } from '../../migration/maybe.js'
+import { isRecord } from '../../schema/schema.js'
+import type { Converter, ConverterContext, Instruction } from '../../versions/instruction.js'
+import type { Change } from '../../versions/timeline.js'
+import type { Message } from '../trips/trip.js'
+import { partsOf } from '../values.js'
+import type { Outcome, Sender, Way } from './sender.js'
+
+/** Where a function of the app is declared. */
+export interface Declaration {
+  change: Change
+  instruction: Instruction
+  /** The key that holds it, such as `up` or `fill`. */
+  role: string
+}
+
+/** One call of the app's code. */
+export interface Call {
+  /** One function can be declared in several places. */
+  declarations: Declaration[]
+  value: unknown
+  result?: unknown
+  /** The names of the fields that its argument had, at any depth. */
+  names: Set<string>
+  /** The fields that it read and did not find, each with the names that their object had. */
+  missed: { name: string; beside: string[] }[]
+}
+
+export interface Watched extends Outcome {
+  calls: Call[]
+}
+
+/** Sees what converters read and return. */
+export class Watch {
+  readonly #declarations = new Map<unknown, Declaration[]>()
+
+  constructor({ timeline }: History) {
+    for (const change of timeline.changes)
+      for (const instruction of change.instructions)
+        for (const [role, value] of Object.entries(instruction))
+          if (typeof value === 'function')
+            cached(this.#declarations, value, () => []).push({ change, instruction, role })
+  }
+
+  async send(sender: Sender, way: Way, message: Message): Promise<Watched> {
+    const calls: Call[] = []
+    const isCrossed = ({ change: { index } }: Declaration): boolean =>
+      index >= Math.min(way.from, way.to) && index < Math.max(way.from, way.to)
+    const watcher = (convert: Converter, value: unknown, context: ConverterContext): unknown => {
+      const declarations = (this.#declarations.get(convert) ?? []).filter(isCrossed)
+      const call: Call = { declarations, value, names: new Set(), missed: [] }
+      calls.push(call)
+      const isDraft = declarations.some(({ instruction }) => instruction.kind.startsWith('endpoint.'))
+      // Schemas declare few of the headers and cookies that there are.
+      const watched = isDraft && isRecord(value) ? [value.body, value.query] : [value]
+      const stop = noteMisses(watched, call)
+      try {
+        call.result = convert(value, context)
+        return isThenable(call.result) && isDraft ? Promise.resolve(call.result).finally(stop) : call.result
+      } finally {
+        if (!isThenable(call.result) || !isDraft) stop()
+      }
+    }
+    return { ...(await sender.send(way, message, watcher)), calls }
+  }
+}
+
+/** A read that finds nothing goes on to the prototype. Unlike a proxy of the object itself, that can still be cloned. */
+function noteMisses(values: unknown[], call: Call): () => void {
+  const objects = new Set<object>()
+  for (const [, part] of partsOf(values)) {
+    if (!isRecord(part) || Object.getPrototypeOf(part) !== Object.prototype || !Object.isExtensible(part)) continue
+    objects.add(part)
+  }
+  for (const object of objects) {
+    const beside = Object.keys(object)
+    for (const name of beside) call.names.add(name)
+    const note = (name: string | symbol): void => {
+      if (typeof name === 'string' && !(name in Object.prototype) && name !== 'toJSON' && name !== 'then')
+        call.missed.push({ name, beside })
+    }
+    const prototype = new Proxy(Object.prototype, {
+      get: (target, name, receiver) => note(name) ?? Reflect.get(target, name, receiver),
+      has: (target, name) => note(name) ?? Reflect.has(target, name),
+    })
+    Object.setPrototypeOf(object, prototype)
+  }
+  return () => {
+    for (const object of objects) Reflect.setPrototypeOf(object, Object.prototype)
+  }
+}
