@@ -80,6 +80,8 @@ export type Edit =
   | { type: 'member' }
   /** A new branch of a union, which alone has that member in the field `tag`. */
   | { type: 'branch'; tag: string; member: unknown }
+  /** A `oneOf` is written as before, and its named branches now overlap. Only a converter is needed. */
+  | { type: 'overlap' }
   | { type: 'name'; was: string }
   | { type: 'existence' }
   | { type: 'route'; was: JsonObject }

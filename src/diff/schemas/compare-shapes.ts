@@ -2,10 +2,11 @@ import { USE_KEYWORDS } from '../../schema/model/constraints.js'
 import { constrains, describe, hasDetail, type Shape } from '../../schema/model/shape.js'
 import { namesIfIdentical } from '../../schema/references/identical.js'
 import { changed, type Finding, PairSet, type Place, sealed } from '../finding.js'
-import { REQUEST, RESPONSE } from '../keywords.js'
+import { NEITHER, REQUEST, RESPONSE } from '../keywords.js'
+import { ambiguousValue, mayHideOverlap, overlapAt } from '../overlap/overlap.js'
 import type { Reader } from '../source.js'
 import { BranchFindings } from './branch-findings.js'
-import { matchBranches, type Tag, tagOf } from './branches.js'
+import { matchBranches, type Readers, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
 import { compareKeywords, compareMembers, compareTypes } from './compare-values.js'
 import { type Context, reportingTo } from './context.js'
@@ -16,7 +17,7 @@ export function compareShapes(context: Context, place: Place, olderUse: Shape, n
   const [older, newer] = pastAliases(context, olderUse, newerUse)
   const shared = namesIfIdentical([context.older.source, context.newer.source], older.raw, newer.raw)
   for (const name of shared ?? []) context.link(name, name)
-  if (shared) return
+  if (shared && !mayHideOverlap(context, place, newer, shared)) return
   const before = context.older.expand(older)
   const after = context.newer.expand(newer)
   const linked = isLinked(context, older, newer)
@@ -32,7 +33,10 @@ export function compareShapes(context: Context, place: Place, olderUse: Shape, n
   }
   const [from, to] = linked ? [older, newer] : [before, after]
   compareKeywords(context, place, from, to, (name) => USE_KEYWORDS.has(name))
-  if (!linked) compareUnlinked(context, place, older, newer)
+  if (linked) return
+  compareUnlinked(context, place, older, newer)
+  const overlap = overlapAt(context, place, older, newer)
+  if (overlap) context.report(overlap)
 }
 
 /** Two names are one schema where either is only another name for it. */
@@ -133,10 +137,7 @@ function branchesOf(reader: Reader, use: Shape): Shape[] {
 
 function compareUnions(context: Context, place: Place, older: Shape, newer: Shape): void {
   if (older.branches && newer.branches) {
-    if (older.exclusive !== newer.exclusive) {
-      const text = newer.exclusive ? 'must now fit exactly one alternative' : 'may now fit several alternatives'
-      context.report(changed(place, text, newer.exclusive ? REQUEST : RESPONSE))
-    }
+    if (older.exclusive !== newer.exclusive) context.report(exclusivityChanged(context, place, older, newer))
     const within = older.fields.size + newer.fields.size > 0 ? sealed(place) : place
     compareBranches(context, within, branchesOf(context.older, older), branchesOf(context.newer, newer))
   } else if (newer.branches) {
@@ -144,6 +145,21 @@ function compareUnions(context: Context, place: Place, older: Shape, newer: Shap
   } else if (older.branches) {
     context.report(changed(place, 'need no longer fit one of several alternatives', RESPONSE))
   }
+}
+
+/** Between `anyOf` and `oneOf`, which matters only to a value that fits two branches. */
+function exclusivityChanged(readers: Readers, place: Place, older: Shape, newer: Shape): Finding {
+  const sides: [[Reader, Shape], [Reader, Shape]] = [
+    [readers.older, older],
+    [readers.newer, newer],
+  ]
+  const [lax, strict] = newer.exclusive ? sides : [sides[1], sides[0]]
+  // Fastify coerces a scalar to the type of each branch in turn, so that 5 fits a string as well as a number.
+  const scalars = strict[0].typesOf(strict[1]).filter((type) => /string|number|boolean/.test(type))
+  const matters = scalars.length > 1 || ambiguousValue(lax, strict) !== undefined
+  return newer.exclusive
+    ? changed(place, 'must now fit exactly one alternative', matters ? REQUEST : NEITHER)
+    : changed(place, 'may now fit several alternatives', matters ? RESPONSE : NEITHER)
 }
 
 function compareBranches(context: Context, place: Place, older: Shape[], newer: Shape[]): void {
