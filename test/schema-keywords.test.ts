@@ -13,7 +13,7 @@ const ALLOWED = {
   'versions/schema-builder.ts': ['nullable'],
   'diff/finding.ts': ['nullable'],
   'diff/schemas/compare-shapes.ts': ['nullable'],
-  'diff/draft/schema-steps.ts': ['nullable'],
+  'diff/draft/steps/': ['nullable'],
   'history/kinds/field-had.ts': ['nullable'],
   // Also the list of keywords from which a misspelled one is guessed.
   'history/keywords.ts': ['nullable', 'allOf'],

@@ -1,7 +1,7 @@
 import type { Shape } from '../schema/model/shape.js'
 import { ShapeReader } from '../schema/model/shape-reader.js'
 import type { Entry } from '../versions/entry.js'
-import { broken, type Finding, PairSet, placeOf, type Subject, type Substitution } from './finding.js'
+import { broken, type Finding, PairSet, type Place, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
 import { overlap } from './schemas/branches.js'
@@ -79,25 +79,34 @@ export class Comparison implements Context {
 
   /** Whether two schemas allow the same values, taking named schemas that are one as equal. */
   same(older: Shape, newer: Shape): boolean {
-    let same = true
+    return this.#tryOut(older, newer, placeOf({ label: '', directions: BOTH }), true)?.length === 0
+  }
+
+  /** What would differ if one schema had become another at a place. Nothing, if only writing it out could undo that. */
+  differences(older: Shape, newer: Shape, place: Place): Finding[] | undefined {
+    return this.#tryOut(older, newer, place, false)
+  }
+
+  #tryOut(older: Shape, newer: Shape, place: Place, stopsEarly: boolean): Finding[] | undefined {
+    const found: Finding[] = []
+    let drifts = false
     const context: Context = {
       older: this.older,
       newer: this.newer,
       active: new PairSet(),
       unlike: new PairSet(),
-      report: () => {
-        same = false
-      },
-      link: (before, after) => !same || (this.renamed.get(before) ?? before) === after,
+      report: (finding) => found.push(finding),
+      link: (before, after) =>
+        (stopsEarly && (drifts || found.length > 0)) || (this.renamed.get(before) ?? before) === after,
       // A named schema that stands in for another stops being like it once its own differences are undone.
       substituted: ({ newer: name }) => {
-        same &&=
-          name === undefined ||
-          !this.findings.some(({ kind, place }) => place.subject.schema === name && kind !== 'schema.added')
+        drifts ||=
+          name !== undefined &&
+          this.findings.some(({ kind, place }) => place.subject.schema === name && kind !== 'schema.added')
       },
     }
-    compareShapes(context, placeOf({ label: '', directions: BOTH }), older, newer)
-    return same
+    compareShapes(context, place, older, newer)
+    return drifts && found.length === 0 ? undefined : found
   }
 
   /** Each finding's entry, endpoints first. Findings that read alike, as in two branches of a union, share one. */

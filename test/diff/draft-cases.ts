@@ -41,8 +41,8 @@ export const CASES = [
     user({ age: integer, 'bio?': { ...string, example: 'Hi', 'x-internal': true } }),
     user({}),
     [
-      "schema('User').field('age').existedAs({ type: 'integer' }, { fill: todo })",
-      "schema('User').field('bio').existedAs({ type: 'string' }, { optional: true })",
+      "schema('User').field('age').existedAs({ type: 'integer' }, { fill: todo, lossy: todo })",
+      "schema('User').field('bio').existedAs({ type: 'string' }, { optional: true, lossy: todo })",
     ],
   ],
   [
@@ -101,7 +101,7 @@ export const CASES = [
     user({ pet: pets({ lives: integer }, { size: members('s'), 'chip?': integer }) }),
     user({ pet: pets({ lives: integer, 'toy?': string }, { size: members('s', 'm') }) }),
     [
-      "schema('User').field(['pet', 'chip']).existedAs({ type: 'integer' }, { optional: true })",
+      "schema('User').field(['pet', 'chip']).existedAs({ type: 'integer' }, { optional: true, lossy: todo })",
       "schema('User').field(['pet', 'size']).member('m').didntExist({ as: todo })",
       "schema('User').field(['pet', 'toy']).didntExist()",
     ],
@@ -111,7 +111,7 @@ export const CASES = [
     user({ pet: pets({}, { 'tag?': string }) }),
     user({ pet: pets({ 'tags?': string }, {}) }),
     [
-      "schema('User').field(['pet', 'tag']).existedAs({ type: 'string' }, { optional: true })",
+      "schema('User').field(['pet', 'tag']).existedAs({ type: 'string' }, { optional: true, lossy: todo })",
       "schema('User').field(['pet', 'tags']).didntExist()",
     ],
   ],
@@ -125,7 +125,7 @@ export const CASES = [
     'a field in a record of lists',
     user({ files: { type: 'object', additionalProperties: array(object({ 'size?': integer })) } }),
     user({ files: { type: 'object', additionalProperties: array(object({})) } }),
-    ["schema('User').field(['files', 'size']).existedAs({ type: 'integer' }, { optional: true })"],
+    ["schema('User').field(['files', 'size']).existedAs({ type: 'integer' }, { optional: true, lossy: todo })"],
   ],
   [
     'a renamed component that also changed',
@@ -137,7 +137,7 @@ export const CASES = [
     'a removed field whose schema is gone, and on a cycle',
     user({ 'team?': ref('Team') }, { Team: object({ lead: ref('User'), 'parent?': ref('Team') }) }),
     user({}),
-    ["schema('User').field('team').existedAs(OlderTeam, { optional: true })"],
+    ["schema('User').field('team').existedAs(OlderTeam, { optional: true, lossy: todo })"],
   ],
   [
     'a field that points at a component which changes too',
@@ -155,7 +155,9 @@ export const CASES = [
     'the last query parameter',
     route(returns(string, { parameters: [query('q')] })),
     route(returns(string)),
-    ["endpoint('POST', '/a').had({ querystring: { type: 'object', properties: { q: { type: 'string' } } } })"],
+    [
+      "endpoint('POST', '/a').had({ querystring: { type: 'object', properties: { q: { type: 'string' } } } }, { lossy: todo })",
+    ],
   ],
   [
     'statuses',

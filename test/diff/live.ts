@@ -2,7 +2,7 @@ import { endpoint, schema, VersionChange } from '../../src/core.js'
 import { printChange, Question } from '../../src/diff/index.js'
 
 /**
- * A drafted instruction as a live one. `answer(role, drafted)` stands in for the person: the role is `fill`, `as`,
+ * A drafted instruction as a live one. `answer(role, drafted)` stands in for the person: the role is `fill`, `as`, `lossy`,
  * `up`, `down`, `convertRequest` or `convertResponse`.
  */
 export function toInstruction(drafted, answer) {
@@ -21,6 +21,7 @@ export function toInstruction(drafted, answer) {
 /** Enough for start-up, where only the schemas matter. */
 export function placeholder(role) {
   if (role === 'as') return undefined
+  if (role === 'lossy') return 'Nothing reads it any more.'
   return () => {
     throw new Error(`A placeholder for ${role} was run.`)
   }
@@ -28,13 +29,31 @@ export function placeholder(role) {
 
 /** A draft's instructions as JSON, twice: as the file that `api-versions new` writes holds them, and as tests use them. */
 export function writtenAndLive(drafted) {
-  const body = printChange(drafted, { name: 'Change', language: 'js' })
-    .replace(/^import .*/, '')
-    .replace(/^ {2}throw new Error.*/m, '')
-    .replace(/^export class/m, 'return class')
-  const Change = new Function('endpoint', 'schema', 'VersionChange', body)(endpoint, schema, VersionChange)
+  const source = printChange(drafted, { name: 'Change', language: 'js' })
+  const written = changeIn(source.replace(/^ {2}throw new Error.*/m, '')).instructions
   const live = drafted.instructions.map((one) => toInstruction(one, placeholder))
-  return [new Change().instructions, live].map((instructions) => JSON.stringify(instructions))
+  return [written, live].map((instructions) =>
+    JSON.stringify(instructions, (key, value) => (key === 'lossy' ? undefined : value)),
+  )
+}
+
+/** The change that the text of a JavaScript draft declares. */
+export function changeIn(source) {
+  const body = source.replace(/^import .*/, '').replace(/^export class/m, 'return class')
+  return new (new Function('endpoint', 'schema', 'VersionChange', body)(endpoint, schema, VersionChange))()
+}
+
+/** For each answer that a draft offers to its first question, the draft as a person leaves it who does what it says. */
+export function answersIn(source) {
+  const instruction = String.raw` {4}(?:schema|endpoint)\(.*\n(?: {5}.*\n)*`
+  const [asked, comment] = new RegExp(String.raw` {4}// TODO: Replace.*\n((?: {4}//.*\n)+)${instruction}`).exec(source)
+  const answers = [...comment.matchAll(/^ {4}\/\/ (\S.*):\n((?: {4}\/\/ {3}.*\n)+)/gm)].map(([, when, code]) => {
+    const heir = /^Renamed to "(.*)"/.exec(when)?.[1]
+    const isAddition = (text) => text.includes(`'${heir}'`) && text.includes('.didntExist(')
+    const pasted = source.replace(asked, () => code.replaceAll('//   ', ''))
+    return [when, pasted.replace(new RegExp(instruction, 'g'), (text) => (isAddition(text) ? '' : text))]
+  })
+  return new Map(answers)
 }
 
 export function changeOf(description, instructions) {

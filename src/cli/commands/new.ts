@@ -3,10 +3,9 @@ import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
-import { type Draft, draft, printChange } from '../../diff/index.js'
-import type { Version } from '../../versions/version.js'
-import { resolveVersion, selectScope, withApp } from '../load-app.js'
-import { compareWithLock, type Standing } from '../lock/compare.js'
+import { draft, printChange, printQuestions } from '../../diff/index.js'
+import { type Drafted, draftSinceLock } from '../draft/since-lock.js'
+import { withApp } from '../load-app.js'
 import { lockDirectory, requireLock } from '../lock/lock-files.js'
 import { compareOperands } from '../operands.js'
 import { type AppOptions, appOption, jsonOption, lockOption, scopeOption } from '../options.js'
@@ -23,12 +22,6 @@ interface Options extends AppOptions {
   out?: string
   description?: string
   json?: boolean
-}
-
-interface Drafted {
-  draft: Draft | undefined
-  /** Where the change has to be listed. */
-  place: string
 }
 
 const SOURCE_FILE = /\.[cm]?[jt]s$/
@@ -61,23 +54,37 @@ async function draftChange(typed: string, options: Options): Promise<void> {
   const file = fileFor(name, options)
   const taken = new UsageError(`${file} already exists, and was left as it is. Choose another name, or pass --out.`)
   if (existsSync(file)) throw taken
-  const { draft, place } = await (options.from === undefined && options.to === undefined ? sinceLock : between)(options)
+  const { draft, place, advice } = await (options.from === undefined && options.to === undefined ? sinceLock : between)(
+    options,
+  )
   if (draft === undefined || draft.entries.length === 0) {
-    if (options.json) return printJson({ name, file: null, entries: [], questions: [], notes: [], remainder: [] })
+    if (options.json)
+      return printJson({ name, file: null, entries: [], questions: [], notes: [], remainder: [], next: [] })
     return print('Nothing changed, so there is nothing to draft.')
   }
 
   const language = JAVASCRIPT.test(file) ? 'js' : 'ts'
-  const source = printChange(draft, { name, description: options.description, language })
+  const printing = { name, description: options.description, language } as const
+  const source = printChange(draft, printing)
   await makeDirectoryFor(file)
   await writeFile(file, source, { flag: 'wx' }).catch((cause) => {
     throw cause.code === 'EEXIST' ? taken : fileError('write', file, cause)
   })
 
-  const { entries, questions, notes, remainder } = draft
-  if (options.json) return printJson({ name, file, entries, questions, notes, remainder })
+  const { entries, notes, remainder, postponed } = draft
+  const questions = printQuestions(draft, printing)
+  const again = `Run "api-versions new" once more when it is listed. These can only be undone further down:`
+  const next = [
+    `List ${name} under ${place}.`,
+    ...advice,
+    ...(postponed.length > 0 ? [[again, ...postponed.map(({ message }) => `  - ${message}`)].join('\n')] : []),
+  ]
+  if (options.json) return printJson({ name, file, entries, questions, notes, remainder, next })
+  const indented = (text: string, indent: string): string => text.split('\n').map(printable).join(`\n${indent}`)
   const list = (title: string, items: string[]): string[] =>
-    items.length === 0 ? [] : [[paint('yellow', title), ...items.map((item) => `  - ${printable(item)}`)].join('\n')]
+    items.length === 0
+      ? []
+      : [[paint('yellow', title), ...items.map((item) => `  - ${indented(item, '    ')}`)].join('\n')]
   const blocks = [
     `Wrote ${file} with ${count(draft.instructions.length, 'instruction')}.`,
     ...list('Only you can answer these, and the app does not start until you have:', questions),
@@ -86,7 +93,10 @@ async function draftChange(typed: string, options: Options): Promise<void> {
       'No instruction undoes these:',
       remainder.map(({ message }) => message),
     ),
-    `List ${name} under ${place}.\nThen run "api-versions check" and "api-versions verify".`,
+    [
+      ...next.map((step) => indented(step, '')),
+      'Then run "api-versions check" and "api-versions verify --strict".',
+    ].join('\n'),
   ]
   print(blocks.join('\n\n'))
 }
@@ -114,47 +124,10 @@ async function between(options: Options): Promise<Drafted> {
   if (older === undefined || newer === undefined) throw new UsageError('--from and --to go together. Pass both.')
   if (options.at !== undefined)
     throw new UsageError('--at names a locked version, so it cannot go with --from and --to.')
-  return { draft: await compareOperands({ older, newer }, options, draft), place: 'the newer version' }
+  return { draft: await compareOperands({ older, newer }, options, draft), place: 'the newer version', advice: [] }
 }
 
 function sinceLock(options: Options): Promise<Drafted> {
   const lock = requireLock(lockDirectory(options.lock))
-  return withApp({ ...options, despiteMistakes: true }, async (loaded) => {
-    const { scopes, mistakes } = loaded
-    const standings = await compareWithLock(loaded, lock)
-    const changed = scopes.filter(({ name }) =>
-      standings.some((each) => each.scope === name && each.entries.length > 0),
-    )
-    // Only a choice between bundles that both changed has to be made with --scope.
-    const open = changed.length > 0 ? changed : scopes.slice(0, 1)
-    const { name, api } = selectScope(options.scope === undefined ? open : scopes, options.scope)
-    const candidates = standings.filter(({ scope, draft }) => scope === name && draft)
-    const chosen =
-      options.at === undefined
-        ? newestChanged(candidates)
-        : lockedAt(candidates, resolveVersion(api.versions, options.at))
-    if (mistakes && !chosen?.draft?.entries.length) throw mistakes
-    return { draft: chosen?.draft, place: placeAbove(api.timeline.versions, chosen?.version) }
-  })
-}
-
-/** A change affects the versions below the one that lists it. */
-function placeAbove(versions: readonly Version[], restored: string | undefined): string {
-  const above = versions[versions.findIndex(({ value }) => value === restored) - 1]
-  if (above === undefined) return `a new version above ${restored}, or under head if no client is to see it yet`
-  const existing = `${above.value}, after its other changes`
-  return above.preview ? `the preview ${existing}, or under a new version below it` : `version ${existing}`
-}
-
-/** Older versions derive from newer ones, so restoring the newest restores the rest. */
-function newestChanged(standings: readonly Standing[]): Standing | undefined {
-  return standings.find(({ status }) => status === 'broken') ?? standings.find(({ status }) => status === 'compatible')
-}
-
-function lockedAt(standings: readonly Standing[], version: string): Standing {
-  const standing = standings.find((each) => each.version === version)
-  if (standing) return standing
-  throw new UsageError(
-    `Version ${version} is not locked. Use one of: ${standings.map((each) => each.version).join(', ')}.`,
-  )
+  return withApp({ ...options, despiteMistakes: true }, (loaded) => draftSinceLock(loaded, lock, options))
 }

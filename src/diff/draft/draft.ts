@@ -1,21 +1,28 @@
 import { cached } from '../../cached.js'
-import { isRecord } from '../../schema/schema.js'
 import type { Entry } from '../../versions/entry.js'
 import { compareDocuments } from '../diff.js'
 import type { Finding, Subject } from '../finding.js'
-import { call, type Draft, type DraftedInstruction, type DraftOptions, Question, type Step } from './drafted.js'
+import type { Site } from './drafted.js'
+import { call, type Draft, type DraftedInstruction, type DraftOptions, questionsIn, type Step } from './drafted.js'
 import { Embedder } from './embed.js'
-import { endpointSteps, partSteps } from './endpoint-steps.js'
-import { proposeRenames } from './renames.js'
-import { renameStep, schemaSteps } from './schema-steps.js'
-import { type Drafting, groupIntoSites, type Site, subjectCalls } from './site.js'
+import { type Drafting, groupIntoSites, subjectCalls } from './site.js'
+import { endpointSteps, partSteps } from './steps/endpoints.js'
+import { fieldSteps } from './steps/fields.js'
+import { schemaSteps } from './steps/schemas.js'
+import { mend } from './unreleased/mend.js'
 
 /** The instructions that turn the newer of two OpenAPI documents into the older. */
 export function draft(older: unknown, newer: unknown, options: DraftOptions = {}): Draft {
-  const { schemaId = (name) => name, routePath = (path) => path } = options
+  const { schemaId = (name) => name, routePath = (path) => path, unreleased = [] } = options
   const comparison = compareDocuments(older, newer)
   const embedder = new Embedder(comparison, schemaId)
-  const drafting: Drafting = { comparison, embedder, schemaId, routePath: (path) => fastifyPath(routePath(path)) }
+  const drafting: Drafting = {
+    comparison,
+    embedder,
+    schemaId,
+    unreleased,
+    routePath: (path) => fastifyPath(routePath(path)),
+  }
   const entries = comparison.entries()
 
   const remainder: Finding[] = []
@@ -30,17 +37,20 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     else if (operation && !place.subject.part) cached(endpoints, place.subject, () => []).push(finding)
     else if (edit?.type !== 'implied') inSchemas.push(finding)
   }
+  const sites = groupIntoSites(comparison, inSchemas)
+  const mended = mend(drafting, sites, [...endpoints.values()])
   // New endpoints leave before older ones come back, as they may want the same address.
   const isNew = (findings: Finding[]): number => Number(findings[0]?.kind === 'endpoint.added')
   const steps = [
-    ...siteSteps(drafting, groupIntoSites(comparison, inSchemas)),
+    ...(mended?.steps ?? []),
+    ...siteSteps(drafting, mended?.sites ?? sites),
     ...names.map(
       (finding): Step => ({
         calls: [...subjectCalls(drafting, finding.place.subject), call('had', { name: finding.before })],
         findings: [finding],
       }),
     ),
-    ...[...endpoints.values()]
+    ...[...(mended?.endpoints ?? endpoints.values())]
       .sort((a, b) => isNew(b) - isNew(a))
       .flatMap((findings) => endpointSteps(drafting, findings)),
   ]
@@ -52,7 +62,7 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     ({ calls, findings, question, note, summary }): DraftedInstruction => ({
       calls,
       entries: entriesOf(findings),
-      questions: question ? [question] : calls.flatMap(({ args = [] }) => questionsIn(args)),
+      questions: question ? [question] : questionsIn(calls).map(({ text }) => text),
       notes: note ? [note] : [],
       summary,
     }),
@@ -62,26 +72,19 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     instructions,
     schemas: embedder.schemas,
     remainder: entriesOf(remainder),
+    mends: mended?.instructions ?? new Set(),
+    postponed: entriesOf(mended?.postponed ?? []),
     questions: instructions.flatMap(({ questions }) => questions),
     notes: instructions.flatMap(({ notes }) => notes),
   }
 }
 
 function siteSteps(drafting: Drafting, sites: Site[]): Step[] {
-  const renames = new Map<Site, Step[]>()
-  for (const [removed, added] of proposeRenames(drafting, sites)) {
-    renames.set(removed.site, []).set(added.site, [renameStep(drafting, removed, added)])
-  }
+  const ofFields = fieldSteps(drafting, sites)
   return sites.flatMap((site) => {
     const wholePart = site.replaced && site.subject.part && site.anchor.field.length === 0
-    return renames.get(site) ?? (wholePart ? partSteps(drafting, site) : schemaSteps(drafting, site))
+    return ofFields.get(site) ?? (wholePart ? partSteps(drafting, site) : schemaSteps(drafting, site))
   })
-}
-
-/** A question is an argument, or an option in one. */
-function questionsIn(args: unknown[]): string[] {
-  const values = args.flatMap((arg) => (isRecord(arg) ? [arg, ...Object.values(arg)] : []))
-  return values.filter((value) => value instanceof Question).map(({ text }) => text)
 }
 
 /** A path as routes spell it. Braces stay around a name that a colon could not introduce. */

@@ -1,23 +1,12 @@
 import type { Comparison } from '../comparison.js'
-import type { Anchor, Finding, Place, Subject } from '../finding.js'
+import type { Finding, Place, Subject } from '../finding.js'
 import { REQUEST, RESPONSE } from '../keywords.js'
-import { type Call, call, type DraftOptions } from './drafted.js'
+import { type Call, call, type DraftOptions, type Site } from './drafted.js'
 import type { Embedder } from './embed.js'
 
 export interface Drafting extends Required<DraftOptions> {
   comparison: Comparison
   embedder: Embedder
-}
-
-/** A field, or a whole schema or part of a route, with the differences that instructions on it will undo. */
-export interface Site {
-  subject: Subject
-  anchor: Anchor
-  findings: Finding[]
-  /** Whether its older schema is written out whole, since some difference inside has no instruction of its own. */
-  replaced: boolean
-  /** Named schemas that only one side holds here, and whose own instructions reach the value before this site's do. */
-  overtaken: { up?: string; down?: string }
 }
 
 /** The same for every field that lies directly in one object. */

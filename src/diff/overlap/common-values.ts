@@ -72,7 +72,14 @@ export class CommonValues {
   *#objects(sent: Kind, wanted: Kind, depth: number): Generator<unknown> {
     const valuesOf = (name: string, limit: number): unknown[] => {
       const sender = sentField(sent, name)
-      return sender ? this.#inner(sender, inside(wanted, (shape) => fieldIn(shape, name)), depth, limit) : []
+      return sender
+        ? this.#inner(
+            sender,
+            inside(wanted, (shape) => fieldIn(shape, name)),
+            depth,
+            limit,
+          )
+        : []
     }
     const least: [string, unknown][] = []
     for (const name of new Set([...wanted.shape.required, ...sent.shape.required])) {

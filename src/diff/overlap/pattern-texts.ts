@@ -1,7 +1,10 @@
-const TOKEN = /\\[pPu]\{[^}]*\}|\\u\w{4}|\\x\w{2}|\\.|\[(?:\\.|[^\]\\])*\]|\((?:\?(?:<\w+>|<?[:=!]))?|\{\d+(?:,\d*)?\}\??|[*+?]\??|./gsu
+const TOKEN =
+  /\\[pPu]\{[^}]*\}|\\u\w{4}|\\x\w{2}|\\.|\[(?:\\.|[^\]\\])*\]|\((?:\?(?:<\w+>|<?[:=!]))?|\{\d+(?:,\d*)?\}\??|[*+?]\??|./gsu
 const QUANTIFIER = /^(?:[*+?]|\{(\d+)(?:,(\d*))?\})/
 const ZERO_WIDTH = /^(?:[$^]|\\[bB]|\(\?<?[=!])/
-const PRINTABLE = [...'abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_-.:/@+#!"$%&\'()*,;<=>?[\\]^`{|}~ ']
+const PRINTABLE = [
+  ...'abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_-.:/@+#!"$%&\'()*,;<=>?[\\]^`{|}~ ',
+]
 const VARIANTS = [0, 1, 2, 3]
 const LONGEST_RUN = 256
 

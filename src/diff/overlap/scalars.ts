@@ -1,5 +1,5 @@
-import { own } from '../../schema/schema.js'
 import type { Shape } from '../../schema/model/shape.js'
+import { own } from '../../schema/schema.js'
 import { patternTexts } from './pattern-texts.js'
 
 const FORMATS: Readonly<Record<string, string>> = {
@@ -20,8 +20,9 @@ const LONGEST_TEXT = 100_000
 
 /** The values at which some shapes begin or cease to agree: their members, and both sides of each bound. */
 export function scalarsNear(shapes: readonly Shape[]): unknown[] {
-  const set = (...names: string[]): unknown[] =>
-    [...new Set(shapes.flatMap(({ keywords }) => names.flatMap((name) => keywords.get(name) ?? [])))]
+  const set = (...names: string[]): unknown[] => [
+    ...new Set(shapes.flatMap(({ keywords }) => names.flatMap((name) => keywords.get(name) ?? []))),
+  ]
   const steps = set('multipleOf').map(Number)
   const step = steps.reduce((product, each) => product * each, 1)
   const numbers = [1, 0, ...set('minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum').map(Number)].flatMap(

@@ -36,14 +36,21 @@ export function accepts(source: References, root: unknown, input: unknown, lenie
   return fits(root, input)
 }
 
-function fitsFields(node: Schema, value: Record<string, unknown>, fits: Fits, also: (inner: unknown) => boolean): boolean {
+function fitsFields(
+  node: Schema,
+  value: Record<string, unknown>,
+  fits: Fits,
+  also: (inner: unknown) => boolean,
+): boolean {
   if (!listOf(node.required).every((name) => Object.hasOwn(value, String(name)))) return false
   const dependents: Record<string, unknown> = { ...(node.dependencies as object), ...(node.dependentSchemas as object) }
   return Object.entries(value).every(([name, field]) => {
     const patterned = Object.entries(node.patternProperties ?? {}).filter(([pattern]) => matches(pattern, name))
     const declared = [own(node.properties ?? {}, name) ?? [], patterned.map(([, schema]) => schema)].flat()
     const schemas = declared.length > 0 ? declared : [node.additionalProperties]
-    return schemas.every((schema) => fits(schema, field)) && fits(node.propertyNames, name) && also(own(dependents, name))
+    return (
+      schemas.every((schema) => fits(schema, field)) && fits(node.propertyNames, name) && also(own(dependents, name))
+    )
   })
 }
 

@@ -1,12 +1,13 @@
-import { withKeywords } from '../../schema/dialects/portable.js'
-import type { Schema } from '../../schema/schema.js'
-import type { Finding } from '../finding.js'
-import type { JsonObject } from '../json.js'
-import type { Content, Operation, Parameters, Response } from '../operations/operations.js'
-import { call, options, type Step } from './drafted.js'
-import type { Embedder } from './embed.js'
-import { convertersFor } from './schema-steps.js'
-import { type Drafting, endpointCall, type Site } from './site.js'
+import { withKeywords } from '../../../schema/dialects/portable.js'
+import type { Schema } from '../../../schema/schema.js'
+import type { Finding } from '../../finding.js'
+import type { JsonObject } from '../../json.js'
+import type { Content, Operation, Parameters, Response } from '../../operations/operations.js'
+import type { Site } from '../drafted.js'
+import { call, options, type Step } from '../drafted.js'
+import type { Embedder } from '../embed.js'
+import { type Drafting, endpointCall } from '../site.js'
+import { askingAboutLoss, convertersFor, type Settlement } from './questions.js'
 
 /** Gives a whole part of a route its older schema. */
 export function partSteps(drafting: Drafting, site: Site): Step[] {
@@ -23,14 +24,18 @@ export function partSteps(drafting: Drafting, site: Site): Step[] {
     was = { [status.newer]: response ? responseSchema(embedder, response) : null }
   }
   const start = endpointCall(drafting, newer)
-  const steps: Step[] = [{ calls: [start, call('had', { [part]: was })], findings: site.findings }]
-  const { up, down } = convertersFor(site, site.findings)
-  const onlyDrops = site.findings.every(({ kind }) => kind === 'field.removed')
-  if (up && part !== 'response' && !onlyDrops)
-    steps.push({ calls: [start, call('convertRequest', up)], findings: site.findings })
+  const { findings } = site
+  const { up, down } = convertersFor(site, findings)
+  const write = ({ lossy, up: converter = up }: Settlement): Step[] => [
+    { calls: [start, call('had', { [part]: was }, ...options({ lossy }))], findings },
+    ...(converter && part !== 'response'
+      ? [{ calls: [start, call('convertRequest', converter)], findings, site }]
+      : []),
+  ]
+  const steps = up ? write({}) : askingAboutLoss(site, findings, write)
   if (down && part === 'response') {
     const errors = status?.newer.startsWith('2') ? undefined : true
-    steps.push({ calls: [start, call('convertResponse', down, ...options({ errors }))], findings: site.findings })
+    steps.push({ calls: [start, call('convertResponse', down, ...options({ errors }))], findings, site })
   }
   return steps
 }

@@ -1,8 +1,7 @@
-import { cached } from '../../cached.js'
-import type { Entry } from '../../versions/entry.js'
-import { printable } from '../format.js'
-import type { Call, Draft, DraftedInstruction } from './drafted.js'
-import { inline, literal, type Names, quote, WIDTH } from './literal.js'
+import { printable } from '../../format.js'
+import { type Draft, type DraftedInstruction, questionsIn } from '../drafted.js'
+import { InstructionPrinter } from './instructions.js'
+import { quote, WIDTH } from './literal.js'
 
 export interface PrintOptions {
   /** The name of the class. */
@@ -19,69 +18,16 @@ const TAKEN = new Set(
   typeof var void while with yield any bigint boolean never number object string symbol unknown`.split(/\s+/),
 )
 
-function printCalls(calls: Call[], names: Names, indent: string): string {
-  const flat = ({ name, args }: Call): string =>
-    args ? `${name}(${args.map((arg) => inline(arg, names)).join(', ')})` : name
-  const oneLine = calls.map(flat).join('.')
-  if (indent.length + oneLine.length < WIDTH) return oneLine
-  const inner = `${indent}  `
-  const broken = (call: Call): string => {
-    const { name, args = [] } = call
-    if (inner.length + flat(call).length + 1 < WIDTH) return flat(call)
-    if (args.length === 1) return `${name}(${literal(args[0], names, inner, inner.length + name.length + 3)})`
-    const deep = `${inner}  `
-    return `${name}(\n${args.map((arg) => `${deep}${literal(arg, names, deep, deep.length)},\n`).join('')}${inner})`
-  }
-  return calls.map(broken).join(`\n${inner}.`)
-}
-
-/** A constant's name for each schema that only the older document has. */
-function constantNames({ schemas }: Draft, className = ''): Map<unknown, string> {
-  const taken = new Set([className])
-  return new Map(
-    schemas.map((schema) => {
-      const words = schema.$id.split(/[^A-Za-z0-9]+/).map((word) => word.charAt(0).toUpperCase() + word.slice(1))
-      let name = `Older${words.join('')}`
-      for (let count = 2; taken.has(name); count++) name = `Older${words.join('')}${count}`
-      taken.add(name)
-      return [schema, name]
-    }),
-  )
-}
-
-const indexes = new WeakMap<Draft, { names: Names; undoing: Map<Entry, DraftedInstruction[]> }>()
-
-/** The instructions that undo one of a draft's entries, as source text. Nothing if no instruction can. */
-export function undoText(draft: Draft, entry: Entry): string | undefined {
-  let index = indexes.get(draft)
-  if (!index) {
-    index = { names: constantNames(draft), undoing: new Map() }
-    for (const instruction of draft.instructions) {
-      for (const undone of instruction.entries) cached(index.undoing, undone, () => []).push(instruction)
-    }
-    indexes.set(draft, index)
-  }
-  const { names, undoing } = index
-  return undoing
-    .get(entry)
-    ?.map(({ calls }) => printCalls(calls, names, ''))
-    .join('\n')
-}
-
 /** A module that exports the draft as a `VersionChange`. It compiles, and throws while a `todo` is left in it. */
 export function printChange(draft: Draft, { name, description, language = 'ts' }: PrintOptions): string {
   if (!/^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name) || TAKEN.has(name)) {
     throw new TypeError(`${JSON.stringify(name)} cannot be the name of a class. Use one such as RenameLogin.`)
   }
-  const names = constantNames(draft, name)
+  const printer = new InstructionPrinter(draft, name)
   const builders = ['endpoint', 'schema'].filter((one) =>
     draft.instructions.some(({ calls }) => calls[0]?.name === one),
   )
-  const constants = draft.schemas.map((schema) => {
-    const start = `const ${names.get(schema)} = `
-    return start + literal({ ...schema }, names, '', start.length)
-  })
-  const lines = draft.instructions.flatMap((instruction) => printInstruction(instruction, names))
+  const lines = draft.instructions.flatMap((instruction) => printInstruction(instruction, printer))
   const remainder = draft.remainder.map(({ message }) =>
     comment('REVIEW', `No instruction undoes this. ${message}`, ''),
   )
@@ -89,7 +35,7 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
   const blocks = [
     `import { ${[...builders, 'VersionChange'].join(', ')} } from 'fastify-api-versions/core'`,
     asks ? todoFunction(name, language) : '',
-    ...constants,
+    ...printer.declarations(),
     remainder.join('\n'),
     [
       `export class ${name} extends VersionChange {`,
@@ -101,18 +47,31 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
   return `${blocks.filter((block) => block !== '').join('\n\n')}\n`
 }
 
+/** A draft's questions. One that is answered by whole instructions shows them on further lines. */
+export function printQuestions(draft: Draft, { name }: PrintOptions): string[] {
+  const printer = new InstructionPrinter(draft, name)
+  return draft.instructions.flatMap((instruction) =>
+    hasTodo(instruction)
+      ? questionsIn(instruction.calls).map((question) => [question.text, ...printer.answers(question)].join('\n'))
+      : instruction.questions,
+  )
+}
+
 /** A removed endpoint has a question but no argument for it. Start-up refuses it until its route is there. */
 function hasTodo({ calls, questions }: DraftedInstruction): boolean {
   return questions.length > 0 && !(calls.length === 2 && calls[1]?.name === 'existed')
 }
 
-function printInstruction(instruction: DraftedInstruction, names: Names): string[] {
+function printInstruction(instruction: DraftedInstruction, printer: InstructionPrinter): string[] {
   const indent = '    '
   const { calls, questions, notes } = instruction
+  const answers = questionsIn(calls).flatMap((question) => printer.answers(question))
   return [
     ...notes.map((note) => comment('REVIEW', note, indent)),
     ...(hasTodo(instruction) ? [] : questions.map((question) => comment('TODO', question, indent))),
-    `${indent}${printCalls(calls, names, indent)},`,
+    ...(answers.length > 0 ? [comment('TODO', 'Replace the instruction below with one of these.', indent)] : []),
+    ...answers.map((line) => `${indent}// ${printable(line)}`),
+    `${indent}${printer.instruction(instruction, indent)},`,
   ]
 }
 

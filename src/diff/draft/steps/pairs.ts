@@ -1,46 +1,36 @@
 import { distance } from 'fastest-levenshtein'
-import { cached } from '../../cached.js'
-import type { Field } from '../finding.js'
-import { asObject } from '../json.js'
-import { type Drafting, type Site, siteKey } from './site.js'
+import { cached } from '../../../cached.js'
+import type { Field, Finding } from '../../finding.js'
+import { asObject } from '../../json.js'
+import type { Site } from '../drafted.js'
+import { siteKey } from '../site.js'
 
 const ALIKE = 0.5
 
+/** A field that only one side has, and so may be one half of a rename. */
 export interface Candidate {
   site: Site
+  finding: Finding
   name: string
   field: Field
 }
 
-/** Pairs a removed field with the added one that it most likely became: in the same object, with the same schema. */
-export function proposeRenames({ comparison }: Drafting, sites: Site[]): [removed: Candidate, added: Candidate][] {
-  const objects = new Map<string, Record<'fieldRemoved' | 'fieldAdded', Candidate[]>>()
+/** The fields that each object lost and gained. */
+export function objectsOf(sites: Site[]): Record<'removed' | 'added', Candidate[]>[] {
+  const objects = new Map<string, Record<'removed' | 'added', Candidate[]>>()
   for (const site of sites) {
-    const edit = site.findings[0]?.edit
-    if (site.replaced || (edit?.type !== 'fieldAdded' && edit?.type !== 'fieldRemoved')) continue
-    const { field } = site.anchor
-    const object = cached(objects, siteKey(site.subject, field.slice(0, -1)), () => ({
-      fieldRemoved: [],
-      fieldAdded: [],
-    }))
-    object[edit.type].push({ site, name: field.at(-1) ?? '', field: edit.field })
+    const [finding] = site.findings
+    if (site.replaced || !finding?.edit || !('field' in finding.edit)) continue
+    const { type, field } = finding.edit
+    const path = site.anchor.field
+    const object = cached(objects, siteKey(site.subject, path.slice(0, -1)), () => ({ removed: [], added: [] }))
+    object[type === 'fieldAdded' ? 'added' : 'removed'].push({ site, finding, name: path.at(-1) ?? '', field })
   }
-  return [...objects.values()].flatMap(({ fieldRemoved, fieldAdded }) =>
-    choosePairs(
-      fieldRemoved.flatMap((removed) =>
-        fieldAdded
-          // In a union there is a finding for each branch, and a rename is one only if it holds in all of them.
-          .filter((added) => added.site.findings.length === removed.site.findings.length)
-          .filter((added) => comparison.same(removed.field.shape, added.field.shape))
-          .map((added): [Candidate, Candidate] => [removed, added]),
-      ),
-      likelihood,
-    ),
-  )
+  return [...objects.values()]
 }
 
 /** Names need not be alike, as with `login` and `username`, unless the descriptions tell of different things. */
-function likelihood(removed: Candidate, added: Candidate): number {
+export function likelihood(removed: Candidate, added: Candidate): number {
   const names = resemblance(removed.name, added.name)
   const [before, after] = [removed, added].map(({ field }) => asObject(field.shape.raw).description)
   if (typeof before !== 'string' || typeof after !== 'string') return names

@@ -1,10 +1,19 @@
-import { isRecord } from '../../schema/schema.js'
-import { Question } from './drafted.js'
+import { isRecord } from '../../../schema/schema.js'
+import { Question } from '../drafted.js'
 
 export const WIDTH = 120
 
 /** The identifier that stands for a value, if one does. */
 export type Names = ReadonlyMap<unknown, string>
+
+/** Source text that is written as it is. */
+export class Code {
+  readonly text: string
+
+  constructor(text: string) {
+    this.text = text
+  }
+}
 
 export function quote(text: string): string {
   const escaped = JSON.stringify(text)
@@ -30,6 +39,7 @@ function definedEntries(value: Record<string, unknown>): [string, unknown][] {
 export function inline(value: unknown, names: Names): string {
   const name = names.get(value)
   if (name !== undefined) return name
+  if (value instanceof Code) return value.text
   if (value instanceof Question) return `todo(${quote(value.text)})`
   if (value instanceof Date) return quote(value.toISOString())
   if (typeof value === 'string') return quote(value)

@@ -1,0 +1,113 @@
+import { type Draft, draft, type Unreleased } from '../../diff/index.js'
+import { endpointOf, membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
+import type { VersionedApi } from '../../plugin/api.js'
+import type { Change } from '../../versions/timeline.js'
+import { type LoadedApp, type Mistakes, resolveVersion, type Scope, selectScope } from '../load-app.js'
+import { compareWithLock, type Standing } from '../lock/compare.js'
+import type { LockFile } from '../lock/lock-files.js'
+import { UsageError } from '../usage-error.js'
+import { draftOptions } from './options.js'
+import { placeAbove, placeBefore } from './place.js'
+import { problemsOf } from './sound-versions.js'
+
+export interface Drafted {
+  draft: Draft | undefined
+  /** Where the change has to be listed. */
+  place: string
+  /** What else has to be done. */
+  advice: string[]
+}
+
+/** The draft that restores a locked version: the one that is asked for, or else the newest that differs. */
+export async function draftSinceLock(
+  { scopes, mistakes }: LoadedApp,
+  lock: readonly LockFile[],
+  options: { scope?: string; at?: string },
+): Promise<Drafted> {
+  // An instruction that start-up refuses is passed over, so the versions below an unreleased one can still be read.
+  const ofUnreleased = scopes
+    .flatMap((scope) => unreleasedIn(scope, lock))
+    .flatMap((each) => problemsOf(each, mistakes))
+  const problems = mistakes?.problems.filter((problem) => !ofUnreleased.includes(problem)) ?? []
+  const others = mistakes && Object.assign(new UsageError(mistakes.message), { problems })
+  const standings = await compareWithLock({ scopes, mistakes: others }, lock)
+
+  const changed = scopes.filter(({ name }) => standings.some((each) => each.scope === name && each.entries.length > 0))
+  // Only a choice between bundles that both changed has to be made with --scope.
+  const open = changed.length > 0 ? changed : scopes.slice(0, 1)
+  const scope = selectScope(options.scope === undefined ? open : scopes, options.scope)
+  const { api } = scope
+  const candidates = standings.filter((each) => each.scope === scope.name && each.draft)
+  const chosen =
+    options.at === undefined
+      ? newestChanged(candidates)
+      : lockedAt(candidates, resolveVersion(api.versions, options.at))
+  if (mistakes && !chosen?.draft?.entries.length) throw mistakes
+  const plain = { draft: chosen?.draft, place: placeAbove(api.timeline, chosen?.version), advice: [] }
+
+  const unreleased = unreleasedIn(scope, lock)
+  const faulty = unreleased.find((change) => problemsOf(change, mistakes).length > 0)
+  if (!chosen?.locked || !faulty) return plain
+  const below = unreleased.filter(({ index }) => index >= faulty.index)
+  const instructions = below.flatMap((change) => instructionsOf(api, change, mistakes))
+  const mending = draft(chosen.locked.contract, chosen.current, {
+    ...draftOptions(api, chosen.version),
+    unreleased: instructions,
+  })
+  const left = below.filter((change) => {
+    const refused = instructions.filter((each) => each.isRefused && change.instructions.includes(each.instruction))
+    return problemsOf(change, mistakes).length > refused.filter((each) => mending.mends.has(each.instruction)).length
+  })
+  const advice = left.map((change) =>
+    [
+      `${change.name} no longer starts. It is not locked, so edit it: delete any instruction about what head has lost, as the draft does its work.`,
+      ...problemsOf(change, mistakes).map((problem) => `  - ${problem}`),
+    ].join('\n'),
+  )
+  return mending.mends.size === 0
+    ? { ...plain, advice }
+    : { draft: mending, place: placeBefore(api.timeline, faulty), advice }
+}
+
+/** The changes above the newest locked version. */
+function unreleasedIn({ name, api: { timeline } }: Scope, lock: readonly LockFile[]): Change[] {
+  const newest = timeline.released.find(({ value }) =>
+    lock.some(({ header }) => (header.scope ?? '') === name && header.version === value),
+  )
+  return newest ? timeline.changes.slice(0, timeline.stageOf(newest.value)) : []
+}
+
+/** A change's instructions, once for each schema that they aim at. */
+function instructionsOf(api: VersionedApi, change: Change, mistakes: Mistakes | undefined): Unreleased[] {
+  const { shapes, routes = [], findings } = api.migrations().history
+  const problems = problemsOf(change, mistakes)
+  return change.instructions.flatMap((instruction) => {
+    const target = targetOf(instruction)
+    const { takes, gives } = pathsOf(instruction)
+    const lacksRoute = endpointOf(instruction) && !routes.some((route) => route.instructions.has(instruction))
+    const ids = target && 'schemas' in target ? target.schemas.map((schema) => shapes.idOf(schema)) : [undefined]
+    return ids.map((id) => {
+      const found = id === undefined ? findings.has(instruction) : findings.get(instruction)?.has(id)
+      const sought = found
+        ? membersIn(instruction).slice(0, 1)
+        : [...[...takes, ...gives].flat(), ...membersIn(instruction)]
+      const isNamed = problems.some(
+        (problem) => problem.includes(id ?? '') && sought.some((name) => problem.includes(JSON.stringify(name))),
+      )
+      return { instruction, id, isRefused: Boolean(lacksRoute) || isNamed }
+    })
+  })
+}
+
+/** Older versions derive from newer ones, so restoring the newest restores the rest. */
+function newestChanged(standings: readonly Standing[]): Standing | undefined {
+  return standings.find(({ status }) => status === 'broken') ?? standings.find(({ status }) => status === 'compatible')
+}
+
+function lockedAt(standings: readonly Standing[], version: string): Standing {
+  const standing = standings.find((each) => each.version === version)
+  if (standing) return standing
+  throw new UsageError(
+    `Version ${version} is not locked. Use one of: ${standings.map((each) => each.version).join(', ')}.`,
+  )
+}
