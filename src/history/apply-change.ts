@@ -151,7 +151,10 @@ export class ChangeApplier {
       except: task.except,
     })
     for (const outcome of outcomes) {
-      if (outcome.mistake) continue
+      if (outcome.mistake) {
+        this.#history.refused.push({ instruction, id: outcome.subject.id })
+        continue
+      }
       const { subject, applied, entered, moves } = outcome
       if (moves) this.#moves.push({ applied, task, names: namesOf(instruction), entered })
       for (const { edit, isDue } of kind.afterwards?.(instruction, this.#below(task).map(pathsOf)) ?? []) {

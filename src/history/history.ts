@@ -2,6 +2,7 @@ import { cached } from '../cached.js'
 import type { Library } from '../schema/library.js'
 import type { Schema } from '../schema/schema.js'
 import { refsOf } from '../schema/walk.js'
+import type { Instruction } from '../versions/instruction.js'
 import type { Change, Timeline } from '../versions/timeline.js'
 import { Fragments } from './fragments.js'
 import { Lineages } from './lineage.js'
@@ -28,6 +29,8 @@ export class History {
   readonly references = new Map<string, Set<string>>()
   readonly findings: Findings = new Map()
   readonly problems: string[] = []
+  /** The instructions that could not edit a schema, with its id if it has one. The history goes on without them. */
+  readonly refused: { instruction: Instruction; id: string | undefined }[] = []
   /** The schemas and parts that hold a copy of a named schema. */
   readonly hosts = new Set<string>()
   /** The indexes of the changes that touch a schema or a part. */

@@ -18,6 +18,7 @@ describe('the drafted file', () => {
     return join(folder, file)
   }
 
+  const answered = (text) => text.replace(/^ {2}throw new Error.*/m, `return '${placeholder('lossy')}'`)
   const odd = ['it\'s "`x`" \\ */', 'line\nbreak\u2028', '__proto__', '1st']
   const awkward = [
     usersApi(object({ 'old?': ref('1 gone') }), {
@@ -44,7 +45,7 @@ describe('the drafted file', () => {
   it('holds exactly the drafted instructions, whatever the names', async () => {
     const drafted = draft(...awkward)
     const { Change } = await import(
-      write('awkward.ts', printChange(drafted, { name: 'Change', description: odd.join() }))
+      write('awkward.ts', answered(printChange(drafted, { name: 'Change', description: odd.join() })))
     )
     const change = new Change()
     expect(change.description).toBe(odd.join())
@@ -59,10 +60,10 @@ describe('the drafted file', () => {
     const text = printChange(draft(user(Object.fromEntries(names.map((name) => [`${name}?`, string]))), user({})), {
       name: 'Change',
     })
-    const { Change } = await import(write('described.ts', text))
+    const { Change } = await import(write('described.ts', answered(text)))
     const sentences = names.slice(0, 3).map((name) => `User: field \`${name}\` was removed.`)
     expect(new Change().description).toBe(`${sentences.join(' ')} The other changes are listed below.`)
-    expect(text.split('\n').filter((line) => line.length > 120)).toEqual([])
+    expect(text.split('\n').filter((line) => line.length > 120 && !line.includes('lossy: todo('))).toEqual([])
   })
 
   it.each(['ts', 'js'])('cannot be used while a question is open, in %s', async (language) => {

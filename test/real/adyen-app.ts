@@ -26,6 +26,7 @@ const ANSWERS = {
 }
 
 function answer(role, { calls, entries }) {
+  if (role === 'lossy') return 'The newer document has no place for it.'
   const key = `${calls[0].args[0]}.${calls[1].args[0]} ${role}`
   if (key in ANSWERS) return ANSWERS[key]
   const limit = entries[0].after?.maxLength

@@ -25,6 +25,7 @@ const FILLS = {
 const [storedRepository] = base.components.examples.migration.value.repositories
 
 function answer(role, { calls, questions }) {
+  if (role === 'lossy') return 'The newer document has no place for it.'
   const field = [calls[1].args?.[0]].flat().at(-1)
   if (role === 'fill' && field in FILLS) return FILLS[field]
   if (field === 'repositories') return (repositories) => repositories.map((one) => ({ ...storedRepository, ...one }))

@@ -1,8 +1,8 @@
 import { type Draft, draft, type Unreleased } from '../../diff/index.js'
-import { endpointOf, membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
+import { endpointOf, targetOf } from '../../history/kinds/index.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import type { Change } from '../../versions/timeline.js'
-import { type LoadedApp, type Mistakes, resolveVersion, type Scope, selectScope } from '../load-app.js'
+import { type LoadedApp, resolveVersion, type Scope, selectScope } from '../load-app.js'
 import { compareWithLock, type Standing } from '../lock/compare.js'
 import type { LockFile } from '../lock/lock-files.js'
 import { UsageError } from '../usage-error.js'
@@ -49,7 +49,7 @@ export async function draftSinceLock(
   const faulty = unreleased.find((change) => problemsOf(change, mistakes).length > 0)
   if (!chosen?.locked || !faulty) return plain
   const below = unreleased.filter(({ index }) => index >= faulty.index)
-  const instructions = below.flatMap((change) => instructionsOf(api, change, mistakes))
+  const instructions = below.flatMap((change) => instructionsOf(api, change))
   const mending = draft(chosen.locked.contract, chosen.current, {
     ...draftOptions(api, chosen.version),
     unreleased: instructions,
@@ -78,24 +78,17 @@ function unreleasedIn({ name, api: { timeline } }: Scope, lock: readonly LockFil
 }
 
 /** A change's instructions, once for each schema that they aim at. */
-function instructionsOf(api: VersionedApi, change: Change, mistakes: Mistakes | undefined): Unreleased[] {
-  const { shapes, routes = [], findings } = api.migrations().history
-  const problems = problemsOf(change, mistakes)
+function instructionsOf(api: VersionedApi, change: Change): Unreleased[] {
+  const { shapes, routes = [], refused } = api.migrations().history
   return change.instructions.flatMap((instruction) => {
     const target = targetOf(instruction)
-    const { takes, gives } = pathsOf(instruction)
-    const lacksRoute = endpointOf(instruction) && !routes.some((route) => route.instructions.has(instruction))
+    const hasRoute = !endpointOf(instruction) || routes.some((route) => route.instructions.has(instruction))
     const ids = target && 'schemas' in target ? target.schemas.map((schema) => shapes.idOf(schema)) : [undefined]
-    return ids.map((id) => {
-      const found = id === undefined ? findings.has(instruction) : findings.get(instruction)?.has(id)
-      const sought = found
-        ? membersIn(instruction).slice(0, 1)
-        : [...[...takes, ...gives].flat(), ...membersIn(instruction)]
-      const isNamed = problems.some(
-        (problem) => problem.includes(id ?? '') && sought.some((name) => problem.includes(JSON.stringify(name))),
-      )
-      return { instruction, id, isRefused: Boolean(lacksRoute) || isNamed }
-    })
+    return ids.map((id) => ({
+      instruction,
+      id,
+      isRefused: !hasRoute || refused.some((each) => each.instruction === instruction && each.id === id),
+    }))
   })
 }
 

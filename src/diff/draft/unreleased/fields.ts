@@ -5,7 +5,6 @@ import type { Finding, Subject } from '../../finding.js'
 import { call, type Site, type Step } from '../drafted.js'
 import { type Drafting, siteCalls, siteLabel } from '../site.js'
 import { choosePairs, resemblance } from '../steps/pairs.js'
-
 import { changesOf, startsWith } from './aims.js'
 
 export interface Mended {

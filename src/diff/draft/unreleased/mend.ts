@@ -64,7 +64,7 @@ function mendMember(mended: Mended, subject: Subject, instruction: Instruction):
 /** An endpoint that moved again goes back to the address that the instruction knows it by. */
 function mendAddress(drafting: Drafting, mended: Mended, instruction: Instruction): void {
   const named = endpointOf(instruction)
-  if (!named || targetOf(instruction)) return
+  if (!named) return
   const moves = instruction.kind === 'endpoint.had' && changesOf(instruction).path !== undefined
   mended.endpoints = mended.endpoints.map((findings) =>
     findings.map((finding) => {
