@@ -1,4 +1,5 @@
 import { mapDocument, type OpenApiDocument } from '../openapi/document.js'
+import { joinItems } from '../openapi/path-item.js'
 import { isRecord, own, put, type Schema, without } from '../schema/schema.js'
 
 const PREFIX = 'x-api-version-prefix'
@@ -21,7 +22,7 @@ export function withoutVersion(document: OpenApiDocument): OpenApiDocument {
   const paths: OpenApiDocument['paths'] = {}
   for (const [full, item] of Object.entries(mapped.paths ?? {})) {
     const path = `${full}/`.startsWith(`${prefix}/`) ? full.slice(prefix.length) || '/' : full
-    put(paths, path, { ...own(paths, path), ...item })
+    put(paths, path, joinItems(own(paths, path), item))
   }
   return { ...without(mapped, PREFIX), paths }
 }

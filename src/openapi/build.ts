@@ -8,6 +8,7 @@ import { mapDocument, type OpenApiDocument } from './document.js'
 import { layOut } from './lay-out.js'
 import { routesAt, webhooksAt } from './operations.js'
 import type { DescribeOptions } from './options.js'
+import { operationsOf } from './path-item.js'
 import { withUsedSchemas } from './references.js'
 import { checkSecurity, withoutCredentials } from './security.js'
 import { versionMarker } from './version-parameter.js'
@@ -52,8 +53,8 @@ export async function buildDocument(
 }
 
 function tagsOf(...groups: readonly Paths[]): Set<string> {
-  const operations = groups.flatMap((paths) => Object.values(paths)).flatMap((item) => Object.values(item))
-  return new Set(operations.flatMap((operation) => (operation.tags ?? []) as string[]))
+  const operations = groups.flatMap((paths) => Object.values(paths)).flatMap(operationsOf)
+  return new Set(operations.flatMap(([, operation]) => (operation.tags ?? []) as string[]))
 }
 
 /** ReDoc's groups name tags too, and would give away those of other versions. */

@@ -1,4 +1,5 @@
 import { isRecord, type JsonSchema, mapValues, type Schema } from '../schema/schema.js'
+import { METHODS, OTHER_METHODS } from './path-item.js'
 
 /** An OpenAPI document, as plain JSON. */
 export interface OpenApiDocument {
@@ -13,8 +14,6 @@ export interface OpenApiDocument {
 
 /** Stands for every version, where each has paths of its own. */
 export const ALL = 'all'
-
-export const METHODS: readonly string[] = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace']
 
 type Kind = 'document' | 'components' | 'callback' | 'path' | 'operation' | 'link' | 'message' | 'schema'
 type Fields = Readonly<Record<string, readonly [kind: Kind, many?: 'each']>>
@@ -34,7 +33,11 @@ const GRAMMAR: Partial<Record<Kind, Fields>> = {
     callbacks: ['callback', 'each'],
     pathItems: ['path', 'each'],
   },
-  path: { parameters: ['message', 'each'], ...Object.fromEntries(METHODS.map((method) => [method, ['operation']])) },
+  path: {
+    parameters: ['message', 'each'],
+    ...Object.fromEntries(METHODS.map((method) => [method, ['operation']])),
+    [OTHER_METHODS]: ['operation', 'each'],
+  },
   operation: {
     parameters: ['message', 'each'],
     requestBody: ['message'],

@@ -2,7 +2,8 @@ import swagger from '@fastify/swagger'
 import Fastify from 'fastify'
 import { SCHEMAS } from '../schema/references/pointer.js'
 import { isRecord, own, type Schema, without } from '../schema/schema.js'
-import { METHODS, type OpenApiDocument } from './document.js'
+import type { OpenApiDocument } from './document.js'
+import { withOperation } from './path-item.js'
 import { NAME_GUARD, type RouteSchema, RouteSchemaWriter } from './route-schema.js'
 import { Stowage } from './stow.js'
 
@@ -35,8 +36,7 @@ export async function layOut(
   const scratch = Fastify({ exposeHeadRoutes: false })
   await scratch.register(swagger, { openapi: { openapi: '3.1.0' } })
 
-  const described = operations.filter(({ method }) => METHODS.includes(method.toLowerCase()))
-  for (const [index, { schema, path, isWebhook }] of described.entries()) {
+  for (const [index, { schema, path, isWebhook }] of operations.entries()) {
     const names = isWebhook ? [] : (swagger.formatParamUrl(path).match(/(?<=\{)[^{}]+(?=\})/g) ?? [])
     // The router is not asked about the real path or method, which the app's own router may take under other options.
     const swaggerTransform = () => ({ url: `/${index}`, schema: writer.write(schema, names) })
@@ -47,11 +47,11 @@ export async function layOut(
   await scratch.close()
 
   const paths = new Map<string, OpenApiDocument['paths'][string]>()
-  for (const [index, operation] of described.entries()) {
+  for (const [index, operation] of operations.entries()) {
     const written = laidOut[`/${index}`]?.get as Node
     const { method, isWebhook } = operation
     const path = isWebhook ? operation.path : swagger.formatParamUrl(operation.path)
-    paths.set(path, { ...paths.get(path), [method.toLowerCase()]: finish(complete(written, operation), operation) })
+    paths.set(path, withOperation(paths.get(path), method, finish(complete(written, operation), operation)))
   }
   return Object.fromEntries(paths)
 }

@@ -1,4 +1,5 @@
-import { METHODS, type OpenApiDocument } from '../../openapi/document.js'
+import type { OpenApiDocument } from '../../openapi/document.js'
+import { operationsOf } from '../../openapi/path-item.js'
 import { importPeer } from '../../peer.js'
 import { intersectionOf, referenceOf, referTo } from '../../schema/inspect.js'
 import { isNever } from '../../schema/model/shape.js'
@@ -39,9 +40,7 @@ export async function typesOf(document: OpenApiDocument): Promise<string> {
 
 function endpointsOf({ paths }: OpenApiDocument): Schema {
   const endpoints = Object.entries(paths).flatMap(([path, item]) =>
-    Object.entries(item)
-      .filter(([method]) => METHODS.includes(method))
-      .map(([method, operation]): Entry => [`${method.toUpperCase()} ${path}`, endpointOf(operation), true]),
+    operationsOf(item).map(([method, operation]): Entry => [`${method} ${path}`, endpointOf(operation), true]),
   )
   return objectOf(endpoints)
 }

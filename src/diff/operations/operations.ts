@@ -50,8 +50,7 @@ export function readOperations(source: Source, versionPrefix = ''): Operation[] 
   const readItems = (items: JsonObject, kind: 'path' | 'webhook' | 'callback', prefix = ''): void => {
     for (const path of sortedUnion(Object.keys(items)).filter((key) => !key.startsWith('x-'))) {
       const item = source.dereference(items[path])
-      for (const method of METHODS) {
-        const operation = item[method]
+      for (const [method, operation] of methodsOf(item)) {
         if (!isRecord(operation)) continue
         const address = {
           method: method.toUpperCase(),
@@ -71,6 +70,15 @@ export function readOperations(source: Source, versionPrefix = ''): Operation[] 
   readItems(asObject(document.paths), 'path')
   readItems(asObject(document.webhooks ?? document['x-webhooks']), 'webhook')
   return operations
+}
+
+/** OpenAPI 3.2 has a field for the methods that have none of their own, and earlier releases an extension. */
+function methodsOf(item: JsonObject): [method: string, operation: unknown][] {
+  const others = { ...asObject(item['x-oai-additionalOperations']), ...asObject(item.additionalOperations) }
+  return [
+    ...METHODS.map((method): [string, unknown] => [method, item[method]]),
+    ...sortedUnion(Object.keys(others)).map((method): [string, unknown] => [method, others[method]]),
+  ]
 }
 
 function withoutPrefix(path: string, prefix: string): string {
