@@ -70,7 +70,7 @@ export function formatMarkdown(diff: Diff, { undo }: FormatOptions = {}): string
   return blocks.join('\n') || NO_DIFFERENCES
 }
 
-function escapeMarkdown(text: string): string {
+export function escapeMarkdown(text: string): string {
   return text
     .replace(/[\\`*[\]<>&|~$]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|^[#+-]/gu, '\\$&')
     .replace(/^(\d+)([.)])/, '$1\\$2')

@@ -41,6 +41,8 @@ export interface ResponseOptions {
   mediaType: string
   /** The result goes to the schema's serializer, so fields that it would leave out need not be built. */
   filtered: boolean
+  /** The body gets no defaults, and is not filtered before it sets out. */
+  asGiven?: boolean
 }
 
 /** Takes a route's responses down from one stage to an older one. */
@@ -113,7 +115,10 @@ export class ResponseMigration {
       // The serializer would have filled these in, so they are part of what the handler answered.
       ...(touched || converted ? migrations.defaults(node as Schema, this.#from, true) : []),
     ]
-    return this.#segment({ passed: 0, midway: false, status, answered: status, media }, steps)
+    return this.#segment(
+      { passed: 0, midway: false, status, answered: status, media },
+      this.#options.asGiven ? [] : steps,
+    )
   }
 
   #converters(index: number, status: number): EndpointConverter[] {

@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from 'node:fs'
+import { cpSync } from 'node:fs'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import { describe, expect, it } from 'vitest'
 import { expectRefusal, lockedProject, quickProject, usersApp } from './project.js'
@@ -28,12 +28,15 @@ describe('a committed lock in format 1', () => {
     })
   })
 
-  it('is what this release writes, byte for byte', async () => {
+  it('is upgraded by lock, which changes nothing of its contracts', async () => {
     const app = committed()
-    const texts = FILES.map(app.read)
-    rmSync(app.path('api-versions.lock'), { recursive: true })
-    await app.run('lock')
-    expect(FILES.map(app.read)).toEqual(texts)
+    const read = () => FILES.map((file) => JSON.parse(app.read(file)))
+    const before = read()
+    expect((await app.json('lock')).written).toHaveLength(3)
+    expect(read().map(({ 'x-api-versions-values': _, ...contract }) => contract)).toEqual(
+      before.map((file) => ({ ...file, 'x-api-versions-lock': { ...file['x-api-versions-lock'], format: 2 } })),
+    )
+    expect((await app.run('check --strict')).code).toBe(0)
   })
 
   it.each(FILES)('has valid OpenAPI in %s', async (file) => {
@@ -85,7 +88,7 @@ describe('lock files', () => {
     ['something else', () => '{}', /is not a lock file/],
     ['missing a field', (text) => text.replace('"sources"', '"other"'), /is damaged/],
     ['missing a schema', (text) => text.replace('schemas/User', 'schemas/Nobody'), /\.json has a \$ref to nothing/],
-    ['from a later release', (text) => text.replace('"format": 1', '"format": 2'), /lock format 2.*Upgrade/],
+    ['from a later release', (text) => text.replace('"format": 2', '"format": 3'), /lock format 3.*Upgrade/],
     ['a copy of another', (text) => text.replace('2024-01-01', '2025-01-01'), /both lock version 2025-01-01/],
   ])('are neither passed nor replaced when one is %s', async (_, damage, message) => {
     const app = await lockedProject()

@@ -11,6 +11,7 @@ import { aboutFile } from '../read-document.js'
 import { startProgress } from '../terminal.js'
 import { UsageError } from '../usage-error.js'
 import { type Contract, contractOf } from './contract.js'
+import { withinFormat1 } from './format-1.js'
 import { compareHeaders, LOCK_KEY, versionEntry } from './header.js'
 import { type LockFile, REPAIR } from './lock-files.js'
 
@@ -30,6 +31,8 @@ export interface Standing {
   locked?: LockFile
   current?: Contract
   draft?: Draft
+  /** What the app has, and a file in format 1 could not hold. */
+  notLocked?: string[]
 }
 
 export function breaks({ status }: Standing): boolean {
@@ -69,14 +72,16 @@ export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: rea
 
 function compareVersion(api: VersionedApi, version: Version, locked: LockFile, current: Contract): Partial<Standing> {
   try {
-    const drafted = draft(locked.contract, current, draftOptions(api, version.value))
+    const [comparable, notLocked] =
+      locked.header.format === 1 ? withinFormat1(api, current, locked.contract) : [current]
+    const drafted = draft(locked.contract, comparable, draftOptions(api, version.value))
     const entries = [
       ...compareHeaders(locked.header, current[LOCK_KEY], api),
       ...changedSchemes(locked.contract, current),
       ...(drafted.entries.every(isNewSpelling) ? [] : drafted.entries),
     ]
     const status = entries.some((entry) => entry.breaking) ? 'broken' : entries.length > 0 ? 'compatible' : 'unchanged'
-    return { status, entries, locked, draft: drafted }
+    return { status, entries, locked, draft: drafted, notLocked }
   } catch (error) {
     if (!(error instanceof DocumentError)) throw error
     const message =

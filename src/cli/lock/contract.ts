@@ -7,6 +7,8 @@ import { mapChildren } from '../../schema/walk.js'
 import type { Version } from '../../versions/version.js'
 import { withoutVersion } from '../without-version.js'
 import { headerOf, LOCK_KEY, type LockHeader } from './header.js'
+import { printLines, sorted } from './json.js'
+import { VALUES_KEY } from './values/recording.js'
 
 /** One version's OpenAPI document, cut down to what clients can depend on. */
 export type Contract = OpenApiDocument & { [LOCK_KEY]: LockHeader }
@@ -51,17 +53,11 @@ export async function contractOf(api: VersionedApi, version: Version, scope: str
   }
 }
 
-/** JSON in which an object of scalars takes one line, so that a review shows most changes beside their field's name. */
+/** Each recorded value takes one line, and so does each variant of it. */
 export function printContract(contract: Contract): string {
-  const print = (value: unknown, indent: string): string => {
-    if (typeof value !== 'object' || value === null || Object.keys(value).length === 0) return JSON.stringify(value)
-    const inner = `${indent}  `
-    if (Array.isArray(value)) return `[\n${value.map((item) => inner + print(item, inner)).join(',\n')}\n${indent}]`
-    const fields = Object.entries(value).map(([name, field]) => `${JSON.stringify(name)}: ${print(field, inner)}`)
-    if (Object.values(value).every((field) => Object(field) !== field)) return `{ ${fields.join(', ')} }`
-    return `{\n${inner}${fields.join(`,\n${inner}`)}\n${indent}}`
-  }
-  return `${print(contract, '')}\n`
+  const isValue = ([top, , , field, ...deeper]: readonly string[]): boolean =>
+    top === VALUES_KEY && field !== undefined && (field !== 'variants' || deeper.length > 0)
+  return printLines(JSON.parse(JSON.stringify(contract)), isValue)
 }
 
 function pick(node: object, keys: ReadonlySet<string>): Schema {
@@ -97,12 +93,4 @@ function withDescribedResponses(holder: Schema): Schema {
 function contractScheme(scheme: unknown): unknown {
   if (!isRecord(scheme)) return scheme
   return { ...pick(scheme, SCHEME), flows: scheme.flows && {}, openIdConnectUrl: scheme.openIdConnectUrl && '/' }
-}
-
-/** Keys in the order of their code units, which no locale affects. */
-function sorted(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sorted)
-  if (!isRecord(value)) return value
-  const names = Object.keys(value).filter((name) => value[name] !== undefined)
-  return Object.fromEntries(names.sort().map((name) => [name, sorted(value[name])]))
 }

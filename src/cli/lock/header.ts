@@ -6,7 +6,7 @@ import { hasPassed } from '../../versions/retirement.js'
 import type { Version } from '../../versions/version.js'
 
 /** The format of the files that this release writes. It reads every format up to this one. */
-export const LOCK_FORMAT = 1
+export const LOCK_FORMAT = 2
 export const LOCK_KEY = 'x-api-versions-lock'
 
 /** What a lock file says about itself, and about how a client reaches its version. */
@@ -40,7 +40,12 @@ export function headerOf(api: VersionedApi, version: Version, scope: string, pat
 
 /** Whether `header` is whole, in a format that this release reads. */
 export function isHeader(header: unknown): header is LockHeader {
-  if (!isRecord(header) || header.format !== LOCK_FORMAT || typeof header.hasDefault !== 'boolean') return false
+  if (
+    !isRecord(header) ||
+    (header.format !== 1 && header.format !== LOCK_FORMAT) ||
+    typeof header.hasDefault !== 'boolean'
+  )
+    return false
   const { version, sources, scope = '', sunset = '', aliases = [] } = header
   if (!Array.isArray(aliases) || !Array.isArray(sources)) return false
   return [version, scope, sunset, ...aliases, ...sources].every((each) => typeof each === 'string')

@@ -3,6 +3,8 @@ import { formatMarkdown, formatText, type TextOptions, undoText } from '../../di
 import type { Entry } from '../../versions/entry.js'
 import { count, paint } from '../terminal.js'
 import type { Standing, Status } from './compare.js'
+import type { Review } from './review.js'
+import { resultsText } from './values/entries.js'
 
 const TONES = { breaking: 'red', safe: 'green', code: 'cyan' } as const
 
@@ -41,7 +43,7 @@ export function describeStandings(standings: readonly Standing[], format: 'text'
       const repeated = entries.length - fresh.length
       const again = repeated === 0 ? '' : `, with ${count(repeated, 'change')} listed above and these`
       const headline = `${standing.version}${within(scope)} ${HEADLINES[status === 'broken' ? status : 'compatible']}${again}`
-      const undo = (entry: Entry): string | undefined => undoOf(standing, entry)
+      const undo = (entry: Entry): string | undefined => resultsText(entry) ?? undoOf(standing, entry)
       blocks.push(
         markdown
           ? `# ${headline}\n\n${formatMarkdown({ entries: fresh }, { undo })}`
@@ -58,11 +60,12 @@ function within(scope: string): string {
 }
 
 /** The report for `--json`. */
-export function standingsAsData(standings: readonly Standing[]): object[] {
+export function standingsAsData(standings: readonly Review[]): object[] {
   return standings.map((standing) => ({
     ...(standing.scope !== '' && { scope: standing.scope }),
     version: standing.version,
     status: standing.status,
+    upcoming: standing.upcoming,
     entries: standing.entries.map((entry) => ({ ...entry, undo: undoOf(standing, entry) })),
   }))
 }

@@ -1,0 +1,109 @@
+import type { ChangeRecord, Check } from '../../../../history/records.js'
+import { type Step, stepsIn } from '../../../../history/steps.js'
+import type { VersionedApi } from '../../../../plugin/api.js'
+import { selfContained, toJsonSchema } from '../../../../schema/emit.js'
+import type { Schema } from '../../../../schema/schema.js'
+import { reachable } from '../../../../schema/walk.js'
+import type { Caller } from '../../../../versions/ambient.js'
+import type { ConverterContext } from '../../../../versions/instruction.js'
+import type { Change } from '../../../../versions/timeline.js'
+import type { Topic, Way } from '../recording.js'
+
+/** The changes between two released versions. Both ends are locked, so nothing that is added later lies inside. */
+export class Span {
+  readonly api: VersionedApi
+  readonly newer: string
+  readonly older: string
+  readonly newerStage: number
+  readonly olderStage: number
+  readonly records: readonly ChangeRecord[]
+
+  constructor(api: VersionedApi, newer: string, older: string) {
+    this.api = api
+    this.newer = newer
+    this.older = older
+    this.newerStage = api.timeline.stageOf(newer)
+    this.olderStage = api.timeline.stageOf(older)
+    this.records = api.migrations().history.records.slice(this.newerStage, this.olderStage)
+  }
+
+  /** The stage at which values set out. */
+  start(way: Way): number {
+    return way === 'up' || way === 'validate older' ? this.olderStage : this.newerStage
+  }
+
+  caller(way: Way): Caller {
+    return { timeline: this.api.timeline, version: way === 'validate newer' ? this.newer : this.older }
+  }
+
+  /** The validators that apply on one side alone, each with the change that says so. */
+  checks(way: Way): { check: Check; change: Change }[] {
+    if (!way.startsWith('validate')) return []
+    const stage = this.start(way)
+    return this.api.migrations().history.checks.flatMap((check) => {
+      const index = way === 'validate older' ? check.first - 1 : check.last
+      const change = this.records[index - this.newerStage]?.change
+      return change && check.first <= stage && stage <= check.last ? [{ check, change }] : []
+    })
+  }
+
+  /** `node` as self-contained JSON Schema, on the side where values set out. */
+  schemaOf(node: Schema, way: Way): Schema {
+    return toJsonSchema(selfContained(node, this.api.migrations().view(this.start(way))))
+  }
+}
+
+/** The most that some changes do to a value: run `code`, write a `constant`, or only `move` it. */
+export type Effect = 'code' | 'constant' | 'move'
+
+/** One kind of value on one way through a span, as the app has it now. */
+export interface Subject {
+  topic: Topic
+  caller: Caller
+  /** Those that have an effect on it. */
+  changes: Change[]
+  /** Absent where the contracts on both sides say all that happens. */
+  effect: Effect | undefined
+  /** The schema of its inputs. */
+  source(): Schema
+  /** It may edit `given`, and be async. */
+  run(given: unknown, context: ConverterContext): unknown
+}
+
+export function effectOf(steps: readonly Step[]): Effect | undefined {
+  const all = reachable(stepsIn(steps), (step) => (step.op === 'later' ? stepsIn(step.steps()) : []))
+  return strongest(
+    [...all].map((step) => {
+      if (step.op === 'call' || step.op === 'derive') return 'code'
+      if (step.op === 'fill') return typeof step.value === 'function' ? 'code' : 'constant'
+      return step.op === 'replace' ? 'constant' : step.op === 'move' ? 'move' : undefined
+    }),
+  )
+}
+
+function strongest(effects: readonly (Effect | undefined)[]): Effect | undefined {
+  return (['code', 'constant', 'move'] as const).find((effect) => effects.includes(effect))
+}
+
+/** Sums up what each change does. */
+export function summary(
+  effects: readonly (readonly [Change, Effect | undefined])[],
+): Pick<Subject, 'changes' | 'effect'> {
+  return {
+    changes: [...new Set(effects.flatMap(([change, effect]) => (effect ? change : [])))],
+    effect: strongest(effects.map(([, effect]) => effect)),
+  }
+}
+
+/** What each change of a span does to the schemas or parts under some keys, leaving aside the named ones inside them. */
+export function effectsOn(span: Span, keys: readonly string[], way: Way): [Change, Effect | undefined][] {
+  if (way !== 'up' && way !== 'down')
+    return span.checks(way).flatMap(({ check, change }) => (keys.includes(check.key) ? [[change, 'code']] : []))
+  return span.records.map(({ change, entries }) => [
+    change,
+    effectOf(keys.flatMap((key) => entries.get(key) ?? []).flatMap((entry) => entry[way])),
+  ])
+}
+
+/** The result of a value that validators let through. */
+export const ACCEPTED = 'accepted'
