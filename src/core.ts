@@ -2,6 +2,7 @@ export { type MigrateOptions, VersionBundle, type VersionBundleOptions } from '.
 export type { Changelog, ChangelogChange, ChangelogOptions, ChangelogVersion } from './changelog/changelog.js'
 export { type Diff, type DiffSchemasOptions, diff, diffSchemas } from './diff/diff.js'
 export { DocumentError } from './diff/source.js'
+export { derivedFrom } from './schema/derived-from.js'
 export type { JsonSchema } from './schema/schema.js'
 export { VersionChange, type VersionChangeClass, VersionChangeWithSideEffects } from './versions/change.js'
 export {

@@ -98,8 +98,9 @@ export class Engine {
   }
 
   #resolved(node: Schema): Schema {
-    const { shapes } = this.history
-    const unknown = [...shapes.reach(refsOf(node))].filter((id) => !shapes.of(id))
+    const { shapes, copies } = this.history
+    const reached = shapes.reach(refsOf(node))
+    const unknown = [...reached].filter((id) => !shapes.of(id))
     reportProblems(
       unknown.map(
         (id) =>
@@ -107,6 +108,7 @@ export class Engine {
       ),
     )
     if (sourceOf(node)) reportProblems(unreadableIn(node, this.history))
+    reportProblems(copies.problems(reached))
     return node
   }
 }

@@ -15,6 +15,7 @@ const ALLOWED = {
   'diff/schemas/compare-shapes.ts': ['nullable'],
   'diff/draft/steps/': ['nullable'],
   'history/kinds/field-had.ts': ['nullable'],
+  'history/copies/follow-fields.ts': ['nullable'],
   // Also the list of keywords from which a misspelled one is guessed.
   'history/keywords.ts': ['nullable', 'allOf'],
 }

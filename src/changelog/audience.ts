@@ -3,7 +3,6 @@ import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, targetOf } from '../history/kinds/index.js'
 import { keysOf, type Route } from '../history/route.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
-import { writtenId } from '../schema/written.js'
 import type { Fields, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 
@@ -17,10 +16,11 @@ export function isUnlisted({ hide, tags }: Fields): boolean {
   return Boolean(hide) || (Array.isArray(tags) && tags.includes('X-HIDDEN'))
 }
 
-/** The ids of the named schemas that an instruction is aimed at. */
-export function schemaIdsOf(instruction: Instruction): string[] {
+/** The ids of the schemas that an instruction is aimed at. A marked copy that is named beside its source adds nothing. */
+export function schemaIdsOf(instruction: Instruction, { shapes, copies }: History): string[] {
   const target = targetOf(instruction)
-  return (target && 'schemas' in target ? target.schemas : []).map((schema) => String(writtenId(schema)))
+  const ids = (target && 'schemas' in target ? target.schemas : []).flatMap((schema) => shapes.idOf(schema) ?? [])
+  return ids.filter((id) => !copies.followers.get(instruction)?.has(id))
 }
 
 /** The routes whose callers notice one change. Without an app there are none. */
@@ -54,7 +54,9 @@ export class Audience {
     const endpoint = endpointOf(instruction)
     if (endpoint) return endpoint.methods.map((method) => ({ method, path: endpoint.path }))
     const users = new Set(
-      schemaIdsOf(instruction).flatMap((id) => DIRECTIONS.flatMap((direction) => this.usersOf(id, direction))),
+      schemaIdsOf(instruction, this.#history)
+        .flatMap((id) => this.#history.copies.reachedThrough(instruction, id))
+        .flatMap((id) => DIRECTIONS.flatMap((direction) => this.usersOf(id, direction))),
     )
     // A change above this one, in the same version, may have moved the route.
     const stage = this.#history.timeline.stageOf(this.#change.version)

@@ -2,6 +2,7 @@ import { code, type Line } from '../history/editor.js'
 import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, schemaKindOf, targetOf } from '../history/kinds/index.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
+import { isUnnamedCopy } from '../schema/derived.js'
 import { toJsonSchema } from '../schema/emit.js'
 import { sameJson } from '../schema/schema.js'
 import type { Entry } from '../versions/entry.js'
@@ -90,14 +91,7 @@ export function entriesOf(
   const target = targetOf(instruction)
   const findings = history.findings.get(instruction)
   if (target && 'schemas' in target) {
-    return schemaIdsOf(instruction).flatMap((id) => {
-      const schema = history.shapes.nameAt(id, change.index)
-      const lines = schemaKindOf(instruction)?.describe?.(instruction, code(schema), findings?.get(id)) ?? []
-      const travels = (direction: Direction): boolean => audience.usersOf(id, direction).length > 0
-      // A schema that no route uses may be a webhook's or a stored document's, where anything can break.
-      const breaks = (direction: Direction): boolean => travels(direction) || !DIRECTIONS.some(travels)
-      return lines.map((line) => ({ ...entryOf(line, breaks), schema }))
-    })
+    return schemaIdsOf(instruction, history).flatMap((id) => schemaEntries(instruction, id, change, history, audience))
   }
   const endpoint = endpointOf(instruction)
   return (endpoint?.methods ?? []).flatMap((method) => {
@@ -110,6 +104,36 @@ export function entriesOf(
       ...entryOf(line, (direction) => (direction === 'down') === (target?.part === 'response')),
       ...place,
     }))
+  })
+}
+
+/** Each is said once, of the source, and is breaking if it is so for the source or for one of its copies. */
+function schemaEntries(
+  instruction: Instruction,
+  id: string,
+  change: Change,
+  history: History,
+  audience: Audience,
+): Entry[] {
+  const { copies, shapes, findings } = history
+  const schema = isUnnamedCopy(id) ? undefined : shapes.nameAt(id, change.index)
+  const linesOf = (each: string): Line[] => {
+    const said = copies.followers.get(instruction)?.get(each) ?? instruction
+    const subject = schema === undefined ? copies.nameOf(id, code) : code(schema)
+    return schemaKindOf(said)?.describe?.(said, subject, findings.get(instruction)?.get(each)) ?? []
+  }
+  const reached = copies.reachedThrough(instruction, id)
+  const travels = (each: string, direction: Direction): boolean => audience.usersOf(each, direction).length > 0
+  // A schema that no route uses may be a webhook's or a stored document's, where anything can break.
+  const isUnused = !reached.some((each) => DIRECTIONS.some((direction) => travels(each, direction)))
+  return linesOf(id).map((line) => {
+    const isSame = (other: Line): boolean =>
+      other.message === line.message || (line.kind === 'field.added' && other.kind === line.kind)
+    const breaksIn = (each: string): boolean =>
+      linesOf(each)
+        .filter(isSame)
+        .some(({ breaking }) => (typeof breaking === 'boolean' ? breaking : isUnused || travels(each, breaking)))
+    return { ...entryOf({ ...line, breaking: reached.some(breaksIn) }, () => false), schema }
   })
 }
 

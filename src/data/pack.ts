@@ -1,6 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
-import { referenceOf } from '../schema/inspect.js'
+import { givenIdOf } from '../schema/derived.js'
 import { HEAD, LATEST } from '../versions/timeline.js'
 import { describePath, listFaults } from './describe.js'
 import { DataError, messageOf } from './errors.js'
@@ -92,7 +92,7 @@ export function unpackAll<Value = unknown>(versions: VersionBundle, data: unknow
 }
 
 function nameToStore(versions: VersionBundle, stored: StoredSchema, version: string): string {
-  const id = referenceOf(stored.node)
+  const id = givenIdOf(stored.node)
   if (id === undefined) {
     throw new DataError('API_DATA_UNKNOWN_SCHEMA', 'A document records the name of its schema. Give the schema an $id.')
   }

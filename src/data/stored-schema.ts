@@ -4,7 +4,7 @@ import { engineOf } from '../engine.js'
 import { mentionsOf } from '../history/owners.js'
 import type { Documents } from '../migration/documents.js'
 import { Unfit } from '../migration/failure.js'
-import { referenceOf } from '../schema/inspect.js'
+import { givenIdOf } from '../schema/derived.js'
 import type { Schema } from '../schema/schema.js'
 import { HEAD, type Timeline } from '../versions/timeline.js'
 import { describeFailure, describeMisfit, describePath, listFaults } from './describe.js'
@@ -50,7 +50,7 @@ export class StoredSchema {
 
   /** What the schema is called in a version. */
   nameAt(version: string): string {
-    const id = referenceOf(this.node)
+    const id = givenIdOf(this.node)
     const { shapes } = this.#documents.migrations.history
     return id === undefined ? 'the schema' : shapes.nameAt(id, this.timeline.stageOf(version))
   }

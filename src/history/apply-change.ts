@@ -5,6 +5,9 @@ import type { Instruction, PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { Agenda, Task } from './agenda.js'
 import { refusedConstants } from './constants.js'
+import { CannotFollow } from './copies/comparison.js'
+import type { Following } from './copies/following.js'
+import { refusal } from './copies/refusals.js'
 import { Mistake, quote } from './editor.js'
 import type { History } from './history.js'
 import { instructingChange } from './instructed.js'
@@ -18,12 +21,13 @@ import { keysOf, labelOf, type Media, type Route, readMedia } from './route.js'
 import type { RouteEditor } from './route-editor.js'
 import { type Outcome, SchemaEditing, type Work } from './schema-editing.js'
 import type { Subject } from './schema-editor.js'
-import { namedSubjects, unknownSubjects } from './subjects.js'
+import { type Followed, namedSubjects, unknownSubjects, withFollowers } from './subjects.js'
 
 /** Applies one change's instructions, from the top, to a history that has reached the change's newer side. */
 export class ChangeApplier {
   readonly #history: History
   readonly #agenda: Agenda
+  readonly #following: Following
   readonly #change: Change
   readonly #stage: number
   readonly #aimed: ReadonlyMap<object, Route[]>
@@ -32,9 +36,16 @@ export class ChangeApplier {
   readonly #last: (() => void)[] = []
   readonly #moves: Move[] = []
 
-  constructor(history: History, agenda: Agenda, change: Change, aimed: ReadonlyMap<object, Route[]>) {
+  constructor(
+    history: History,
+    agenda: Agenda,
+    following: Following,
+    change: Change,
+    aimed: ReadonlyMap<object, Route[]>,
+  ) {
     this.#history = history
     this.#agenda = agenda
+    this.#following = following
     this.#change = change
     this.#stage = change.index + 1
     this.#aimed = aimed
@@ -80,13 +91,17 @@ export class ChangeApplier {
     const { instruction } = task
     const before = shapes.lookupAt(this.#rounds.stage)
     problems.push(...unknownSubjects(task, schemas, this.#history))
-    const subjects = namedSubjects(task, shapes, before).map(({ name, ...subject }) => ({
-      ...subject,
-      found: this.#finder(instruction, name),
-    }))
-    if (subjects.length === 0) return
+    const named = namedSubjects(task, shapes, before)
+    if (named.length === 0) return
     const waiting = this.#agenda.sameVersion(task)
     const repeats = takeRepeats(task, waiting, before)
+    const said = new Map(named.flatMap(({ name, key }) => [name, key].map((id) => [id, instruction])))
+    for (const [id, repeat] of repeats) said.set(id, repeat.instruction)
+    const followers = this.#following.followersOf(task, said, this.#rounds.stage)
+    const subjects = withFollowers(named, followers, task, this.#history).map((subject) => ({
+      ...subject,
+      found: this.#finder(subject.follower?.own ?? instruction, subject.name),
+    }))
     problems.push(...this.#onSchemas(task, subjects, repeats))
     const [found] = findings.get(instruction)?.values() ?? []
     if (found) for (const [id, repeat] of repeats) this.#finder(repeat.instruction, id)(found)
@@ -130,7 +145,7 @@ export class ChangeApplier {
   }
 
   /** Returns the problems. */
-  #onSchemas(task: Task, subjects: readonly Subject[], repeats: ReadonlyMap<string, Task>): string[] {
+  #onSchemas(task: Task, subjects: readonly Followed[], repeats: ReadonlyMap<string, Task>): string[] {
     const { instruction } = task
     const kind = schemaKindOf(instruction)
     if (!kind)
@@ -140,16 +155,15 @@ export class ChangeApplier {
       (each: Instruction): Work['edit'] =>
       (node, editor) =>
         kind.edit(each, node, editor, below)
+    const followers = new Map(subjects.map(({ id, follower }) => [id, follower]))
+    const edit: Work['edit'] = (node, editor) => {
+      const { id = '', says = instruction } = followers.get(editor.id) ?? {}
+      if (!(says instanceof CannotFollow)) return editOf(says)(node, editor)
+      return refusal(says, instruction, this.#history.copies.nameOf(id), node, editor)
+    }
     const instead = new Map([...repeats].map(([id, repeat]) => [id, editOf(repeat.instruction)]))
     const { phase, extensions } = kind
-    const outcomes = this.#edit(subjects, {
-      instruction,
-      edit: editOf(instruction),
-      phase,
-      extensions,
-      instead,
-      except: task.except,
-    })
+    const outcomes = this.#edit(subjects, { instruction, edit, phase, extensions, instead, except: task.except })
     for (const outcome of outcomes) {
       if (outcome.mistake) {
         this.#history.refused.push({ instruction, id: outcome.subject.id })
@@ -163,7 +177,9 @@ export class ChangeApplier {
         if (!isDue || !tidy()) this.#last.push(tidy)
       }
     }
-    return outcomes.flatMap(({ subject, mistake }) => (mistake ? `${subject.label} ${mistake.message}` : []))
+    return this.#following
+      .settle(task, outcomes, followers)
+      .flatMap(({ subject, mistake }) => (mistake ? `${subject.label} ${mistake.message}` : []))
   }
 
   /** The instructions of this change that are still to come for the same schema or part. */

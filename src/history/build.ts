@@ -1,8 +1,10 @@
 import { cached } from '../cached.js'
 import { conflictProblem, isJsonSchema, type Library } from '../schema/library.js'
+import { allMarkers, markedIn } from '../schema/markers.js'
 import type { Timeline } from '../versions/timeline.js'
 import { Agenda } from './agenda.js'
 import { ChangeApplier } from './apply-change.js'
+import { Following } from './copies/following.js'
 import { History } from './history.js'
 import { aimsOf } from './instructed.js'
 import { targetOf } from './kinds/index.js'
@@ -18,10 +20,15 @@ export function buildHistory(timeline: Timeline, library: Library, routes?: read
   for (const schema of targets.flatMap((target) => (target && 'schemas' in target ? target.schemas : []))) {
     if (isJsonSchema(schema)) library.read(schema)
   }
+  // A copy follows its source from head down, also one that only an older version has.
+  for (const copy of markedIn(timeline.changes.map((change) => change.instructions))) library.idOf(copy)
+  // A definition is read when a reference first leads to it.
+  if (allMarkers().length > 0) history.shapes.reach(history.shapes.keys())
   const aimed = new Map<object, Route[]>()
   for (const route of routes ?? []) for (const each of route.instructions) cached(aimed, each, () => []).push(route)
   const agenda = new Agenda(timeline.changes, history.shapes, aimed)
-  for (const change of timeline.changes) new ChangeApplier(history, agenda, change, aimed).apply()
+  const following = new Following(history, agenda)
+  for (const change of timeline.changes) new ChangeApplier(history, agenda, following, change, aimed).apply()
   const conflicts = [...library.conflicts, ...[...library.ambiguous].filter((id) => aimsOf(history).has(id))]
   history.problems.push(...outOfReach(history), ...unreadableProblems(history), ...conflicts.map(conflictProblem))
   return history

@@ -4,6 +4,7 @@ import type { Field } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import type { Converter, Instruction, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import type { Comparison } from './copies/comparison.js'
 import type { Lineage } from './lineage.js'
 import type { Direction, Position, Step } from './steps.js'
 
@@ -31,6 +32,8 @@ export interface Lack {
   field?: string
   /** Follows the name of the schema or route. */
   problem: string
+  /** No converter makes up for it. */
+  isFinal?: boolean
 }
 
 /** A member that an enum leaves out in one direction, which a required field has no room for. */
@@ -93,6 +96,9 @@ export interface Editor extends EditContext {
 /** A fault in an instruction. Its message follows the name of the schema or route. */
 export class Mistake extends Error {}
 
+/** The mistake of naming what a schema lacks, or saying what it says already. A marked copy may well do either. */
+export class NoEffect extends Mistake {}
+
 /** The mistake of giving a field a name that another has. It counts in a schema that extends the subject, too. */
 export class Collision extends Mistake {}
 
@@ -116,6 +122,8 @@ export interface Paths {
 export interface SchemaKind<Data> {
   /** `below` gives the instructions that are still to come, in any version. */
   edit(instruction: Data, node: Schema, editor: Editor, below: () => Instruction[]): Edit
+  /** What it says of a marked copy of its subject, if anything. Throws `CannotFollow` where nothing would be right. */
+  follow(instruction: Data, comparison: Comparison): Data | undefined
   /** `newer` is what `edit` found, when the schema is known. */
   describe?(instruction: Data, subject: string, newer: Field | undefined): Line[]
   /**

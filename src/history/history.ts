@@ -4,6 +4,7 @@ import type { Schema } from '../schema/schema.js'
 import { refsOf } from '../schema/walk.js'
 import type { Instruction } from '../versions/instruction.js'
 import type { Change, Timeline } from '../versions/timeline.js'
+import { Copies } from './copies/copies.js'
 import { Fragments } from './fragments.js'
 import { Lineages } from './lineage.js'
 import type { ChangeRecord, Check, Findings, Need, Omission, Round } from './records.js'
@@ -25,6 +26,7 @@ export class History {
   readonly supplies = new Supplies()
   readonly omissions: Omission[] = []
   readonly fragments: Fragments
+  readonly copies: Copies
   /** The ids that the schemas in instructions refer to, by the label of the instruction's subject. */
   readonly references = new Map<string, Set<string>>()
   readonly findings: Findings = new Map()
@@ -41,6 +43,7 @@ export class History {
     this.timeline = timeline
     this.shapes = new Shapes(library)
     this.fragments = new Fragments(this.shapes)
+    this.copies = new Copies(this.shapes, routes)
     this.routes = routes
   }
 

@@ -1,13 +1,15 @@
 import { cached } from '../cached.js'
+import { referTo } from '../schema/inspect.js'
 import type { PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
+import { idsOf } from './extensions.js'
 import type { History } from './history.js'
 import { targetOf } from './kinds/index.js'
 import type { Route } from './route.js'
 
 const targets = new WeakMap<History, Map<string, Change>>()
 
-/** The named schemas that instructions are aimed at, each with the newest change that has one. */
+/** The named schemas that instructions are aimed at, and their marked copies, each with a change that has one. */
 export function aimsOf(history: History): ReadonlyMap<string, Change> {
   return cached(targets, history, () => {
     const entries = history.timeline.changes.flatMap((change) =>
@@ -17,7 +19,14 @@ export function aimsOf(history: History): ReadonlyMap<string, Change> {
         .flatMap((schema) => history.shapes.idOf(schema) ?? [])
         .map((id) => [id, change] as const),
     )
-    return new Map(entries.reverse())
+    const aims = new Map(entries.reverse())
+    const lookup = history.shapes.lookupAt(0)
+    const copies = history.copies.ids().flatMap((id) => {
+      const sources = [...history.copies.ancestorsOf(id)].flatMap((source) => idsOf(referTo(source), lookup))
+      const change = sources.map((source) => aims.get(source)).find(Boolean)
+      return change ? [[id, change] as const] : []
+    })
+    return new Map([...copies, ...aims])
   })
 }
 

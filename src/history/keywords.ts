@@ -4,7 +4,7 @@ import { withNull } from '../schema/nullable.js'
 import { ANNOTATIONS, type Schema, without } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
 import type { Fields } from '../versions/instruction.js'
-import { code, type Editor, Mistake, quote } from './editor.js'
+import { code, type Editor, Mistake, NoEffect, quote } from './editor.js'
 
 /** The older schema that `had` describes, from its `schema`, `nullable` and JSON Schema keywords. */
 export function withChanges(newer: Schema, changes: Fields, editor: Editor): Schema {
@@ -69,7 +69,7 @@ export function withoutKeywords(newer: Schema, keywords: readonly string[], subj
     const older = withKeywordEdited(editor.open(node), keyword, editor, (holder) => without(holder, keyword))
     if (!isSame(older, node, editor.lookup)) return older
     const hint = didYouMean(keyword, Object.keys(dereference(node, editor.lookup)))
-    throw new Mistake(`has no keyword ${quote(keyword)}${subject} in this version.${hint}`)
+    throw new NoEffect(`has no keyword ${quote(keyword)}${subject} in this version.${hint}`)
   }, newer)
 }
 

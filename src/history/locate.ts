@@ -15,7 +15,7 @@ import type { Lookup, Schema } from '../schema/schema.js'
 import { editChildren, reachable } from '../schema/walk.js'
 import { didYouMean } from '../suggest.js'
 import type { Path } from '../versions/instruction.js'
-import { type Edit, type Editor, Mistake, quote } from './editor.js'
+import { type Edit, type Editor, type Mistake, NoEffect, quote } from './editor.js'
 import { withTrail } from './samples.js'
 import { at, choose, type Direction, entries, items, type Step } from './steps.js'
 
@@ -139,9 +139,9 @@ export function unknownField(root: Schema, path: Path, lookup: Lookup): Mistake 
       name,
       fields.map(([key]) => key),
     )
-    return new Mistake(`has no field ${quote(path.slice(0, index + 1).join('.'))} in this version.${hint}`)
+    return new NoEffect(`has no field ${quote(path.slice(0, index + 1).join('.'))} in this version.${hint}`)
   }
-  return new Mistake(`has no object${path.length > 0 ? ` at ${quote(path.join('.'))}` : ''} that this can apply to.`)
+  return new NoEffect(`has no object${path.length > 0 ? ` at ${quote(path.join('.'))}` : ''} that this can apply to.`)
 }
 
 export function startsWith(path: Path, start: Path): boolean {

@@ -3,6 +3,7 @@ import { mentionsField } from '../schema/edit/fields.js'
 import { conjuncts, fieldsOf, isDemanded, referTo } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { childrenOf, reachable } from '../schema/walk.js'
+import { isOutsideRoutes } from './copies/refusals.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { namesOf } from './kinds/index.js'
@@ -18,15 +19,16 @@ export function unmetNeeds(history: History): string[] {
 }
 
 /** A need counts where a route carries the schema across the change, and no converter on the way could meet it. */
-function isUnmet({ change, key, aim, direction, field, except }: Need, history: History): boolean {
+function isUnmet({ change, key, aim, direction, field, except, isFinal }: Need, history: History): boolean {
   const { shapes, records, timeline, routes = [] } = history
+  if (isFinal && direction === 'down' && isOutsideRoutes(key, history)) return true
   if (history.supplies.has(change, aim, direction, field)) return false
   const [newer, older] = [change.index, change.index + 1]
   const record = records[change.index]
   const converted = [...(record?.entries ?? [])].flatMap(([owner, entries]) =>
     entries.some((entry) => entry.phase === 'converters' && entry[direction].length > 0) ? [owner] : [],
   )
-  if ([key, aim].some((each) => shapes.reach(converted, newer).has(each))) return false
+  if (!isFinal && [key, aim].some((each) => shapes.reach(converted, newer).has(each))) return false
   const isPart = shapes.library.get(key) === undefined
   const carriesAlone = (route: Route): boolean => {
     const lookup = shapes.lookupAt(newer)
@@ -41,7 +43,8 @@ function isUnmet({ change, key, aim, direction, field, except }: Need, history: 
       ) &&
       history.uses(route, key, direction, older) &&
       (isPart || history.uses(route, key, direction, newer)) &&
-      !record?.converters.some((each) => each.direction === direction && (each.route ?? route) === route) &&
+      (isFinal ||
+        !record?.converters.some((each) => each.direction === direction && (each.route ?? route) === route)) &&
       carriesAlone(route),
   )
 }

@@ -54,7 +54,7 @@ function repeatsOf(task: Task, tasks: readonly Task[], mayInterfere: (between: T
 }
 
 /** Whether two instructions describe the same older field, whatever they aim at and however they fill or convert it. */
-export function saysTheSame(a: Task, b: Task): boolean {
-  const said = ({ instruction }: Task): object => without(instruction, 'target', 'fill', 'always', 'up', 'down')
+export function saysTheSame(a: Pick<Task, 'instruction'>, b: Pick<Task, 'instruction'>): boolean {
+  const said = ({ instruction }: typeof a): object => without(instruction, 'target', 'fill', 'always', 'up', 'down')
   return a.instruction.kind === b.instruction.kind && sameJson(said(a), said(b))
 }

@@ -4,6 +4,7 @@ import { didYouMean } from '../suggest.js'
 import type { EndpointTarget, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { alikeBranches } from './alike-branches.js'
+import { repeatsOnRoutes } from './copies/refusals.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
@@ -43,6 +44,8 @@ export function routeProblems(history: History, explain: Explain): string[] {
   return [
     ...unmatched,
     ...neverRestored,
+    ...history.copies.problems(),
+    ...repeatsOnRoutes(history),
     ...unmetNeeds(history),
     ...alikeBranches(history),
     ...nameClashes(history),

@@ -1,10 +1,9 @@
 import { cached } from '../cached.js'
 import { holdsRules } from '../schema/composition.js'
-import { referenceOf } from '../schema/inspect.js'
+import { isUnnamedCopy } from '../schema/derived.js'
 import { defaultName, type Library } from '../schema/library.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { reachable } from '../schema/walk.js'
-import { writtenId } from '../schema/written.js'
 import { extensionsIn, mentionsOf, withExtensionsMarked, withOwners } from './owners.js'
 import { Staged } from './staged.js'
 
@@ -40,8 +39,7 @@ export class Shapes {
 
   /** The id by which an instruction aims at a schema. */
   idOf(schema: object | string): string | undefined {
-    if (typeof schema === 'string') return schema.replace(/#$/, '')
-    return writtenId(schema) === undefined ? undefined : referenceOf(this.library.read(schema))
+    return this.library.idOf(schema)
   }
 
   of(key: string): Staged<Schema> | undefined {
@@ -64,7 +62,7 @@ export class Shapes {
 
   /** The schemas and parts that, in some version, extend another schema or have rules about its fields. */
   withRules(): string[] {
-    const ids = this.library.ids()
+    const ids = this.library.keys()
     for (const id of ids.slice(this.#loaded)) this.of(id)
     this.#loaded = ids.length
     return [...this.#withRules]
@@ -76,7 +74,7 @@ export class Shapes {
 
   /** For messages. */
   describe(key: string): string {
-    return this.library.get(key) ? key : 'a route'
+    return isUnnamedCopy(key) ? 'a marked copy' : this.library.get(key) ? key : 'a route'
   }
 
   #start(key: string, node: Schema): Staged<Schema> {
@@ -89,7 +87,7 @@ export class Shapes {
   }
 
   keys(): string[] {
-    return [...new Set([...this.library.ids(), ...this.#nodes.keys()])]
+    return [...new Set([...this.library.keys(), ...this.#nodes.keys()])]
   }
 
   lookupAt(stage: number): Lookup {

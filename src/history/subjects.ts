@@ -1,14 +1,19 @@
+import { isUnnamedCopy } from '../schema/derived.js'
 import { referTo } from '../schema/inspect.js'
 import type { Lookup } from '../schema/schema.js'
 import { jsonSchemaOf, whyUnreadable } from '../schema/standard/convert.js'
 import { isStandard } from '../schema/standard/standard.js'
 import { didYouMean } from '../suggest.js'
 import type { Task } from './agenda.js'
+import type { Follower } from './copies/following.js'
 import { quote } from './editor.js'
 import { idsOf } from './extensions.js'
 import type { History } from './history.js'
 import type { Subject } from './schema-editor.js'
 import type { Shapes } from './shapes.js'
+
+/** A subject, which may be a marked copy that follows the instruction. */
+export type Followed = Subject & { follower?: Follower }
 
 /** The named schemas that a task edits, each with the id that it was given by. */
 export function namedSubjects(
@@ -26,6 +31,26 @@ export function namedSubjects(
       const key = instruction.kind === 'schema.had' ? name : shapes.library.original(name)
       return { name, key, id: key, label: `${change.label}: ${name}` }
     })
+}
+
+/** The same, with the marked copies that follow them. One that the task names too is edited once, as a follower. */
+export function withFollowers(
+  named: readonly (Subject & { name: string })[],
+  followers: readonly Follower[],
+  { instruction, change }: Task,
+  { shapes, copies }: History,
+): (Followed & { name: string })[] {
+  const copySubject = (name: string, follower?: Follower): Followed & { name: string } => {
+    const key = instruction.kind === 'schema.had' ? name : shapes.library.original(name)
+    const relation = isUnnamedCopy(name) || !follower ? '' : `, a copy of ${copies.sourcesOf(name)[0]},`
+    return { name, key, id: key, label: `${change.label}: ${copies.nameOf(name)}${relation}`, follower }
+  }
+  return [
+    ...named
+      .filter(({ name }) => !followers.some(({ id }) => id === name))
+      .map((subject) => (isUnnamedCopy(subject.name) ? copySubject(subject.name) : subject)),
+    ...followers.map((follower) => copySubject(follower.id, follower)),
+  ]
 }
 
 /** The problems with what a task is aimed at. Without an app, an id may yet come to be known. */

@@ -1,4 +1,5 @@
 import { once } from '../cached.js'
+import { isUnnamedCopy } from '../schema/derived.js'
 import { isContainer } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { hasOwnTransform, hiddenNames, isPreprocessed, olderRefinements } from '../schema/standard/hidden-code.js'
@@ -37,7 +38,9 @@ export function unreadableProblems(history: History): string[] {
   const parts = routes.flatMap(partsOf)
   const owners: (RoutePart | { key: string; label: string })[] = [
     ...parts,
-    ...shapes.library.ids().map((key) => ({ key, label: shapes.nameAt(key, 0) })),
+    ...shapes.library
+      .keys()
+      .map((key) => ({ key, label: isUnnamedCopy(key) ? history.copies.nameOf(key) : shapes.nameAt(key, 0) })),
   ]
   const nodes = owners.flatMap(({ key, label }) =>
     (shapes.of(key)?.values ?? []).flatMap((root) => convertedIn(root, key, label)),

@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
+import { Refusal } from '../history/converters.js'
 import { mentionsOf } from '../history/owners.js'
-import { referenceOf } from '../schema/inspect.js'
+import { givenIdOf } from '../schema/derived.js'
 import { Projector, type Scalars } from '../schema/project.js'
 import type { Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
@@ -62,7 +63,9 @@ export class Documents {
         const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
         throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
       } catch (error) {
-        throw migrationError(`${referenceOf(node) ?? 'the value'} from ${from} to ${to}`, error)
+        // There is no request to refuse.
+        const cause = error instanceof Refusal ? new Unfit(`it ${error.message}`, [], error) : error
+        throw migrationError(`${givenIdOf(node) ?? 'the value'} from ${from} to ${to}`, cause)
       }
     }
   }

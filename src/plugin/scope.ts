@@ -11,9 +11,11 @@ import { Shapes } from '../history/shapes.js'
 import { deadChangeWarning, Usage } from '../history/usage.js'
 import { Migrations } from '../migration/migrations.js'
 import { isJsonSchema } from '../schema/library.js'
+import type { Schema } from '../schema/schema.js'
 import { CALLER } from '../versions/ambient.js'
 import type { Fields } from '../versions/instruction.js'
 import type { Timeline } from '../versions/timeline.js'
+import { keepMarkers, lostMarkers } from './added-schemas.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from './api.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
@@ -81,6 +83,7 @@ export class VersionedScope implements VersionedApi {
     const served = (request: FastifyRequest): Served | undefined =>
       (stateOf(request) ?? destinations.preview(request).state)?.served
     apisOf(app).push(this)
+    keepMarkers(app)
     app.decorateRequest(STATE, null)
     app.decorateRequest('apiVersion', {
       getter() {
@@ -165,15 +168,15 @@ export class VersionedScope implements VersionedApi {
     const engine = engineOf(this.versions)
     const library = engine.newLibrary()
     const scopes = new Set([this.app, ...[...declared.values()].map(({ scope }) => scope)])
-    for (const schema of new Set([...scopes].flatMap((scope) => Object.values(scope.getSchemas())))) {
-      if (isJsonSchema(schema)) library.add(schema)
-    }
+    const added = [...new Set([...scopes].flatMap((scope) => Object.values(scope.getSchemas())))].filter(isJsonSchema)
+    for (const schema of added) library.add(schema)
     for (const schema of this.#otherSchemas) readRouteShape(schema as Fields, new Shapes(library))
     const history = buildHistory(
       this.timeline,
       library,
       handlers.map(({ route }) => route),
     )
+    history.problems.push(...lostMarkers(added as Schema[], library))
     engine.learn(library)
     return new Migrations(history)
   }

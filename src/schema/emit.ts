@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { isUnnamedCopy } from './derived.js'
 import { branchesOf, fieldNames, unionKeyword } from './inspect.js'
 import { IN_PLACE, isRecord, type JsonSchema, type Lookup, merged, type Schema, without } from './schema.js'
 import { mapChildren, visitSchemas } from './walk.js'
@@ -61,6 +62,7 @@ export class Linker {
   readonly #name: (id: string) => string
   readonly #linked = new Set<string>()
   readonly #written = new Map<string, Schema>()
+  readonly #underWay = new Set<string>()
 
   constructor(view: View, prefix: string) {
     this.#view = view
@@ -73,10 +75,19 @@ export class Linker {
       const id = reference.$ref
       const target = this.#view.lookup(id)
       if (target === undefined) return { $ref: id }
+      if (isUnnamedCopy(id) && !this.#underWay.has(id)) return this.#writeCopy(id, target, inline)
       if (inline(reference)) return this.write(target, inline)
       this.#linked.add(id)
       return { $ref: this.#prefix + this.#name(id) }
     })
+  }
+
+  /** A marked copy with no name stays where it was written, unless a path has led it back into itself. */
+  #writeCopy(id: string, copy: Schema, inline: Inline): Schema {
+    this.#underWay.add(id)
+    const written = this.write(copy, inline)
+    this.#underWay.delete(id)
+    return written
   }
 
   /** The id behind each name that `definitions` gives. */

@@ -1,6 +1,8 @@
 import { cached } from '../cached.js'
 import { SetupError } from '../errors.js'
+import { copyOf, isUnnamedCopy } from './derived.js'
 import { foldExclusiveBounds } from './dialects/exclusive-bounds.js'
+import { holdsMarkers, unmarked } from './markers.js'
 import { LENIENT_NULL, overridesRule, withNull } from './nullable.js'
 import { absoluteId, type Base, definitionName, definitionsOf, locate, splitReference } from './references/pointer.js'
 import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, type Schema, sameJson, without } from './schema.js'
@@ -39,17 +41,29 @@ export class Library {
   readonly conflicts = new Set<string>()
   /** The ids that two Zod schemas have. That matters only once something asks for one of them by it. */
   readonly ambiguous = new Set<string>()
+  /** The ids of the sources of each marked copy. */
+  readonly sources = new Map<string, readonly string[]>()
 
   get size(): number {
-    return this.#raw.size
+    return this.#raw.size + this.sources.size
   }
 
   ids(): string[] {
+    return this.keys().filter((id) => !isUnnamedCopy(id))
+  }
+
+  /** The ids, and those that the library gave to copies that have none. */
+  keys(): string[] {
     return [...this.#schemas.keys()]
   }
 
   get(id: string): Schema | undefined {
     return this.#schemas.get(id) ?? this.#fragment(id)
+  }
+
+  /** Whether a named schema was read with markers in it. */
+  hasMarkers(id: string): boolean {
+    return holdsMarkers(this.#raw.get(id) ?? {})
   }
 
   /** The schema that an id is only another name for, as it is for the document that TypeBox's `Cyclic` makes. */
@@ -71,6 +85,7 @@ export class Library {
   /** Takes the schemas of another library that this one lacks. */
   adopt(other: Library): void {
     for (const [id, raw] of other.#raw) if (!this.#raw.has(id)) this.#raw.set(id, raw)
+    for (const [id, sources] of other.sources) if (!this.sources.has(id)) this.sources.set(id, sources)
     for (const [id, schema] of other.#schemas) if (!this.#schemas.has(id)) this.#schemas.set(id, schema)
   }
 
@@ -79,19 +94,33 @@ export class Library {
     return this.#read(raw, { id: `${ANONYMOUS}${identities++}`, raw })
   }
 
+  /** The id by which a schema can be aimed at, if it has one. */
+  idOf(schema: object | string): string | undefined {
+    if (typeof schema === 'string') return schema.replace(/#$/, '')
+    const raw = jsonSchemaOf(schema) ?? {}
+    return raw.$id === undefined && raw.$ref === undefined && !copyOf(raw) ? undefined : this.read(raw).$ref
+  }
+
   #read(input: Schema, base: Base): Schema {
-    const raw = plain(input)
+    const copy = copyOf(plain(input))
+    const raw = copy?.schema ?? plain(input)
     if (typeof raw.$id !== 'string') return this.#normalise(raw, base)
     const known = this.#seen.get(raw)
     if (known) return { ...known }
-    const anchor = raw.$id.startsWith('#')
-    const id = anchor ? anchorId(raw.$id, base) : this.#target(raw.$id, base)
+    const [anchor, unnamed] = [raw.$id.startsWith('#'), isUnnamedCopy(raw.$id)]
+    const id = unnamed ? raw.$id : anchor ? anchorId(raw.$id, base) : this.#target(raw.$id, base)
     const reference: Schema = { $ref: id, [IN_PLACE]: true }
     this.#seen.set(raw, reference)
+    if (copy)
+      this.sources.set(
+        id,
+        copy.sources.map((source) => this.idOf(source) as string),
+      )
     const first = this.#raw.get(id)
-    if (first === undefined) {
+    // A clone of the schema, without its markers, may have come first.
+    if (first === undefined || (holdsMarkers(raw) && !holdsMarkers(first) && sameJson(raw, first))) {
       this.#raw.set(id, raw)
-      this.#schemas.set(id, this.#normalise(raw, anchor ? base : { id, raw }))
+      this.#schemas.set(id, this.#normalise(raw, anchor || unnamed ? base : { id, raw }))
       return { ...reference }
     }
     // `{ ...User, description }` is still User, with a note of its own at this place.
@@ -110,7 +139,7 @@ export class Library {
 
   #normalise(raw: Schema, base: Base): Schema {
     this.#readDefinitions(raw, base)
-    let node = foldExclusiveBounds(mapChildren(raw, (child) => this.#read(child, base)))
+    let node = foldExclusiveBounds(mapChildren(unmarked(raw), (child) => this.#read(child, base)))
     if (RESOLVED.some((keyword) => keyword in node)) node = without(node, ...RESOLVED)
     if (TARGET in raw) node = { ...without(node, TARGET), ...this.#read((raw[TARGET] as () => Schema)(), base) }
     else if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)

@@ -1,3 +1,4 @@
+import { markerOf } from './markers.js'
 import { isRecord, type Schema } from './schema.js'
 import { jsonSchemaOf } from './standard/convert.js'
 import { TARGET } from './standard/source.js'
@@ -26,6 +27,7 @@ export function isSelfSufficient(written: unknown): boolean {
   const nodes = new Set([root, ...Object.values(definitions).filter(isRecord)] as Schema[])
   for (const node of nodes) {
     if (['$id', '$schema', 'nullable', 'isFluentSchema'].some((keyword) => keyword in node)) return false
+    if (markerOf(node)) return false
     if (node !== root && (node.definitions ?? node.$defs)) return false
     if (typeof node.exclusiveMinimum === 'boolean' || typeof node.exclusiveMaximum === 'boolean') return false
     if (node.$ref !== undefined && !isLocal(node.$ref)) return false
@@ -47,7 +49,8 @@ export function namesIn(written: unknown, shared: readonly unknown[]): Set<strin
       for (const schema of shared)
         if (String((schema as Schema).$id).includes(text.replace(/#.*/, '') || '#')) values.add(schema)
     }
-    for (const inner of Object.values(node)) values.add(inner)
+    const sources = markerOf(node)?.derivedFrom?.map(($ref) => (typeof $ref === 'string' ? { $ref } : $ref)) ?? []
+    for (const inner of [...Object.values(node), ...sources]) values.add(inner)
   }
   return names
 }

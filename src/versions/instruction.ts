@@ -91,8 +91,11 @@ export interface SchemaInstructions {
   'field.existedAs': OnField & Filling & Loss & { schema: object; optional?: boolean }
   'field.had': OnField & Filling & Conversion & Loss & { changes: Fields }
   'field.didntHave': OnField & { keywords: readonly string[] }
-  'field.wasAt': OnField & { olderPath: Path }
-  'fields.were': OnSchema & Conversion & Loss & { paths: readonly Path[]; fields: Record<string, object> }
+  /** `isPartial`, and `optional` below, are set where a marked copy follows the instruction. */
+  'field.wasAt': OnField & { olderPath: Path; isPartial?: boolean }
+  'fields.were': OnSchema &
+    Conversion &
+    Loss & { paths: readonly Path[]; fields: Record<string, object>; optional?: boolean }
   'member.didntExist': OnMember & StandIn
   'member.existed': OnMember & StandIn
   'member.had': OnMember & { name: Member }

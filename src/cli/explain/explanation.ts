@@ -1,13 +1,14 @@
+import { schemaIdsOf } from '../../changelog/audience.js'
 import { entriesOf } from '../../changelog/changelog.js'
 import { endpointKindOf, endpointOf, targetOf } from '../../history/kinds/index.js'
 import type { Media } from '../../history/route.js'
 import type { Direction } from '../../history/steps.js'
 import { PART_KEYS } from '../../migration/request.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
+import { isUnnamedCopy } from '../../schema/derived.js'
 import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
-import { writtenId } from '../../schema/written.js'
 import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
@@ -100,12 +101,13 @@ function detailsOf(
   const entries = () => entriesOf(instruction, change, history)
 
   if (target && 'schemas' in target) {
-    const ids = target.schemas.map((each) => String(writtenId(each)))
-    const names = ids
-      .filter((id) => [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage)))
-      .map((id) => history.shapes.nameAt(id, change.index))
-    if (converts) return names.map((name) => `A converter runs on each \`${name}\`.`)
-    return entries().flatMap(({ schema = '', message }) => (names.includes(schema) ? [message] : []))
+    const isUsed = (id: string): boolean =>
+      [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage))
+    const names = schemaIdsOf(instruction, history)
+      .filter((id) => history.copies.reachedThrough(instruction, id).some(isUsed))
+      .map((id) => (isUnnamedCopy(id) ? undefined : history.shapes.nameAt(id, change.index)))
+    if (converts) return names.map((name) => `A converter runs on each ${name ? `\`${name}\`` : 'marked copy'}.`)
+    return entries().flatMap(({ schema, message }) => (names.includes(schema) ? [message] : []))
   }
   if (endpointOf(instruction) && !route.instructions.has(instruction)) return []
   const converter = endpointKindOf(instruction)?.converter?.(instruction)

@@ -1,6 +1,8 @@
 import { updateField } from '../../schema/edit/fields.js'
 import type { Schema } from '../../schema/schema.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
+import { followDidntHave } from '../copies/follow-fields.js'
+import { followSchemaDidntHave } from '../copies/follow-schemas.js'
 import { code, type Line, quote, type SchemaKind } from '../editor.js'
 import { constrains, describeKeywords, withoutKeywords } from '../keywords.js'
 import { editField } from '../locate.js'
@@ -21,11 +23,13 @@ export const fieldDidntHave: SchemaKind<SchemaInstructions['field.didntHave']> =
   },
 
   paths: ({ path }) => ({ takes: [path], gives: [path] }),
+  follow: followDidntHave,
 }
 
 export const schemaDidntHave: SchemaKind<SchemaInstructions['schema.didntHave']> = {
   edit: ({ keywords }, root, editor) => ({ node: withoutKeywords(root, keywords, '', editor), down: [], up: [] }),
   describe: ({ keywords }, subject, newer) => linesOf('schema.changed', subject, keywords, newer?.schema),
+  follow: followSchemaDidntHave,
 }
 
 function linesOf(kind: string, subject: string, keywords: readonly string[], newer: Schema | undefined): Line[] {

@@ -3,6 +3,7 @@ import { originOf, updateField } from '../../schema/edit/fields.js'
 import { conjuncts, defaultOf, type Field, fieldsOf } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
+import { followDidntExist } from '../copies/follow-fields.js'
 import { code, type Edit, type Editor, type SchemaKind } from '../editor.js'
 import { fillSteps, needRest } from '../fill.js'
 import { declarationsOf, staying } from '../inheritance.js'
@@ -59,4 +60,5 @@ export const fieldDidntExist: SchemaKind<DidntExist> = {
 
   paths: ({ path }) => ({ takes: [path], gives: [] }),
   extensions: 'edited',
+  follow: followDidntExist,
 }

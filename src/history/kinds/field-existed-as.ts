@@ -6,6 +6,7 @@ import type { Lookup, Schema } from '../../schema/schema.js'
 import { isStandard } from '../../schema/standard/standard.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Instruction, Path, SchemaInstructions } from '../../versions/instruction.js'
+import { followExistedAs } from '../copies/follow-fields.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
 import { declarationsOf, staying } from '../inheritance.js'
@@ -56,6 +57,7 @@ export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> =
 
   paths: ({ path }) => ({ takes: [], gives: [path] }),
   extensions: 'edited',
+  follow: followExistedAs,
 }
 
 /** An object that takes a field itself, rather than a union or a record of objects that do. */

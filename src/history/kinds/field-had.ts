@@ -7,7 +7,18 @@ import { isMarkedOptional } from '../../schema/written.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'
 import { keepingHidden, synchronous } from '../converters.js'
-import { Collision, code, type Edit, type Editor, type Line, Mistake, quote, type SchemaKind } from '../editor.js'
+import { followHad } from '../copies/follow-fields.js'
+import {
+  Collision,
+  code,
+  type Edit,
+  type Editor,
+  type Line,
+  Mistake,
+  NoEffect,
+  quote,
+  type SchemaKind,
+} from '../editor.js'
 import { fillDefault, fillSteps } from '../fill.js'
 import { constrains, describeKeywords, withChanges } from '../keywords.js'
 import { withHiddenOf } from '../lineage.js'
@@ -42,7 +53,7 @@ export const fieldHad: SchemaKind<Had> = {
         !converts &&
         isSame(older.schema, newer.schema, editor.lookup)
       ) {
-        throw new Mistake(`already has ${quote(name)} as described, so the instruction changes nothing. Remove it.`)
+        throw new NoEffect(`already has ${quote(name)} as described, so the instruction changes nothing. Remove it.`)
       }
       const value = inField(
         holder,
@@ -135,6 +146,7 @@ export const fieldHad: SchemaKind<Had> = {
     gives: [typeof name === 'string' ? [...path.slice(0, -1), name] : path],
   }),
   extensions: 'checked',
+  follow: followHad,
 }
 
 function convertValue(instruction: Had, newer: Field, older: Field, editor: Editor): Edit {

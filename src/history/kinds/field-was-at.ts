@@ -11,6 +11,8 @@ import {
 } from '../../schema/inspect.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
 import type { Path, SchemaInstructions } from '../../versions/instruction.js'
+import { followWasAt } from '../copies/follow-fields.js'
+import { wholeParents } from '../copies/partial-values.js'
 import { Collision, code, type Editor, Mistake, type Paths, quote, type SchemaKind } from '../editor.js'
 import { needRest } from '../fill.js'
 import { editField, startsWith, unknownField } from '../locate.js'
@@ -18,7 +20,7 @@ import { at, type Direction, drop, type Step } from '../steps.js'
 import { withoutField } from './field-didnt-exist.js'
 
 export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
-  edit({ path, olderPath }, root, editor) {
+  edit({ path, olderPath, isPartial }, root, editor) {
     if (olderPath.length === 0 || quote(path) === quote(olderPath)) {
       throw new Mistake(`already has ${quote(path.join('.'))} there, so the instruction changes nothing. Remove it.`)
     }
@@ -41,7 +43,8 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
         up: [
           { op: 'move', from: to, to: from },
           ...(wraps ? [] : placed.undo),
-          ...arrive(rest, holder, from, taken.field, 'up', editor),
+          ...arrive(rest, holder, from, taken.field, 'up', editor, isPartial),
+          ...(isPartial ? wholeParents(holder, from, editor) : []),
         ],
       }
     })
@@ -71,6 +74,7 @@ export const fieldWasAt: SchemaKind<SchemaInstructions['field.wasAt']> = {
 
   paths: ({ path, olderPath }) => ({ takes: [path], gives: [olderPath] }),
   extensions: 'checked',
+  follow: followWasAt,
 }
 
 function isEmptied(schema: Schema, lookup: Lookup): boolean {
@@ -153,7 +157,8 @@ function place(object: Schema, path: Path, field: Field, editor: Editor): { node
 
 /**
  * Sees to the parents of a field that has moved to `path` in `target`. One that is required is there even when nothing
- * moves into it. One that `source` may lack is made by the move, and must not require more.
+ * moves into it. One that `source` may lack is made by the move, and must not require more,
+ * unless each value `isChecked` for that.
  */
 function arrive(
   source: Schema,
@@ -162,6 +167,7 @@ function arrive(
   moved: Field,
   direction: Direction,
   editor: Editor,
+  isChecked = false,
 ): Step[] {
   const { lookup } = editor
   const isWrapper = direction === 'up' && !fieldsOf(source, lookup).has(path[0] as string)
@@ -174,7 +180,8 @@ function arrive(
     const isSure = before?.required === true && !(direction === 'down' && editor.isLacking(direction, to, name))
     const object = objectIn(parent.schema, lookup)
     // A wrapper's other fields have been reported already.
-    if (!isSure && !isWrapper) needRest(object, path.slice(0, depth + 1), path[depth + 1], direction, editor)
+    if (!isSure && !isWrapper && !isChecked)
+      needRest(object, path.slice(0, depth + 1), path[depth + 1], direction, editor)
     const made: Step[] = parent.required && !moved.required ? [{ op: 'fill', key: name, value: {} }] : []
     return [...made, ...at(name, visit(before && objectIn(before.schema, lookup), object, depth + 1))]
   }

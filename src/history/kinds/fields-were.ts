@@ -4,6 +4,7 @@ import { isRecord, type Schema } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
 import { ConverterMisuse, synchronous } from '../converters.js'
+import { followWere } from '../copies/follow-fields.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
 import { editField, unknownField } from '../locate.js'
@@ -11,7 +12,7 @@ import { type Direction, drop, type Step } from '../steps.js'
 
 export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
   edit(instruction, root, editor) {
-    const { paths, fields } = instruction
+    const { paths, fields, optional } = instruction
     const [first] = paths
     const newNames = paths.map((path) => path.at(-1) as string)
     const oldNames = Object.keys(fields)
@@ -27,7 +28,12 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
       if (taken !== undefined) throw new Collision(`already has a field ${quote(taken)}. List it in fields() too.`)
       let node = newNames.reduce((rest, name) => updateField(rest, name, undefined, editor), holder)
       for (const [name, type] of Object.entries(fields)) {
-        node = addField(node, name, { schema: editor.read(type), required: !isMarkedOptional(type) }, editor)
+        node = addField(
+          node,
+          name,
+          { schema: editor.read(type), required: !(optional ?? isMarkedOptional(type)) },
+          editor,
+        )
       }
       for (const name of newNames) editor.notes.fates.push({ holder: first.slice(0, -1), is: 'split', name })
       editor.lineage(holder).remember([...newNames, ...oldNames])
@@ -83,6 +89,7 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
     gives: Object.keys(fields).map((name) => [...(paths[0] ?? []).slice(0, -1), name]),
   }),
   extensions: 'checked',
+  follow: followWere,
 }
 
 function returningFields(convert: Converter): Converter {

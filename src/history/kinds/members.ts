@@ -4,7 +4,19 @@ import { writtenTypes } from '../../schema/scalars.js'
 import type { Schema } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
-import { code, type Edit, type Editor, type Line, Mistake, type Paths, quote, type SchemaKind } from '../editor.js'
+import { followAsItIs } from '../copies/follow-fields.js'
+import { followMemberExisted } from '../copies/follow-schemas.js'
+import {
+  code,
+  type Edit,
+  type Editor,
+  type Line,
+  Mistake,
+  NoEffect,
+  type Paths,
+  quote,
+  type SchemaKind,
+} from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
 import type { Direction, Kept, Step } from '../steps.js'
 
@@ -29,12 +41,13 @@ export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist'
 
   paths: inPlace,
   members: ({ member }) => [member],
+  follow: followAsItIs,
 }
 
 export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
   edit: ({ path, member, ...standIn }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
-      if (members.includes(member)) throw alreadyHas(member)
+      if (members.includes(member)) throw new NoEffect(alreadyHas(member))
       const kept = editor.lineage(node).restore(member, editor.change)
       const last = members.findLast((each) => each !== null)
       const older = withMembers(node, (each) => (each === last ? [each, member] : [each]), editor)
@@ -51,13 +64,14 @@ export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
 
   paths: inPlace,
   members: ({ member }) => [member],
+  follow: followMemberExisted,
 }
 
 export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
   edit: ({ path, member, name }, root, editor) =>
     editEnum(root, path, member, editor, (node, members) => {
       if (!members.includes(member)) return undefined
-      if (members.includes(name)) throw alreadyHas(name)
+      if (members.includes(name)) throw new Mistake(alreadyHas(name))
       const older = withMembers(node, (each) => [each === member ? name : each], editor)
       editor.notes.fates.push({ holder: path, is: 'respelled', member, to: name })
       return { node: older, down: replace(member, name), up: replace(name, member) }
@@ -73,6 +87,7 @@ export const memberHad: SchemaKind<SchemaInstructions['member.had']> = {
 
   paths: inPlace,
   members: ({ member, name }) => [member, name],
+  follow: followAsItIs,
 }
 
 function inPlace({ path }: { path: Path }): Paths {
@@ -101,12 +116,12 @@ function editEnum(
   if (edit) return edit
   const where = path.length === 0 ? '' : ` in ${quote(path.join('.'))}`
   if (seen.length > 0) {
-    throw new Mistake(
+    throw new NoEffect(
       `has no member ${quote(member)}${where} in this version.${didYouMean(String(member), seen.map(String))}`,
     )
   }
   const unknown = unknownField(root, path, editor.lookup)
-  throw unknown.message.startsWith('has no field') ? unknown : new Mistake(`has no enum${where}.`)
+  throw unknown.message.startsWith('has no field') ? unknown : new NoEffect(`has no enum${where}.`)
 }
 
 /** The member is the tag of a union's branch, so the whole branch is new. */
@@ -135,8 +150,8 @@ function standInFor(member: Member, { as, omit }: StandIn, members: unknown[], k
   throw new Mistake(`has no member ${quote(as)} to say instead.${didYouMean(String(as), members.map(String))}`)
 }
 
-function alreadyHas(member: Member): Mistake {
-  return new Mistake(`already has the member ${quote(member)} in this version.`)
+function alreadyHas(member: Member): string {
+  return `already has the member ${quote(member)} in this version.`
 }
 
 function line(kind: string, path: Path, subject: string, what: string, rest: Omit<Line, 'kind' | 'message'>): Line {

@@ -2,6 +2,7 @@ import { jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
 import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, synchronous } from '../converters.js'
+import { followConvert, followValidator } from '../copies/follow-schemas.js'
 import type { SchemaKind } from '../editor.js'
 import { later } from '../steps.js'
 
@@ -25,6 +26,7 @@ export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
   },
 
   phase: 'converters',
+  follow: followConvert,
 }
 
 export const schemaValidator: SchemaKind<SchemaInstructions['schema.validator']> = {
@@ -46,4 +48,5 @@ export const schemaValidator: SchemaKind<SchemaInstructions['schema.validator']>
       breaking: !existed && 'up',
     },
   ],
+  follow: followValidator,
 }

@@ -2,7 +2,8 @@ import { isSame } from '../../schema/edit/keyword.js'
 import { type Schema, without } from '../../schema/schema.js'
 import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import type { Fields, SchemaInstructions } from '../../versions/instruction.js'
-import { code, type Edit, type Editor, type Line, Mistake, type SchemaKind } from '../editor.js'
+import { followSchemaHad } from '../copies/follow-schemas.js'
+import { code, type Edit, type Editor, type Line, NoEffect, type SchemaKind } from '../editor.js'
 import { constrains, describeKeywords, withChanges } from '../keywords.js'
 import { withHiddenOf } from '../lineage.js'
 import { reshape } from '../reshape.js'
@@ -12,7 +13,7 @@ export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
     const older = withChanges(newer, unnamed(changes, editor), editor)
     if (typeof name === 'string') editor.rename(name)
     else if (isSame(older, newer, editor.lookup))
-      throw new Mistake('is already as described, so the instruction changes nothing. Remove it.')
+      throw new NoEffect('is already as described, so the instruction changes nothing. Remove it.')
     return swap(newer, older, editor)
   },
 
@@ -42,6 +43,7 @@ export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
     }
     return lines
   },
+  follow: followSchemaHad,
 }
 
 /** The old shape often carries the schema's own `$id`, which would make it a reference to itself. */

@@ -1,4 +1,5 @@
 import { cached } from '../../cached.js'
+import { markerOf, withMarker } from '../markers.js'
 import { isRecord, type Schema } from '../schema.js'
 import { fromStandard } from './from-standard.js'
 import { fromZod } from './from-zod.js'
@@ -30,7 +31,11 @@ export function whyUnreadable(written: unknown): string {
 /** A failure is not remembered: a lazy schema may only be waiting for a module to finish loading. */
 function attempt(written: StandardSchema): { schema?: Schema; reason?: string } {
   try {
-    return { schema: cached(converted, written, () => (isZod(written) ? fromZod(written) : fromStandard(written))) }
+    return {
+      schema: cached(converted, written, () =>
+        isZod(written) ? fromZod(written) : withMarker(fromStandard(written), markerOf(written)),
+      ),
+    }
   } catch (error) {
     return { reason: error instanceof Error ? error.message : String(error) }
   }

@@ -1,3 +1,5 @@
+import { unnamedId } from '../derived.js'
+import { markerOf, withMarker } from '../markers.js'
 import { own, type Schema, sameJson, without } from '../schema.js'
 import { serial } from '../serial.js'
 import { sourceOf, TARGET, UNREADABLE, withSource } from './source.js'
@@ -20,11 +22,11 @@ const recursive = new WeakMap<ZodNode, string>()
 /** What a Zod schema takes, as JSON Schema. A named schema inside it is a reference that carries its target. */
 export function fromZod(node: ZodNode): Schema {
   const place = convert(node)
-  return nameOf(node) === undefined ? place : (bodies.get(node) as Schema)
+  return ownIdOf(node) === undefined ? place : (bodies.get(node) as Schema)
 }
 
 function convert(node: ZodNode): Schema {
-  if (underWay.has(node) && nameOf(node) === undefined) {
+  if (underWay.has(node) && ownIdOf(node) === undefined) {
     recursive.set(node, `~zod${serial(node)}#/definitions/Recursive`)
   }
   if (!bodies.has(node) && !underWay.has(node)) {
@@ -32,7 +34,7 @@ function convert(node: ZodNode): Schema {
     try {
       const body = convertBody(node)
       const id = idOf(node)
-      bodies.set(node, id === undefined ? body : { $id: id, ...body })
+      bodies.set(node, id === undefined ? body : withMarker({ $id: id, ...body }, markerOf(node)))
     } finally {
       underWay.delete(node)
     }
@@ -44,12 +46,18 @@ function convert(node: ZodNode): Schema {
 }
 
 function idOf(node: ZodNode): string | undefined {
-  return nameOf(node) ?? recursive.get(node)
+  return ownIdOf(node) ?? recursive.get(node)
+}
+
+/** A marked copy is referred to as a named schema is. */
+function ownIdOf(node: ZodNode): string | undefined {
+  const marker = markerOf(node)
+  return nameOf(node) ?? (marker && unnamedId(marker))
 }
 
 function convertBody(node: ZodNode): Schema {
   // `User.describe('…')` and `User.refine(…)` are still User, with something more at this place.
-  const named = ancestry(node).find((each) => each !== node && nameOf(each) !== undefined)
+  const named = ancestry(node).find((each) => each !== node && ownIdOf(each) !== undefined)
   const whole = convertWhole(node)
   if (!named) return whole
   const base = convertWhole(named)

@@ -31,7 +31,7 @@ export interface ZodNode extends StandardSchema {
     values?: ReadonlySet<unknown>
   }
   meta?(): Record<string, unknown> | undefined
-  clone(definition: ZodDefinition): ZodNode
+  clone(definition?: ZodDefinition): ZodNode
 }
 
 /** Zod's own `trim` and the like, which do no harm twice. */
