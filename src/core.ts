@@ -13,6 +13,7 @@ export {
   type ResponseDraft,
 } from './versions/endpoint-builder.js'
 export type { Entry } from './versions/entry.js'
+export type { FieldBuilder } from './versions/field-builder.js'
 export { type ConverterContext, hidden, type Instruction } from './versions/instruction.js'
-export { type FieldBuilder, type SchemaBuilder, schema } from './versions/schema-builder.js'
+export { type SchemaBuilder, schema } from './versions/schema-builder.js'
 export { Version, type VersionOptions, type VersionStatus } from './versions/version.js'

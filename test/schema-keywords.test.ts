@@ -10,7 +10,7 @@ const ALLOWED = {
   'diff/source.ts': ['$ref'],
   'cli/lock/contract.ts': ['$ref'],
   // The option of an instruction, and the edit that a draft makes it from.
-  'versions/schema-builder.ts': ['nullable'],
+  'versions/field-builder.ts': ['nullable'],
   'diff/finding.ts': ['nullable'],
   'diff/schemas/compare-shapes.ts': ['nullable'],
   'diff/draft/steps/': ['nullable'],

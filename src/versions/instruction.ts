@@ -16,7 +16,9 @@ export interface ConverterContext {
 /** An object whose fields are not known to the compiler. */
 export type Fields = Record<string, unknown>
 
-export type Converter = (value: unknown, context: ConverterContext) => unknown
+export type Convert<From, To> = (value: From, context: ConverterContext) => To
+
+export type Converter = Convert<unknown, unknown>
 
 export type Member = string | number | boolean | null
 
@@ -52,6 +54,7 @@ export interface Loss {
 /** `fill` is a value or a function of the object that lacks the field. */
 export interface Filling {
   fill?: unknown
+  /** Fills also where the field is optional. */
   always?: boolean
 }
 
