@@ -43,10 +43,14 @@ export interface SchemaBuilder<Value = Fields, OlderValue = Fields> {
   withTypes<Newer, Older = Fields>(): SchemaBuilder<Newer, Older>
   field<Name extends FieldName<Value>>(name: Name): FieldAt<Value, OlderValue, Name>
   /** A path steps through objects, arrays, records and the union branches that have the field. */
-  field<const Path extends FieldPath<Value>>(path: Path): FieldAt<Value, OlderValue, Path>
+  field<const Path extends FieldPath<Value>>(
+    path: Path | readonly [FieldName<Value>, ...string[]],
+  ): FieldAt<Value, OlderValue, Path>
   fields<const Paths extends FieldPath<Value>[]>(
     ...names: Paths
   ): FieldsBuilder<HolderAt<Value, Paths[0]>, LastName<Paths[number]>, HolderAt<OlderValue, Paths[0]>>
+  // This signature is where an editor finds the names to complete.
+  fields(...names: FieldPath<Value>[]): FieldsBuilder
   member(member: Member): MemberBuilder<Enum<Value>, Enum<OlderValue>>
   /** The schema itself had another name, shape or keyword. */
   had(changes: SchemaChanges, options?: Loss): Instruction
@@ -83,7 +87,7 @@ export function schemaBuilder<Value>(target: Target): SchemaBuilder<Value> {
   const builder: SchemaBuilder = {
     withTypes: () => builder as never,
     field: (name: string | Path) => fieldBuilder(target, pathOf(name)) as never,
-    fields: (...names) => fieldsBuilder(target, names.map(pathOf)) as never,
+    fields: (...names: (string | Path)[]) => fieldsBuilder(target, names.map(pathOf)) as never,
     member: (member) => memberBuilder(target, [], member),
     had: (changes, options) => instruction('schema.had', { ...options, target, changes }),
     didntHave: (...keywords) => instruction('schema.didntHave', { target, keywords }),
