@@ -1,6 +1,6 @@
 import { itemsOf } from '../../../../schema/inspect.js'
 import { own, put, type Schema, sameJson } from '../../../../schema/schema.js'
-import type { Alternative } from '../../../../testing/payloads/alternative.js'
+import { type Alternative, alternativesReader } from '../../../../testing/payloads/alternative.js'
 import { Builder } from '../../../../testing/payloads/builder.js'
 import { seededRandom } from '../../../../testing/payloads/random.js'
 import { keysOf, pointerTo } from '../delta.js'
@@ -52,7 +52,8 @@ export class Inputs {
 
   constructor(schema: Schema, options: InputOptions) {
     const definitions = schema.definitions as Record<string, Schema> | undefined
-    this.#builder = new Builder((ref) => own(definitions, ref.slice(DEFINITIONS.length)), seededRandom(1, ''))
+    const alternatives = alternativesReader((ref) => own(definitions, ref.slice(DEFINITIONS.length)))
+    this.#builder = new Builder(alternatives, seededRandom(1, ''))
     this.#options = options
     this.first = this.#value(schema, { pointer: '', setting: [], around: [], isNamed: false })
   }
