@@ -2,7 +2,7 @@ import { markerOf } from './markers.js'
 import { isRecord, type Schema } from './schema.js'
 import { jsonSchemaOf } from './standard/convert.js'
 import { TARGET } from './standard/source.js'
-import { isStandard } from './standard/standard.js'
+import { isStandard, takesNothing } from './standard/standard.js'
 import { isOptional } from './standard/zod-containers.js'
 import { isZod } from './standard/zod-node.js'
 import { childrenOf } from './walk.js'
@@ -62,7 +62,9 @@ export function writtenId(written: object | string): string | undefined {
   return typeof $id === 'string' ? $id : $ref
 }
 
-/** Whether a field of this schema may be absent: by `Type.Optional` of either TypeBox package, or by Zod's rules. */
+/** Whether a field of this schema may be absent: by `Type.Optional` of either TypeBox package, or by its library's rules. */
 export function isMarkedOptional(written: object): boolean {
-  return isZod(written) ? isOptional(written) : OPTIONAL in written || (written as Schema)['~optional'] === true
+  if (isZod(written)) return isOptional(written)
+  if (isStandard(written)) return takesNothing(written)
+  return OPTIONAL in written || (written as Schema)['~optional'] === true
 }

@@ -3,7 +3,7 @@ import { endpoint, everyEndpoint, schema } from 'fastify-api-versions'
 import { hasZodFastifySchemaValidationErrors } from 'fastify-type-provider-zod'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { at, V1, V2 } from '../support/app.js'
+import { at, V1, V2, V3 } from '../support/app.js'
 import { echo, problemsWith, serve, zodApp } from './app.js'
 
 const root = endpoint('POST', '/')
@@ -62,6 +62,22 @@ describe("the app's code", () => {
     expect(answers.map(({ statusCode }) => statusCode)).toEqual([200, 400, 500])
   })
 
+  it('comes after what a validator instruction sees, in every version', async () => {
+    const checked = []
+    const { Thing, thing, rename } = renamed({ tags: z.string().transform((text) => text.split(',')) })
+    const validator = thing.validator(({ tags }) => void checked.push(tags))
+    const app = await zodApp([[rename], [validator.didntExist()]], (app) =>
+      app.post('/', { schema: { body: Thing } }, async ({ body }) => body.tags),
+    )
+    const post = async (version, payload) =>
+      (await app.inject({ method: 'POST', url: '/', headers: at(version), payload })).json()
+    const answers = [await post(V3, { name: 'a', tags: 'b,c' }), await post(V2, { title: 'a', tags: 'd' })]
+    expect([answers, checked]).toEqual([
+      [['b', 'c'], ['d']],
+      ['b,c', 'd'],
+    ])
+  })
+
   it("gives an error handler an old request's errors in the provider's form", async () => {
     const { Thing, rename } = renamed({ pin: z.string().min(4, 'Too short').nullable() })
     const app = await zodApp([[rename]], (app) => {
@@ -117,6 +133,19 @@ describe('a field that no change has edited', () => {
     for (const value of values) {
       const newer = [(await post({ name: 'a', field: value }, { version: V2 })).statusCode, seen.pop()]
       expect([(await post({ title: 'a', field: value })).statusCode, seen.pop()]).toEqual(newer)
+    }
+  })
+
+  it("is refused in Zod's words when it is missing or of another type", async () => {
+    const { Thing, rename } = renamed({ pin: z.string('No pin'), home: z.object({}), tags: z.array(z.string()) })
+    const { post } = await serve([rename, root.query.field('new').didntExist()], {
+      body: Thing,
+      querystring: z.object({ new: z.string().optional(), ids: z.array(z.string()).optional() }),
+    })
+    const valid = { pin: '1', home: {}, tags: [] }
+    for (const [fields, search] of [[{ tags: 'a' }], [valid, '?ids=1']]) {
+      const newer = (await post({ name: 'a', ...fields }, { search, version: V2 })).json()
+      expect([400, (await post({ title: 'a', ...fields }, { search })).json()]).toEqual([newer.statusCode, newer])
     }
   })
 
@@ -198,6 +227,12 @@ describe('a response', () => {
   it('fails when a converter makes what the old schema refuses', async () => {
     const broken = schema(Thing).down((thing) => ({ ...thing, name: {} }))
     expect((await answer([broken], { 200: Thing }, async () => row)).json().code).toBe('API_MIGRATION_FAILED')
+  })
+
+  it('may hold undefined where Zod allows it', async () => {
+    const response = { 200: z.object({ thing: Thing, a: z.unknown(), b: z.union([z.string(), z.undefined()]) }) }
+    const handler = async () => ({ thing: row, a: undefined, b: undefined })
+    expect((await answer([rename], response, handler)).json()).toEqual({ thing: old })
   })
 
   it('may be empty', async () => {

@@ -24,7 +24,7 @@ function arkType(toCents) {
     'self',
   )
   const { Team } = scope({ Team: { lead: User, teams: 'Team[]' } }).export()
-  return { User, Team, age: type('number.integer'), withMap: type({ user: User, index: 'Map' }) }
+  return { User, Team, age: type('number.integer | undefined'), withMap: type({ user: User, index: 'Map' }) }
 }
 
 function valibot(toCents) {
@@ -35,7 +35,7 @@ function valibot(toCents) {
   const User = v.pipe(v.object(fields), v.metadata({ id: 'User' }))
   const Team = v.object({ lead: User, teams: v.array(v.lazy(() => Team)) })
   const withMap = v.object({ user: User, index: v.map(v.string(), v.string()) })
-  const all = Object.entries({ User, Team, age: v.pipe(v.number(), v.integer()), withMap })
+  const all = Object.entries({ User, Team, age: v.optional(v.pipe(v.number(), v.integer())), withMap })
   return Object.fromEntries(all.map(([name, each]) => [name, toStandardJsonSchema(each)]))
 }
 
@@ -48,7 +48,7 @@ describe.each([
     const { User, Team, age } = write((euros) => calls.push(euros) && euros * 100)
     const instructions = [
       schema(User).field('username').had({ name: 'login' }),
-      schema(User).field('age').existedAs(age, { fill: 36 }),
+      schema(User).field('age').existedAs(age, { fill: 36, always: true }),
     ]
     const app = await build([instructions], (app) =>
       app.post('/', { ...compilers, schema: { body: Team, response: { 200: Team } } }, async ({ body }) => body),
@@ -63,7 +63,7 @@ describe.each([
     ])
     const refused = [await post({ login: 'root', age: 2 }), await post({ login: 'bob', age: 'old' })]
     expect(refused.map(({ statusCode }) => statusCode)).toEqual([400, 400])
-    expect((await app.apiVersions.openapi(V1)).components.schemas.User.required).toEqual(['login', 'age'])
+    expect((await app.apiVersions.openapi(V1)).components.schemas.User.required).toEqual(['login'])
   })
 
   it('has what it cannot express named, once a change reaches it', async () => {

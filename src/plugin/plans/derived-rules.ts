@@ -44,7 +44,14 @@ export function everyRefinement(side: Side): Refine {
   const { node, view } = side
   const canRun = (each: Schema): boolean => refinementsOf(each).length > 0 && isIntact(each, view.lookup)
   const refine = once(() => refiner(side, nodesOf(node, view.lookup).filter(canRun)))
-  return (value) => refine()?.(value)
+  return (value) => {
+    try {
+      return refine()?.(value)
+    } catch {
+      // One that is async or throws has not refused anything.
+      return undefined
+    }
+  }
 }
 
 /** Rewrites the errors of head's validator, so that each names the field that the client sent. */

@@ -3,7 +3,7 @@ import { cached } from '../../cached.js'
 import { createAjv } from '../../migration/validator.js'
 import { selfContained, type View } from '../../schema/emit.js'
 import { copyPart, type Schema } from '../../schema/schema.js'
-import { forRequests } from '../../schema/standard/judged.js'
+import { forRequests } from '../../schema/standard/judged-requests.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import { coercionUndo } from './coercion.js'
 import { withLowerCaseNames } from './header-names.js'
@@ -33,9 +33,10 @@ export function compileNeutral(schema: Schema, coerces: boolean, allErrors = fal
  * defaults and coercions, and runs none of the app's code.
  */
 export function ownValidator(node: Schema, view: View, part: RequestPart, closed = false): (data: unknown) => Outcome {
-  const written = selfContained(node, forRequests(view, closed))
+  const lower = (each: Schema): Schema => withLowerCaseNames(view.finish(each))
+  const written = selfContained(node, forRequests(part === 'headers' ? { ...view, finish: lower } : view, closed))
   const coerces = part !== 'body' && !closed
-  const validate = compileNeutral(part === 'headers' ? withLowerCaseNames(written) : written, coerces, true)
+  const validate = compileNeutral(written, coerces, true)
   const undoCoercion = coerces ? coercionUndo(node, view) : undefined
   return (data) => {
     const sent = undoCoercion && copyPart(data)
@@ -47,23 +48,13 @@ export function ownValidator(node: Schema, view: View, part: RequestPart, closed
   }
 }
 
-/** As Zod has them: one error for a union that nothing fits, and that of a missing field at the field. */
+/** As Zod has them: one error for a union that nothing fits. */
 function reported(errors: readonly ErrorObject[]): ErrorObject[] {
   const unions = errors.filter(({ keyword }) => keyword === 'anyOf' || keyword === 'oneOf')
   const branches = [...new Set(unions.map(({ schemaPath }) => `${schemaPath}/`))]
   return errors
     .filter(({ keyword, schemaPath }) => keyword !== 'if' && !branches.some((start) => schemaPath.startsWith(start)))
-    .map((error) => {
-      const { keyword, instancePath, params } = error
-      if (keyword !== 'required') return asZodError(error)
-      const message = 'Invalid input: expected a value, received undefined'
-      return asZodError({
-        ...error,
-        keyword: 'invalid_type',
-        instancePath: `${instancePath}/${params.missingProperty}`,
-        message,
-      })
-    })
+    .map(asZodError)
 }
 
 export function asZodError(error: ErrorObject): ErrorObject {

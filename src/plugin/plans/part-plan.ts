@@ -25,6 +25,8 @@ export interface PartPlan {
   /** Checks the client's version without running the app's transforms. It has `client` where that has none. */
   precheck: Precheck
   undoCoercion?: CoercionUndo
+  /** Whether `head` makes a value of the app's own, which the part's schema no longer describes. */
+  parses?: boolean
   /** Runs the refinements of the Zod schemas that instructions brought. */
   refine?: Refine
   /** Set where `client` is the plugin's own, which leaves the app's code to `head`. */
@@ -47,6 +49,8 @@ export interface PartSetup {
   mediaType: string
   /** Whether the migration can alter the part. */
   migrates: boolean
+  /** Whether `validator` instructions wait for the request in head's shape. */
+  checksHead: boolean
 }
 
 export function partPlan(setup: PartSetup): PartPlan {
@@ -63,6 +67,7 @@ export function partPlan(setup: PartSetup): PartPlan {
   const validator = (schema: RouteSchema, at: number): Validator =>
     compilers.validator(schema, at, part, part === 'body' ? mediaType : '')
   const head = newer && validator(newer, 0)
+  const parses = needsItsLibrary(newer?.raw) && newer?.key !== undefined
   const [clientSide, headSide] = [sideOf(older, stage), sideOf(newer, 0)]
   const asWritten =
     needsItsLibrary(older?.raw) &&
@@ -73,15 +78,15 @@ export function partPlan(setup: PartSetup): PartPlan {
   if (clientSide && !asWritten && !takesDerived(setup, clientSide, newer)) {
     const client = ownValidator(clientSide.node, clientSide.view, part)
     const leftToHead = headSide && leftTo(headSide, clientSide, part)
-    return { part, client, head, untouched: false, precheck: { validate: client }, refine, leftToHead }
+    return { part, client, head, untouched: false, precheck: { validate: client }, refine, leftToHead, parses }
   }
   const client = older && validator(older, asWritten ? 0 : route.stageOfSchema(older, stage))
-  const untouched = client === head && !migrates
+  const untouched = client === head && !migrates && !(parses && setup.checksHead)
   if (untouched) return { part, client, head, untouched, precheck: { validate: client } }
   const precheck =
     older && client ? precheckFor({ ...setup, older, head: newer, client, asWritten }) : { validate: client }
-  const undoCoercion = headSide && !needsItsLibrary(newer?.raw) ? coercionUndo(headSide.node, headSide.view) : undefined
-  return { part, client, head, untouched, precheck, undoCoercion, refine }
+  const undoCoercion = headSide && !parses ? coercionUndo(headSide.node, headSide.view) : undefined
+  return { part, client, head, untouched, precheck, undoCoercion, refine, parses }
 }
 
 /** Whether the app's compiler can take the JSON Schema that the changes derive. */

@@ -19,9 +19,10 @@ export function requestPlan(
   mediaType: string,
 ): RequestPlan {
   const migration = new RequestMigration(route, stage, 0, mediaType)
+  const { checksHead } = migration
   const parts = REQUEST_PARTS.map((part) =>
-    partPlan({ route, compilers, stage, part, mediaType, migrates: migration.parts.has(part) }),
+    partPlan({ route, compilers, stage, part, mediaType, checksHead, migrates: migration.parts.has(part) }),
   )
-  const plain = parts.every(({ untouched }) => untouched) && !migration.checksHead
+  const plain = parts.every(({ untouched }) => untouched) && !checksHead
   return { mediaType, plain, parts: parts.filter(({ client, head }) => client ?? head), migration }
 }

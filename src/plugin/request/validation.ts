@@ -2,7 +2,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { BodyTooDeepError } from '../../errors.js'
 import { Unfit } from '../../migration/failure.js'
 import { after, inTurn, type Maybe, recover, settle } from '../../migration/maybe.js'
-import type { Refused } from '../../migration/request.js'
+import { PART_KEYS, type Refused, type RequestData } from '../../migration/request.js'
+import { copyPart } from '../../schema/schema.js'
 import { runAs } from '../../versions/ambient.js'
 import type { Plan } from '../plans/plan.js'
 import type { RequestPlan } from '../plans/request-plan.js'
@@ -93,15 +94,20 @@ function run(
         return refused
       },
     )
-  const validateHead = (): Maybe<Failure | undefined> =>
-    after(
+  const validateHead = (): Maybe<Failure | undefined> => {
+    const unparsed = migration.checksHead ? unparsedParts(request, parts) : undefined
+    return after(
       inTurn(checks, (check) => check.after()),
       (failure) => {
         if (failure && 'unfit' in failure) throw unfitness(failure, state.plan as Plan)
-        const refused = !failure && migration.checksHead && migration.checkHead(readRequest(request, false), context)
+        const refused =
+          !failure &&
+          migration.checksHead &&
+          migration.checkHead({ ...readRequest(request, false), ...unparsed }, context)
         return refused ? refusal(refused) : failure
       },
     )
+  }
   return after(
     inTurn(checks, (check) => check.before()),
     (invalid) => {
@@ -112,6 +118,12 @@ function run(
       return new Promise((resolve) => resolve(migrate())).then(keep, keep)
     },
   )
+}
+
+/** A `validator` instruction sees what is sent, in head as in every version. */
+function unparsedParts(request: FastifyRequest, parts: RequestPlan['parts']): Partial<RequestData> {
+  const keys = parts.flatMap(({ part, parses }) => (parses ? PART_KEYS[part] : []))
+  return Object.fromEntries(keys.map((key) => [key, copyPart(request[key])]))
 }
 
 function refusal({ part, message }: Refused): Failure {

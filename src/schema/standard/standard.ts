@@ -50,6 +50,15 @@ export function verdictOf(schema: StandardSchema, value: unknown): Verdict {
   throw new Error('A refinement of an older schema is async, or has thrown.')
 }
 
+/** Whether a schema is content with no value. */
+export function takesNothing(schema: StandardSchema): boolean {
+  try {
+    return !verdictOf(schema, undefined).issues
+  } catch {
+    return false
+  }
+}
+
 /** Issues in the form of Ajv's errors, as Fastify's Zod provider writes them. `pointer` leads to the judged value. */
 export function errorsOf(issues: readonly Issue[], pointer: string): ErrorObject[] {
   return issues.map(({ code = 'invalid', path = [], message, ...params }) => {

@@ -45,6 +45,15 @@ export function takesAnything(node: Schema): boolean {
   return sourceOf(node)?.layers.some(isOpen) ?? false
 }
 
+/** Whether `undefined` is one of a node's values in Zod. */
+export function takesUndefined(node: Schema): boolean {
+  const takes = ({ _zod: { def } }: ZodNode): boolean =>
+    ['any', 'unknown', 'undefined', 'void', 'optional'].includes(def.type ?? '') ||
+    (def.type === 'union' && (def.options as ZodNode[]).some(takes))
+  const base = sourceOf(node)?.layers.at(-1)
+  return base !== undefined && takes(base)
+}
+
 /** What refuses values of a node beyond its JSON Schema: its refinements, and the far side of its pipes. */
 export function refinementsOf(node: Schema): ZodNode[] {
   return (sourceOf(node)?.layers ?? []).flatMap((layer) => {
