@@ -117,8 +117,27 @@ describe('data of a Zod schema', () => {
 })
 
 describe('verify', () => {
+  const root = endpoint('POST', '/')
+  const split = z.string().transform((text) => text.split(','))
+  it.each([
+    ['z.custom()', { body: z.object({ a: z.custom() }) }, [root.convertRequest(({ body }) => void body.a.b.c)]],
+    [
+      "Zod's serializer",
+      { response: { 200: z.object({ a: z.date() }) } },
+      [root.convertResponse(({ body }) => void body.a.getTime())],
+    ],
+    [
+      'an older schema transforms',
+      { body: z.object({ a: z.array(z.string()) }) },
+      [root.had({ body: z.object({ a: split }) }), root.convertRequest(({ body }) => void body.a.sort())],
+    ],
+  ])('leaves a converter unchecked that gets no JSON: %s', async (reason, schema, instructions) => {
+    const app = await zodApp([instructions], (app) => app.post('/', { schema }, async () => ({})))
+    expect((await verify(app)).unchecked).toMatchObject([{ reason: expect.stringContaining(reason) }])
+  })
+
   it('passes a right change of a Zod schema, and finds a wrong converter', async () => {
-    const right = await verify(await zodApp([[rename]], users))
+    const right = await verify(await zodApp([[rename]], users), { strict: true })
     expect([right.payloads > 0, right.unchecked]).toEqual([true, []])
     const wrong = schema(User)
       .field('username')

@@ -1,5 +1,6 @@
 import { targetOf } from '../../history/kinds/index.js'
 import { type RouteSchema, responseSchemaFor, schemaFor } from '../../history/route.js'
+import { beyondJson } from '../../migration/beyond-json.js'
 import type { Proof } from '../proof/proof.js'
 import type { Trip } from '../trips/trip.js'
 
@@ -19,7 +20,9 @@ export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }:
     statusCode === undefined
       ? shapes.values.flatMap(({ request }) => Object.values(request).map((media) => schemaFor(media, mediaType)))
       : [responseSchemaFor(shapes.at(0), statusCode, mediaType)]
-  const isForeign = schemas.some((schema) => schema && schema.key === undefined)
+  const unread = schemas.some((schema) => schema && schema.key === undefined) ? FOREIGN : undefined
+  const foreign = unread ?? (converted.length > 0 ? beyondJson(migration, trip.direction) : undefined)
+  const isForeign = foreign !== undefined
   const lacksBody =
     statusCode === undefined
       ? /^(POST|PUT|PATCH)$/.test(subject.method) && converted.some((index) => !shapes.at(index + 1).request.body)
@@ -30,7 +33,7 @@ export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }:
     statusCode === undefined
       ? 'it has a converter, and no schema for its body'
       : 'it is migrated, and has no schema in head'
-  const reason = isForeign ? FOREIGN : missing
+  const reason = foreign ?? missing
   const isAimedHere = (index: number): boolean => migration.converters(index, trip.direction).some((each) => each.route)
   const changesSchemas = history.timeline.changes
     .slice(0, oldest)
