@@ -67,7 +67,12 @@ describe('a lock in format 1 of an app with Zod schemas, a QUERY route and a con
     expect(await app.run('lock')).toMatchObject({ code: 0, stderr: '' })
     expect(await app.json('check --strict')).toMatchObject({ ok: true, notLocked: [] })
     app.edit('app.ts', 'tags:', 'labels:')
-    expect(messages(await app.json('check'))).toContain('Note: field "tags" was removed.')
+    app.edit('app.ts', 'z.string().max(80)', 'z.object({ cause: z.custom(() => true) })')
+    const report = await app.json('check')
+    expect(messages(report)).toContain('Note: field "tags" was removed.')
+    expect(report.unguarded).toEqual([
+      { method: 'GET', path: '/notes/:id', reason: 'a part of its 404 response cannot be read as JSON Schema' },
+    ])
   })
 
   it('still guards the rest', async () => {
