@@ -1,0 +1,56 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { VerifyError, verify } from 'fastify-api-versions/testing'
+import { afterAll } from 'vitest'
+import { run } from '../../../src/cli/program.js'
+import { serve } from './serve.js'
+
+const scratch = mkdtempSync(join(tmpdir(), 'api-versions-guard-'))
+afterAll(() => rmSync(scratch, { recursive: true }))
+
+// The command line loads its app from a file, and this one hands over whichever app is being tried.
+const appFile = join(scratch, 'app.cjs')
+writeFileSync(appFile, 'module.exports = () => globalThis.appUnderGuard')
+
+/** Runs a command in this process, and gives its output if it fails. The command closes the app. */
+async function complaintOf(app, ...args) {
+  let output = ''
+  const writes = [process.stdout.write, process.stderr.write]
+  process.stdout.write = process.stderr.write = (text) => {
+    output += text
+    return true
+  }
+  globalThis.appUnderGuard = app
+  try {
+    await run([...args, '--app', appFile])
+    // A wrong call must not pass for a finding.
+    if (process.exitCode === 2) throw new Error(output)
+    return process.exitCode ? output : undefined
+  } finally {
+    ;[process.stdout.write, process.stderr.write] = writes
+    process.exitCode = undefined
+    delete globalThis.appUnderGuard
+  }
+}
+
+/** Locks a history without its `unreleased` versions, and gives the lock's directory. */
+export async function writeLock(history, unreleased) {
+  const directory = mkdtempSync(join(scratch, 'lock-'))
+  const complaint = await complaintOf((await serve(history, unreleased)).app, 'lock', '--lock', directory)
+  if (complaint) throw new Error(complaint)
+  return directory
+}
+
+export const checkComplaint = (app, lock, ...flags) => complaintOf(app, 'check', '--lock', lock, ...flags)
+
+/** What `verify --strict` says against an app, and the kinds of its findings. */
+export async function verifyComplaint(app) {
+  try {
+    await verify(app, { strict: true })
+  } catch (error) {
+    if (!(error instanceof VerifyError)) throw error
+    const { failures, warnings = [] } = error.report
+    return { message: error.message, kinds: failures.length > 0 ? ['failure'] : warnings.map(({ kind }) => kind) }
+  }
+}

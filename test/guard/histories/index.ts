@@ -1,0 +1,6 @@
+export * from './compositions.js'
+export * from './endpoints.js'
+export * from './enums.js'
+export * from './presence.js'
+export * from './shapes.js'
+export * from './units.js'

@@ -1,0 +1,61 @@
+// MUTANTS=all tries every mutant instead of every third. SURVIVORS=1 lists those that no guard catches.
+import { beforeAll, describe, expect, it } from 'vitest'
+import { checkComplaint, verifyComplaint } from './harness/guards.js'
+import { findDifference } from './harness/oracle.js'
+import { rateOf, survivors, table } from './harness/report.js'
+import { serve } from './harness/serve.js'
+import { study, tryMutant } from './harness/trial.js'
+import * as histories from './histories/index.js'
+
+const STRIDE = process.env.MUTANTS === 'all' ? 1 : 3
+const studies = {}
+
+beforeAll(async () => {
+  for (const [name, history] of Object.entries(histories)) studies[name] = await study(history)
+})
+
+describe.each(Object.entries(histories))('the right history %s', (name, history) => {
+  it('raises no alarm', async () => {
+    const { answers, lock, locksBefore } = studies[name]
+    const served = await serve(history)
+    expect(answers.filter(({ answer }) => answer.status >= 500)).toEqual([])
+    expect(await findDifference(answers, served)).toBeUndefined()
+    expect(served.warnings).toEqual([])
+    expect(await verifyComplaint(served.app)).toBeUndefined()
+    expect(await checkComplaint(served.app, lock, '--strict')).toBeUndefined()
+    for (const earlier of Object.values(locksBefore)) {
+      expect(await checkComplaint((await serve(history)).app, earlier)).toBeUndefined()
+    }
+  })
+})
+
+describe('mistakes that change an answer', () => {
+  const results = []
+
+  beforeAll(async () => {
+    // In the order of their operators, so that a sample has its share of each.
+    const mutants = Object.entries(studies)
+      .flatMap(([name, { mutants }]) => mutants.map((mutant) => ({ name, ...mutant })))
+      .sort((a, b) => a.operator.localeCompare(b.operator, 'en'))
+      .filter((_, index) => index % STRIDE === 0)
+    for (const mutant of mutants) {
+      const result = await tryMutant(mutant, studies[mutant.name])
+      if (result) results.push({ ...mutant, ...result })
+    }
+    const summary = `${results.length} of ${mutants.length} mutants change an answer, or do not start.`
+    console.log([summary, table(results, 'new'), table(results, 'released')].join('\n\n'))
+    if (process.env.SURVIVORS) console.log(survivors(results))
+  })
+
+  it('number at least 100, without those that do not start', () => {
+    expect(results.filter(({ difference }) => difference).length).toBeGreaterThanOrEqual(100)
+  })
+
+  it('are caught 95 times in 100 in a released change', () => {
+    expect(rateOf(results, 'released')).toBeGreaterThanOrEqual(0.95)
+  })
+
+  it('are caught 95 times in 100 in a new change', () => {
+    expect(rateOf(results, 'new')).toBeGreaterThanOrEqual(0.95)
+  })
+})
