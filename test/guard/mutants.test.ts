@@ -1,4 +1,6 @@
 // MUTANTS=all tries every mutant instead of every third. SURVIVORS=1 lists those that no guard catches.
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { checkComplaint, verifyComplaint } from './harness/guards.js'
 import { findDifference } from './harness/oracle.js'
@@ -25,6 +27,13 @@ describe.each(Object.entries(histories))('the right history %s', (name, history)
     expect(await checkComplaint(served.app, lock, '--strict')).toBeUndefined()
     for (const earlier of Object.values(locksBefore)) {
       expect(await checkComplaint((await serve(history)).app, earlier)).toBeUndefined()
+    }
+  })
+
+  it('has locks that know nothing of the changes that count as new', () => {
+    for (const [version, lock] of Object.entries(studies[name].locksBefore)) {
+      const text = readdirSync(lock).map((file) => readFileSync(join(lock, file), 'utf8')).join()
+      for (const word of [version, ...Object.keys(history.versions[version])]) expect(text).not.toContain(word)
     }
   })
 })

@@ -11,7 +11,7 @@ export function mutantsOf(history, schemaAt) {
   const [newest] = values
   const mutants = []
   const planter = (version, place) => (operator, swaps, detail) => {
-    const label = `${place}: ${detail}`.replace(/\s+/g, ' ')
+    const label = `${place}: ${detail}`.replace(/\n\s*/g, ' ')
     mutants.push({ operator, version, label, history: copyWith(history, swaps) })
   }
 
