@@ -13,7 +13,7 @@ afterAll(() => rmSync(scratch, { recursive: true }))
 const appFile = join(scratch, 'app.cjs')
 writeFileSync(appFile, 'module.exports = () => globalThis.appUnderGuard')
 
-/** Runs a command in this process, and gives its output if it fails. The command closes the app. */
+/** Runs a command in this process, and gives its exit `code` and `output` if it fails. The command closes the app. */
 async function complaintOf(app, ...args) {
   let output = ''
   const writes = [process.stdout.write, process.stderr.write]
@@ -24,9 +24,7 @@ async function complaintOf(app, ...args) {
   globalThis.appUnderGuard = app
   try {
     await run([...args, '--app', appFile])
-    // A wrong call must not pass for a finding.
-    if (process.exitCode === 2) throw new Error(output)
-    return process.exitCode ? output : undefined
+    return process.exitCode ? { code: process.exitCode, output } : undefined
   } finally {
     ;[process.stdout.write, process.stderr.write] = writes
     process.exitCode = undefined
@@ -38,7 +36,7 @@ async function complaintOf(app, ...args) {
 export async function writeLock(history, unreleased) {
   const directory = mkdtempSync(join(scratch, 'lock-'))
   const complaint = await complaintOf((await serve(history, unreleased)).app, 'lock', '--lock', directory)
-  if (complaint) throw new Error(complaint)
+  if (complaint) throw new Error(complaint.output)
   return directory
 }
 

@@ -26,12 +26,12 @@ export function table(results, situation) {
 export function survivors(results) {
   return results
     .filter((result) => !result.new || !result.released)
-    .map(({ name, operator, label, released, difference: { call, right, wrong } }) => {
+    .map(({ name, operator, label, new: whenNew, released, difference: { call, right, wrong } }) => {
       const parts = Object.keys(right).filter((part) => JSON.stringify(right[part]) !== JSON.stringify(wrong[part]))
       const show = (value) => JSON.stringify(value)?.slice(0, 160)
       const [part] = parts
       return [
-        `${released ? 'new' : 'new and released'} | ${operator} | ${name} | ${label}`,
+        `${[!whenNew && 'new', !released && 'released'].filter(Boolean).join(' and ')} | ${operator} | ${name} | ${label}`,
         `  ${call.method} ${call.url} at ${call.version} with ${show(call.parts)}`,
         `  ${part}: ${show(wrong[part])} instead of ${show(right[part])}`,
       ].join('\n')

@@ -45,7 +45,9 @@ export async function tryMutant({ history, version }, { answers, lock, locksBefo
     if (complaint) return { new: 'verify', released: 'verify', difference, ...complaint }
     const whenNew = await checkComplaint(served.app, locksBefore[version])
     const whenReleased = await checkComplaint((await serve(history)).app, lock)
-    return { new: whenNew && 'check', released: whenReleased && 'check', difference, message: whenReleased }
+    // A command that fails to run has found nothing.
+    const credit = (complaint) => (complaint?.code === 1 ? 'check' : undefined)
+    return { new: credit(whenNew), released: credit(whenReleased), difference, message: whenReleased?.output }
   } finally {
     await served.app.close()
   }
