@@ -1,5 +1,7 @@
-// The newest shapes, and the only ones that anybody writes down. A `$id` lets a change name its schema.
+// The newest shapes, and the only ones that anybody writes down. A `$id` lets a change name its schema, and
+// `derivedFrom` lets that change reach the copies too.
 import { type Static, Type } from '@sinclair/typebox'
+import { derivedFrom } from 'fastify-api-versions/core'
 
 const Timestamp = Type.Unsafe<Date | string>({ type: 'string', format: 'date-time' })
 
@@ -16,7 +18,10 @@ export const Customer = Type.Object(
 )
 export type Customer = Static<typeof Customer>
 
-export const NewCustomer = Type.Pick(Customer, ['email', 'first_name', 'last_name'], { $id: 'NewCustomer' })
+export const NewCustomer = derivedFrom(
+  Customer,
+  Type.Pick(Customer, ['email', 'first_name', 'last_name'], { $id: 'NewCustomer' }),
+)
 
 export const LineItem = Type.Object(
   {
@@ -43,7 +48,10 @@ export const Charge = Type.Object(
 )
 export type Charge = Static<typeof Charge>
 
-export const NewCharge = Type.Pick(Charge, ['customer', 'currency', 'line_items'], { $id: 'NewCharge' })
+export const NewCharge = derivedFrom(
+  Charge,
+  Type.Pick(Charge, ['customer', 'currency', 'line_items'], { $id: 'NewCharge' }),
+)
 
 export const Refund = Type.Object(
   {
@@ -57,7 +65,7 @@ export const Refund = Type.Object(
 )
 export type Refund = Static<typeof Refund>
 
-export const NewRefund = Type.Pick(Refund, ['amount'], { $id: 'NewRefund' })
+export const NewRefund = derivedFrom(Refund, Type.Pick(Refund, ['amount'], { $id: 'NewRefund' }))
 
 export const Event = Type.Object(
   {

@@ -1,11 +1,12 @@
 import { Type } from '@sinclair/typebox'
 import { schema, VersionChange } from 'fastify-api-versions/core'
-import { Customer, NewCustomer } from '../schemas.js'
+import { Customer } from '../schemas.js'
 
+/** `NewCustomer` is a marked copy of `Customer`, so this reaches the body of `POST /customers` too. */
 export class SplitCustomerName extends VersionChange {
   description = "A customer's `name` is split into `first_name` and `last_name`."
   instructions = [
-    schema(Customer, NewCustomer)
+    schema(Customer)
       .fields('first_name', 'last_name')
       .were(
         { name: Type.String({ examples: ['Ada Lovelace'] }) },

@@ -16,6 +16,19 @@ export interface WatchedContext extends ConverterContext {
   [WATCHER]?(convert: Converter, value: unknown, context: ConverterContext): unknown
 }
 
+const originals = new WeakMap<Converter, Converter>()
+
+/** A function of the library's that stands in for one of the app's. */
+export function wrapping(original: Converter, wrapper: Converter): Converter {
+  originals.set(wrapper, declaredAs(original))
+  return wrapper
+}
+
+/** The function that an instruction holds, for the one that runs. */
+export function declaredAs(convert: Converter): Converter {
+  return originals.get(convert) ?? convert
+}
+
 export function callConverter(convert: Converter, value: unknown, context: WatchedContext): unknown {
   return context[WATCHER] ? context[WATCHER](convert, value, context) : convert(value, context)
 }

@@ -25,10 +25,12 @@ export class Usage {
     this.#elsewhere = once(() => shapes.reach(otherIds()))
   }
 
-  /** The ids of the named schemas that an instruction is aimed at. */
+  /** The ids of the schemas that an instruction is aimed at, and of the marked copies that follow it. */
   idsOf(instruction: Instruction): string[] {
+    const { shapes, copies } = this.#history
     const target = targetOf(instruction)
-    return target && 'schemas' in target ? target.schemas.flatMap((each) => this.#history.shapes.idOf(each) ?? []) : []
+    const aims = target && 'schemas' in target ? target.schemas.flatMap((each) => shapes.idOf(each) ?? []) : []
+    return [...new Set([...aims, ...(copies.followers.get(instruction)?.keys() ?? [])])]
   }
 
   isInRoutes(id: string, direction: Direction): boolean {

@@ -146,7 +146,7 @@ export class VersionedScope implements VersionedApi {
     const shapes = new Shapes(this.migrations().history.shapes.library)
     const keys = this.#otherSchemas.flatMap((schema) => keysOf(readRouteShape(schema as Fields, shapes).request))
     const used = keys.flatMap((key) => [...mentionsOf(shapes.lookupAt(0)(key) ?? {})])
-    return [...used, ...engineOf(this.versions).newLibrary().ids()]
+    return [...used, ...engineOf(this.versions).newLibrary().keys()]
   }
 
   unversioned(): RouteOptions[] {

@@ -30,6 +30,8 @@ export interface Marker extends Said {
  */
 const MARKER = Symbol.for('fastify-api-versions.marker')
 const ALL = Symbol.for('fastify-api-versions.markers')
+/** ArkType keeps nothing of a schema inside another but its metadata. */
+const SERIAL = 'x-api-versions-marker'
 
 /** Every marker that has been made. */
 export function allMarkers(): Marker[] {
@@ -45,7 +47,7 @@ export function marked<Written extends object>(schema: Written, marks: Marks): W
     return { ...schema, valueOf: () => json }
   }
   const said = { ...markerOf(schema), ...marks, serial: allMarkers().length + 1 }
-  const copy = isStandard(schema) ? attach(anotherOf(schema), said) : withMarker(schema, said)
+  const copy = isStandard(schema) ? attach(anotherOf(schema, said), said) : withMarker(schema, said)
   allMarkers().push(markerOf(copy) as Marker)
   return (Object.isFrozen(schema) ? Object.freeze(copy) : copy) as Written
 }
@@ -62,15 +64,22 @@ function attach<Written extends object>(schema: Written, said: Said): Written {
   return Object.assign(schema, { [MARKER]: () => marker })
 }
 
-/** Zod knows a named schema by its instance, and a clone would lose the name. ArkType's schemas are functions. */
-function anotherOf(schema: StandardSchema): object {
+function anotherOf(schema: StandardSchema, { serial }: Said): object {
+  // Zod knows a named schema by its instance, and a clone would lose the name.
   if (isZod(schema)) return nameOf(schema) === undefined ? schema.clone() : schema
-  if (typeof schema !== 'function') return withMarker(schema, { serial: 0 })
-  const own: Record<symbol, unknown> = {}
-  return new Proxy(schema, {
-    get: (target, key) => Reflect.get(key === MARKER ? own : target, key),
-    set: (target, key, value) => Reflect.set(key === MARKER ? own : target, key, value),
-  })
+  const { configure } = schema as { configure?: (metadata: object, selector: string) => object }
+  return configure ? configure.call(schema, { [SERIAL]: serial }, 'self') : withMarker(schema, { serial })
+}
+
+/** Where a library has written a marked schema inside another, the marker in a form that it passes on. */
+export function markerKeyword(schema: object): Schema {
+  const marker = markerOf(schema)
+  return marker ? { [SERIAL]: marker.serial } : {}
+}
+
+/** A node of such a library's JSON Schema, with its marker in place of that keyword. */
+export function withKeywordRead(node: Schema): Schema {
+  return SERIAL in node ? withMarker(without(node, SERIAL), allMarkers()[Number(node[SERIAL]) - 1]) : node
 }
 
 /** A spread, and TypeBox's `Pick`, carry the symbol into schemas with other fields. There it does not count. */

@@ -98,7 +98,7 @@ async function verifyApi(
     if (reason !== undefined && trip.served) report.unchecked.push({ ...trip.served.subject, reason })
     return reason === undefined
   }
-  const named = history.shapes.library.ids().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
+  const named = history.shapes.library.keys().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
   const trips = [...named.filter(({ own }) => own.length > 0), ...messages.filter(isReadable)]
   const prover = new Prover(proof)
   for (const [index, trip] of trips.entries()) {

@@ -114,11 +114,15 @@ describe('a marked copy in Zod', () => {
 })
 
 it.each([
-  ['ArkType', type({ 'username?': 'string' })],
-  ['Valibot', toStandardJsonSchema(v.object({ username: v.optional(v.string()) }))],
-])('a marked copy in %s follows its source, and still validates', (_, copy) => {
+  ['ArkType', type({ 'username?': 'string' }), same, (fields) => type(fields)],
+  ['Valibot', v.object({ username: v.optional(v.string()) }), toStandardJsonSchema, v.object],
+])('a marked copy in %s follows its source, alone and inside another schema', (_, copy, standard, objectOf) => {
   const marked = derivedFrom(User, copy)
   const versions = bundle([[rename()]])
-  expect([marked, copy].map((each) => versions.migrate(each, HEAD, { to: V1 }))).toEqual([OLD, HEAD])
+  const down = (written, value) => versions.migrate(standard(written), value, { to: V1 })
+  expect([down(marked, HEAD), down(copy, HEAD)]).toEqual([OLD, HEAD])
+  expect(down(objectOf({ marked, copy }), { marked: HEAD, copy: HEAD })).toEqual({ marked: OLD, copy: HEAD })
+  expect(versions.migrate(derivedFrom(User, standard(copy)), HEAD, { to: V1 })).toEqual(OLD)
+  expect(versions.schemaAt(standard(marked), V2)).toEqual(versions.schemaAt(standard(copy), V2))
   expect(marked['~standard'].validate(HEAD).value).toEqual(HEAD)
 })

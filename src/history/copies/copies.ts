@@ -7,6 +7,7 @@ import { childrenOf, reachable } from '../../schema/walk.js'
 import { didYouMean } from '../../suggest.js'
 import type { Instruction, Path, RequestPart } from '../../versions/instruction.js'
 import { quote } from '../editor.js'
+import { mentionsOf } from '../owners.js'
 import { keysOf, type Route } from '../route.js'
 import type { Shapes } from '../shapes.js'
 import { fieldsIn } from './comparison.js'
@@ -55,6 +56,13 @@ export class Copies {
     const { library } = this.#shapes
     const leadsTo = (copy: string): boolean => this.#shapes.reach(this.ancestorsOf(copy)).has(library.original(id))
     return [id, ...followers.filter(leadsTo)]
+  }
+
+  /** The copies with no name that some schemas or parts hold in any version, short of the named schemas inside them. */
+  unnamedIn(keys: readonly string[]): string[] {
+    const inner = (key: string): string[] =>
+      (this.#shapes.of(key)?.values ?? []).flatMap((node) => [...mentionsOf(node)].filter(isUnnamedCopy))
+    return [...reachable(keys.flatMap(inner), inner)]
   }
 
   /** For messages, such as `the copy of User in the body of PATCH /users/:id`. */

@@ -4,6 +4,7 @@ import { isJsonSchema } from '../../schema/library.js'
 import { mapValues } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Converter, Fields, Path, SchemaInstructions } from '../../versions/instruction.js'
+import { wrapping } from '../converters.js'
 import { quote, type SchemaKind } from '../editor.js'
 import { hiddenFields } from '../lineage.js'
 import type { Direction } from '../steps.js'
@@ -77,7 +78,9 @@ export const followHad: Follow<'field.had'> = (instruction, comparison) => {
   const hasOwnNull = takesNull.copy !== takesNull.source
   changes.nullable = hasOwnNull ? (schema === undefined ? undefined : takesNull.copy) : nullable
   const converter = (convert: Converter | undefined): Converter | undefined =>
-    convert && hasOwnNull ? (value, context) => (value === null ? null : convert(value, context)) : convert
+    convert && hasOwnNull
+      ? wrapping(convert, (value, context) => (value === null ? null : convert(value, context)))
+      : convert
   return {
     ...instruction,
     ...fillingFor(instruction, holder, comparison),

@@ -3,7 +3,7 @@ import { defaultOf, fieldNames, fieldsOf, intersectionOf, isDemanded, referenceO
 import { readField } from '../../schema/json.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
 import type { Converter, Fields, Filling, Path } from '../../versions/instruction.js'
-import { ConverterMisuse, callOn, Refusal } from '../converters.js'
+import { ConverterMisuse, callOn, Refusal, wrapping } from '../converters.js'
 import { type Editor, quote } from '../editor.js'
 import type { Direction, Step } from '../steps.js'
 import type { Comparison } from './comparison.js'
@@ -40,22 +40,22 @@ export function readingWhatIsThere(read: Converter, holder: Path, comparison: Co
       `read ${quote(name)}, which ${names.copy} lacks. If it can do without, name the copy in the instruction too`,
     )
   }
-  return (value, context) => {
+  return wrapping(read, (value, context) => {
     const guarded = unsure().length > 0 && isRecord(value) ? new Proxy(value, { get }) : value
     const result = read(guarded, context)
     return result === guarded ? value : result
-  }
+  })
 }
 
 /** A converter of `were`, for values that have only some of its fields. A request is refused; a response says nothing. */
 export function needingAll(convert: Converter, names: readonly string[], direction: Direction): Converter {
-  return (value, context) => {
+  return wrapping(convert, (value, context) => {
     const has = (name: string): boolean =>
       [name, name.toLowerCase()].some((each) => readField(value as Fields, each) !== undefined)
     if (names.every(has)) return convert(value, context)
     if (direction === 'down') return {}
     throw new Refusal(`must have all of ${listed(names)}, or none of them`)
-  }
+  })
 }
 
 /** Refuses a request in which moves have made only a part of an object on the way to `path`. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { cached } from '../../cached.js'
+import { markerKeyword, withKeywordRead } from '../markers.js'
 import { definitionName, locate } from '../references/pointer.js'
 import { isRecord, own, type Schema, without } from '../schema.js'
 import { mapChildren } from '../walk.js'
@@ -20,9 +21,17 @@ const LIBRARY_OPTIONS: Readonly<Record<string, object>> = {
   },
   valibot: {
     overrideAction: ({ jsonSchema }: { jsonSchema: Schema }) => jsonSchema,
-    overrideSchema: ({ valibotSchema, errors }: { valibotSchema: { type: string }; errors?: unknown }) => {
+    overrideSchema: ({
+      valibotSchema,
+      jsonSchema,
+      errors,
+    }: {
+      valibotSchema: { type: string }
+      jsonSchema: Schema
+      errors?: unknown
+    }) => {
       if (valibotSchema.type === 'date') return { type: 'string', format: 'date-time' }
-      return errors && unreadable(`v.${valibotSchema.type}()`)
+      return errors ? unreadable(`v.${valibotSchema.type}()`) : { ...jsonSchema, ...markerKeyword(valibotSchema) }
     },
   },
 }
@@ -48,7 +57,7 @@ export function fromStandard(written: StandardSchema): Schema {
       $ref: nameOf(target) ?? anonymousId($ref, target),
       [TARGET]: () => cached(targets, $ref, () => convert(target, $ref)),
     }
-    return withSource({ ...($id && { $id }), ...node, ...reference }, [])
+    return withKeywordRead(withSource({ ...($id && { $id }), ...node, ...reference }, []))
   }
   return convert(whole)
 }

@@ -1,3 +1,4 @@
+import { schemaIdsOf } from '../../changelog/audience.js'
 import type { History } from '../../history/history.js'
 import { pathsOf, targetOf } from '../../history/kinds/index.js'
 import { DIRECTIONS, type Direction, stepsIn } from '../../history/steps.js'
@@ -76,13 +77,15 @@ function deadConverter(instruction: Instruction, { instructions }: Change, proof
 }
 
 /** Such as `"visibility" in Patch`. */
-function subjectOf(instruction: Instruction, { usage }: Proof): string {
+function subjectOf(instruction: Instruction, { sender: { history } }: Proof): string {
   const target = targetOf(instruction)
   const { takes, gives } = pathsOf(instruction)
   const [path] = [...takes, ...gives]
   const holder =
     target && 'part' in target
       ? `the ${`${target.status ?? ''} ${target.part}`.trim()} of ${target.endpoint.methods.join(', ')} ${target.endpoint.path}`
-      : usage.idsOf(instruction).join(', ')
+      : schemaIdsOf(instruction, history)
+          .map((id) => history.copies.nameOf(id))
+          .join(', ')
   return path ? `${JSON.stringify(path.join('.'))} in ${holder}` : holder
 }

@@ -106,7 +106,7 @@ export class Carriers {
     const { shapes } = this.#sender.history
     const holders = cached(this.#holders, stage, () => {
       const found = new Map<string, string[]>()
-      for (const key of shapes.library.ids())
+      for (const key of shapes.library.keys())
         for (const inner of mentionsOf(shapes.lookupAt(stage)(key) ?? {})) cached(found, inner, () => []).push(key)
       return found
     })

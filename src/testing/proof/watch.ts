@@ -1,4 +1,5 @@
 import { cached } from '../../cached.js'
+import { declaredAs } from '../../history/converters.js'
 import type { History } from '../../history/history.js'
 import { isThenable } from '../../migration/maybe.js'
 import { isRecord } from '../../schema/schema.js'
@@ -49,7 +50,7 @@ export class Watch {
     const isCrossed = ({ change: { index } }: Declaration): boolean =>
       index >= Math.min(way.from, way.to) && index < Math.max(way.from, way.to)
     const watcher = (convert: Converter, value: unknown, context: ConverterContext): unknown => {
-      const declarations = (this.#declarations.get(convert) ?? []).filter(isCrossed)
+      const declarations = (this.#declarations.get(declaredAs(convert)) ?? []).filter(isCrossed)
       const call: Call = { declarations, value, names: new Set(), missed: [] }
       calls.push(call)
       const isDraft = declarations.some(({ instruction }) => instruction.kind.startsWith('endpoint.'))

@@ -33,7 +33,7 @@ export function webhookTrips(api: VersionedApi): Trip[] {
  */
 export function storedTrips(api: VersionedApi, webhooks: readonly Trip[], usage: Usage): Trip[] {
   const migrations = api.migrations()
-  const { shapes, records } = migrations.history
+  const { shapes, records, copies } = migrations.history
   const inWebhooks = shapes.reach(webhooks.flatMap((trip) => [...mentionsOf(trip.nodeAt(0))]))
   const hasCode = (id: string, direction: Direction): boolean =>
     records.some(({ entries }) =>
@@ -48,6 +48,8 @@ export function storedTrips(api: VersionedApi, webhooks: readonly Trip[], usage:
   return [...shapes.reach(api.otherIds())]
     .filter((id) => !inWebhooks.has(id) && !DIRECTIONS.some((direction) => usage.isInRoutes(id, direction)))
     .flatMap((id) =>
-      DIRECTIONS.filter((way) => hasCode(id, way)).map((way) => valueTrip(referTo(id), id, way, migrations)),
+      DIRECTIONS.filter((way) => hasCode(id, way)).map((way) =>
+        valueTrip(referTo(id), copies.nameOf(id), way, migrations),
+      ),
     )
 }

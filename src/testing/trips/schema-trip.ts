@@ -13,7 +13,10 @@ import { payloadSchema, type Trip } from './trip.js'
 export function namedTrip(id: string, direction: Direction, migrations: Migrations): Trip {
   const { history } = migrations
   const own = [...(history.touches.get(id) ?? []), ...changesHeldBy(history.shapes.of(id)?.values ?? [], history)]
-  return Object.assign(valueTrip(referTo(id), id, direction, migrations), { id, own: ascending(own) })
+  return Object.assign(valueTrip(referTo(id), history.copies.nameOf(id), direction, migrations), {
+    id,
+    own: ascending(own),
+  })
 }
 
 /** The way of a value outside any route, as the `body` of its payload. */

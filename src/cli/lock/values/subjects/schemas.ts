@@ -1,5 +1,6 @@
 import { once } from '../../../../cached.js'
 import type { Step } from '../../../../history/steps.js'
+import { isUnnamedCopy } from '../../../../schema/derived.js'
 import { referTo } from '../../../../schema/inspect.js'
 import type { Topic, Way } from '../recording.js'
 import { ACCEPTED, effectsOn, type Span, type Subject, summary } from './subject.js'
@@ -8,12 +9,14 @@ const WAYS: readonly Way[] = ['up', 'down', 'validate older', 'validate newer']
 
 /** The named schemas that a span has an effect on. */
 export function schemaSubjects(span: Span): Subject[] {
-  const { shapes } = span.api.migrations().history
+  const { shapes, copies } = span.api.migrations().history
   const keys = new Set([
     ...span.records.flatMap(({ entries }) => [...entries.keys()]),
     ...WAYS.flatMap((way) => span.checks(way).map(({ check }) => check.key)),
   ])
-  const ids = [...keys].filter((key) => shapes.library.get(key) !== undefined)
+  // A marked copy with no name is recorded as a part of what holds it.
+  for (const { id, host } of copies.places()) if (keys.has(id) && 'schema' in host) keys.add(host.schema)
+  const ids = [...keys].filter((key) => shapes.library.get(key) !== undefined && !isUnnamedCopy(key))
   return ids.flatMap((id) => WAYS.map((way) => subjectOf(span, id, way))).filter(({ effect }) => effect)
 }
 

@@ -1,4 +1,4 @@
-import type { ChangeRecord, Check } from '../../../../history/records.js'
+import type { ChangeRecord, Check, Entry } from '../../../../history/records.js'
 import { type Step, stepsIn } from '../../../../history/steps.js'
 import type { VersionedApi } from '../../../../plugin/api.js'
 import { selfContained, toJsonSchema } from '../../../../schema/emit.js'
@@ -97,11 +97,18 @@ export function summary(
 
 /** What each change of a span does to the schemas or parts under some keys, leaving aside the named ones inside them. */
 export function effectsOn(span: Span, keys: readonly string[], way: Way): [Change, Effect | undefined][] {
+  const { copies } = span.api.migrations().history
+  const all = [...keys, ...copies.unnamedIn(keys)]
+  // What a marked copy does by following its source is recorded for the source.
+  const entriesOf = ({ entries }: ChangeRecord, key: string): Entry[] =>
+    (entries.get(key) ?? []).filter(
+      ({ instruction }) => keys.includes(key) || (instruction && !copies.followers.get(instruction)?.has(key)),
+    )
   if (way !== 'up' && way !== 'down')
-    return span.checks(way).flatMap(({ check, change }) => (keys.includes(check.key) ? [[change, 'code']] : []))
-  return span.records.map(({ change, entries }) => [
-    change,
-    effectOf(keys.flatMap((key) => entries.get(key) ?? []).flatMap((entry) => entry[way])),
+    return span.checks(way).flatMap(({ check, change }) => (all.includes(check.key) ? [[change, 'code']] : []))
+  return span.records.map((record) => [
+    record.change,
+    effectOf(all.flatMap((key) => entriesOf(record, key)).flatMap((entry) => entry[way])),
   ])
 }
 
