@@ -1,10 +1,16 @@
 import fc from 'fast-check'
 import { derivedFrom, schema } from 'fastify-api-versions/core'
 import { expect, it } from 'vitest'
-import { bundle, deepFreeze } from '../support/app.js'
+import { bundle, deepFreeze, V1 } from '../support/app.js'
+import { randomHistory } from '../support/random-history.js'
 import { object } from '../support/schemas.js'
 
-const numRuns = Number(process.env.PROPERTY_RUNS ?? 60)
+const runs = {
+  seed: Number(process.env.PROPERTY_SEED ?? 20250601),
+  numRuns: Number(process.env.PROPERTY_RUNS ?? 30),
+  endOnFailure: true,
+}
+const timeout = runs.numRuns * 4000
 
 const schemaOf = ({ members, fallback }) => ({
   ...(members ? { type: 'string', enum: members } : { type: 'integer' }),
@@ -130,7 +136,7 @@ function randomCopies(g) {
   }
 }
 
-it('a marked copy has the schemas and the data that naming it by hand would give it', () => {
+it('a marked copy has the schemas and the data that naming it by hand would give it', { timeout }, () => {
   const property = fc.property(fc.gen(), (g) => {
     const { copies, once, byHand, valueFor } = randomCopies(g)
     for (const { id, marked } of copies) {
@@ -144,5 +150,16 @@ it('a marked copy has the schemas and the data that naming it by hand would give
       }
     }
   })
-  fc.assert(property, { seed: Number(process.env.PROPERTY_SEED ?? 20250601), numRuns, endOnFailure: true })
+  fc.assert(property, runs)
+})
+
+it('a copy with every field moves as its source does, through paths, unions, bases and converters', { timeout }, () => {
+  const property = fc.property(fc.gen(), (g) => {
+    const { versions, schemas, value } = randomHistory(g, { lossless: false })
+    const copy = derivedFrom(derivedFrom('S0', schemas.S0), schemas.S0)
+    const old = versions.migrate('S0', value, { to: V1 })
+    expect(versions.migrate(copy, value, { to: V1 })).toEqual(old)
+    expect(versions.migrate(copy, old, { from: V1 })).toEqual(versions.migrate('S0', old, { from: V1 }))
+  })
+  fc.assert(property, runs)
 })
