@@ -27,6 +27,8 @@ export class RouteCompilers {
   /** The routes whose serializers Fastify has yet to ask for. */
   readonly #unasked = new Set<RegisteredRoute>()
   readonly #restore: (() => void)[] = []
+  /** From then on it is a handler that asks, as by `request.compileValidationSchema`, and about a schema of its own. */
+  #finished = false
 
   /** `older` are the parts that some version validates, for any of the route's methods. */
   addValidators(endpoints: readonly Endpoint[], older: readonly RequestPart[]): void {
@@ -43,6 +45,7 @@ export class RouteCompilers {
     }
     const compilers = handler.compilers as Compilers
     options.validatorCompiler = (definition) => {
+      if (this.#finished) return compilers.head('validatorCompiler', undefined, { ...definition }) as never
       const part = definition.httpPart as RequestPart
       if (definition.schema === PLACEHOLDER) return placeholderValidator(part) as never
       const declared = handler.migration().route.shapes.at(0).request[part]?.schemas[definition.contentType ?? '']
@@ -65,6 +68,7 @@ export class RouteCompilers {
     const compilers = handler.compilers as Compilers
     this.#unasked.add(route)
     options.serializerCompiler = (definition) => {
+      if (this.#finished) return compilers.head('serializerCompiler', undefined, { ...definition }) as Serializer
       this.#unasked.delete(route)
       if (definition.schema === PLACEHOLDER) return switchable(JSON.stringify)
       const { response } = handler.migration().route.shapes.at(0)
@@ -76,6 +80,7 @@ export class RouteCompilers {
 
   /** Once Fastify has compiled every route: takes the placeholders away, and tells where it did not ask the plugin. */
   finish(): string[] {
+    this.#finished = true
     for (const restore of this.#restore.splice(0)) restore()
     return [...this.#unasked].map(
       ({ options, url }) =>

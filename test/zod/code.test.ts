@@ -149,6 +149,16 @@ describe('a field that no change has edited', () => {
     }
   })
 
+  it('has only its first error listed in a large request', async () => {
+    const { Thing, rename } = renamed({ tags: z.array(z.string()) })
+    const { post } = await serve([rename], { body: Thing })
+    const errorsFor = async (count) => (await post({ title: 'a', tags: Array(count).fill(1) })).json().message
+    expect([(await errorsFor(3)).split('body/').length - 1, await errorsFor(200_000)]).toEqual([
+      3,
+      'body/tags/0 Invalid input: expected string, received number',
+    ])
+  })
+
   it('gets a default that is a function anew each time, which no document shows', async () => {
     let day = '2031-01-01'
     const { Thing, rename } = renamed({ id: z.string().default(randomUUID), on: z.string().default(() => day) })

@@ -7,7 +7,7 @@ import { jsonSchemaTransform } from 'fastify-type-provider-zod'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { quickProject } from '../cli/project.js'
-import { at, bundle, V1, V2 } from '../support/app.js'
+import { at, build, bundle, V1, V2 } from '../support/app.js'
 import { zodApp } from './app.js'
 
 const User = z
@@ -156,6 +156,27 @@ it('leaves a new client to the compilers, which get each schema as it was writte
     (await app.inject({ method: 'POST', url: '/', headers: at(version), payload })).json()
   expect(await post(V1, { login: 'ada' })).toEqual(await post(V2, { username: 'ada' }))
   expect(compiled.map((each) => each === User)).toEqual([true])
+})
+
+it.each([
+  ['Zod', zodApp, User, z.int()],
+  [
+    'JSON Schema',
+    build,
+    { $id: 'User', type: 'object', properties: { username: { type: 'string' } } },
+    { type: 'integer' },
+  ],
+])("compiles a handler's own schema, and not the route's, in %s", async (_, start, body, own) => {
+  const app = await start([[schema(body).field('username').had({ name: 'login' })]], (app) =>
+    app.post('/', { schema: { body, response: { 200: body } } }, async (request, reply) => {
+      const verdict = request.compileValidationSchema(own, 'body')(7)
+      return reply
+        .type('text/plain')
+        .send(`${verdict === true || verdict.value} ${reply.compileSerializationSchema(own, '200')(7)}`)
+    }),
+  )
+  const { body: text } = await app.inject({ method: 'POST', url: '/', headers: at(V1), payload: { login: 'ada' } })
+  expect(text).toMatch(/^(true|7) 7$/)
 })
 
 it('is locked, checked, explained, exported and migrated by the command line', async () => {

@@ -56,12 +56,21 @@ describe('a changed schema behind code', () => {
   it.each([
     ['a transform', z.string().transform(parse).pipe(User)],
     ['a codec', z.codec(z.string(), z.array(User), { decode: parse, encode: JSON.stringify })],
+    ['a pipe', z.looseObject({}).pipe(User)],
     ['a preprocess', z.preprocess(parse, User)],
     ['a map', z.map(z.string(), User)],
   ])('is named at start-up: %s', async (_, filter) => {
     expect(await problemsWith([rename], { querystring: z.object({ filter }) })).toEqual([
       expect.stringContaining('it changes User, which "filter" of the querystring of POST / holds behind code'),
     ])
+  })
+
+  it("is no matter where it is only the app's model of declared fields", async () => {
+    const body = z
+      .object({ name: z.string() })
+      .transform(({ name }) => ({ username: name }))
+      .pipe(User)
+    expect((await (await serve([rename], { body })).post({ name: 'ada' })).json()).toEqual({ username: 'ada' })
   })
 
   it('is named when a path leads into it', async () => {

@@ -75,10 +75,9 @@ export class Compilers {
   head(name: CompilerName, schema: RouteSchema | undefined, definition: Fields): unknown {
     if (!schema) return this.#compiler(name)(definition)
     const stages = this.#stagesOf(schema)
-    const isLibrarys = needsItsLibrary(schema.raw)
-    const named = !isLibrarys && !isSelfSufficient(schema.raw)
+    const named = !needsItsLibrary(schema.raw) && !isSelfSufficient(schema.raw)
     // Named schemas recur in many routes and take long to compile, so each is compiled once.
-    if ((named || isLibrarys) && stages.has(0)) return stages.get(0)
+    if (named && stages.has(0)) return stages.get(0)
     const shared = without(definition, 'method', 'url')
     let compiled = named ? this.#compileNamed(name, schema, shared) : this.#compiler(name)(definition)
     if (definition.httpPart === 'headers' && this.#missesHeaders(schema, compiled)) {

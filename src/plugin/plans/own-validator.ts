@@ -1,8 +1,8 @@
 import type { Ajv, ErrorObject } from 'ajv'
-import { cached } from '../../cached.js'
+import { cached, once } from '../../cached.js'
 import { createAjv } from '../../migration/validator.js'
 import { selfContained, type View } from '../../schema/emit.js'
-import { copyPart, type Schema } from '../../schema/schema.js'
+import { copyPart, isPlain, type Schema } from '../../schema/schema.js'
 import { forRequests } from '../../schema/standard/judged-requests.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import { coercionUndo } from './coercion.js'
@@ -36,16 +36,31 @@ export function ownValidator(node: Schema, view: View, part: RequestPart, closed
   const lower = (each: Schema): Schema => withLowerCaseNames(view.finish(each))
   const written = selfContained(node, forRequests(part === 'headers' ? { ...view, finish: lower } : view, closed))
   const coerces = part !== 'body' && !closed
-  const validate = compileNeutral(written, coerces, true)
+  const validate = compileNeutral(written, coerces)
+  const listErrors = once(() => compileNeutral(written, coerces, true))
   const undoCoercion = coerces ? coercionUndo(node, view) : undefined
   return (data) => {
     const sent = undoCoercion && copyPart(data)
     const holder = { data }
     const place = { parentData: holder, parentDataProperty: 'data' } as unknown as Parameters<typeof validate>[1]
-    if (!validate(data, place)) return { error: reported(validate.errors ?? []) }
+    if (!validate(data, place)) {
+      const { errors } = isSmall(data) && !listErrors()(data, place) ? listErrors() : validate
+      return { error: reported(errors ?? []) }
+    }
     const value = undoCoercion ? undoCoercion(sent, holder.data) : holder.data
     return value === data || { value }
   }
+}
+
+/** Ajv's time to list every error grows with the square of their number, so a large value gets only its first. */
+function isSmall(data: unknown): boolean {
+  const values = [data]
+  for (const value of values) {
+    const inner = isPlain(value) ? Object.values(value) : []
+    if (values.length + inner.length > 1000) return false
+    values.push(...inner)
+  }
+  return true
 }
 
 /** As Zod has them: one error for a union that nothing fits. */

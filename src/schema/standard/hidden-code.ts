@@ -2,7 +2,7 @@ import type { Lookup, Schema } from '../schema.js'
 import { nodesOf } from '../walk.js'
 import { sourceOf, UNREADABLE } from './source.js'
 import { refinementsOf } from './zod-judges.js'
-import { ancestry, everyNode, isPreprocess, isZod, nameOf, transformOf } from './zod-node.js'
+import { ancestry, everyNode, isPreprocess, isZod, nameOf, transformOf, type ZodNode } from './zod-node.js'
 
 /*
  * What a Zod schema holds that its JSON Schema does not show.
@@ -32,15 +32,23 @@ export function isPreprocessed(node: Schema): boolean {
   return sourceOf(node)?.layers.some(isPreprocess) ?? false
 }
 
-/** The names of the schemas that a node's values meet only after a transform, or inside a type that JSON lacks. */
+/** The names of the schemas that a node's values meet only behind a pipe, or inside a type that JSON lacks. */
 export function hiddenNames(node: Schema): string[] {
   const layers = sourceOf(node)?.layers ?? []
-  // What is made of an object is the app's own model, and says nothing of the wire.
-  const isWrapping = !node.properties && !node.items && !node.anyOf && !node.oneOf && node.$ref === undefined
-  const hidden = UNREADABLE in node ? layers.slice(-1) : layers.flatMap(({ _zod: { def } }) => def.out ?? [])
-  return hidden
-    .filter((each) => UNREADABLE in node || (isWrapping && !layers.includes(each)))
-    .flatMap(everyNode)
+  if (UNREADABLE in node) return layers.slice(-1).flatMap(namesIn)
+  return layers.flatMap(({ _zod: { def } }) => {
+    if (!def.in || !def.out || layers.includes(def.out)) return []
+    const input = everyNode(def.in)
+    // What a transform makes of declared fields is the app's own model, and says nothing of the wire.
+    const hasFields = input.some(({ _zod }) => Object.keys(_zod.def.shape ?? {}).length > 0)
+    if (hasFields && (def.transform ?? def.in._zod.def.out)) return []
+    const sent = namesIn(def.in)
+    return namesIn(def.out).filter((name) => !sent.includes(name))
+  })
+}
+
+function namesIn(schema: ZodNode): string[] {
+  return everyNode(schema)
     .flatMap(ancestry)
     .flatMap((each) => nameOf(each) ?? [])
 }
