@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url'
 import { messageOf } from '../data/errors.js'
 import { compileModule } from '../data/import-module.js'
 import { MissingPeerError } from '../errors.js'
+import { withAutoload } from './autoload.js'
 import { note } from './terminal.js'
 import { fileError, UsageError } from './usage-error.js'
 
@@ -15,7 +16,7 @@ export async function loadModule(file: string): Promise<Record<string, unknown>>
   } catch (cause) {
     throw fileError('load', file, cause)
   }
-  return runUserCode(`Cannot load ${file}`, () => compileModule(path))
+  return runUserCode(`Cannot load ${file}`, () => compileModule(path, withAutoload()))
 }
 
 /**

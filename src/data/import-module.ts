@@ -6,6 +6,8 @@ import { decodeText } from './decode.js'
 
 export type ModuleExports = Record<string, unknown>
 
+export type Rewrite = (source: string) => string
+
 const ENTRY_POINTS = ['', '/core', '/data', '/testing'].map((entry) => `fastify-api-versions${entry}`)
 /** How Node fails on TypeScript: it cannot strip the types, or cannot follow imports written for a compiler. */
 const NEEDS_COMPILER = /^ERR_(UNKNOWN_FILE_EXTENSION|MODULE_NOT_FOUND|UNSUPPORTED_)/
@@ -25,16 +27,24 @@ export async function importModule(path: string): Promise<ModuleExports> {
   }
 }
 
-/** Imports TypeScript or JavaScript through jiti, with the `paths` of its tsconfig.json. */
-export async function compileModule(path: string): Promise<ModuleExports> {
+/**
+ * Imports TypeScript or JavaScript through jiti, with the `paths` of its tsconfig.json. Installed packages are left to
+ * Node, but for those in `packages`.
+ */
+export async function compileModule(path: string, packages: Record<string, Rewrite> = {}): Promise<ModuleExports> {
   const { createJiti } = await import('jiti')
   const require = createRequire(import.meta.url)
   // The module and its caller must share one copy of this library, whatever a tsconfig.json maps.
   const virtualModules = {}
   for (const name of ENTRY_POINTS) Object.defineProperty(virtualModules, name, { get: () => require(name) })
   const compiler = createJiti(path)
-  const transform = (file: TransformOptions): TransformResult => ({ code: compiler.transform(decoded(file)) })
-  return createJiti(path, { tsconfigPaths: true, virtualModules, transform }).import(path)
+  const transformModules = Object.keys(packages)
+  const transform = (file: TransformOptions): TransformResult => {
+    const name = transformModules.find((each) => file.filename?.includes(`/node_modules/${each}/`))
+    const rewritten = name === undefined ? undefined : packages[name]?.(file.source)
+    return { code: compiler.transform(rewritten === undefined ? decoded(file) : { ...file, source: rewritten }) }
+  }
+  return createJiti(path, { tsconfigPaths: true, virtualModules, transformModules, transform }).import(path)
 }
 
 /** jiti reads every file as UTF-8, which garbles the byte-order mark of UTF-16. TypeScript itself takes both. */
