@@ -1,17 +1,15 @@
 import { MissingPeerError } from './errors.js'
 
 /**
- * Loads an optional peer dependency, or says which package to install.
+ * Says which optional peer dependency to install. It goes in the `catch` of the import itself, which is what tells a
+ * bundler that the package may be absent.
  *
  * @example
- * const { encode } = await importPeer('cborg', 'CBOR', () => import('cborg'))
+ * const { encode } = await import('cborg').catch(missingPeer('cborg', 'CBOR'))
  */
-export async function importPeer<Module>(name: string, purpose: string, load: () => Promise<Module>): Promise<Module> {
-  try {
-    return await load()
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException
-    const missing = (code === 'ERR_MODULE_NOT_FOUND' || code === 'MODULE_NOT_FOUND') && message.includes(name)
+export function missingPeer(name: string, purpose: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    const missing = /^(ERR_)?MODULE_NOT_FOUND$/.test(error.code ?? '') && error.message.includes(name)
     throw missing ? new MissingPeerError(purpose, name, name) : error
   }
 }

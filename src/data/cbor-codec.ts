@@ -1,6 +1,6 @@
 import type { DecodeOptions, EncodeOptions, TagDecoder } from 'cborg'
 import { once } from '../cached.js'
-import { importPeer } from '../peer.js'
+import { missingPeer } from '../peer.js'
 import { DataError, messageOf } from './errors.js'
 import { checkDepth, MAX_DIGITS, tooDeep, tooManyDigits } from './limits.js'
 import { toStorable } from './storable.js'
@@ -14,9 +14,8 @@ const SELF_DESCRIBED = 55799
 
 /** CBOR for the same values as JSON, and strings of bytes. */
 export const loadCbor = once(async (): Promise<CborCodec> => {
-  const [cborg, taglib] = await importPeer('cborg', 'CBOR', () =>
-    Promise.all([import('cborg'), import('cborg/taglib')]),
-  )
+  const missing = missingPeer('cborg', 'CBOR')
+  const [cborg, taglib] = await Promise.all([import('cborg').catch(missing), import('cborg/taglib').catch(missing)])
   const encoding: EncodeOptions = {
     typeEncoders: { bigint: taglib.bigIntEncoder },
     ignoreUndefinedProperties: true,

@@ -1,4 +1,4 @@
-import { importPeer } from '../peer.js'
+import { missingPeer } from '../peer.js'
 
 export interface Pool<Task, Result> {
   run(task: Task): Promise<Result>
@@ -10,9 +10,11 @@ export interface Pool<Task, Result> {
 /** A thread has its next task at hand while the result of the last is on its way. */
 const TASKS_A_THREAD = 2
 
+const loadTinypool = () => import('tinypool').catch(missingPeer('tinypool', 'Migrating with workers'))
+
 /** Starts threads that run the default export of `file`, and that find `setup` in `workerSetup()`. */
 export async function startPool<Task, Result>(file: URL, threads: number, setup: unknown): Promise<Pool<Task, Result>> {
-  const { Tinypool } = await importPeer('tinypool', 'Migrating with workers', () => import('tinypool'))
+  const { Tinypool } = await loadTinypool()
   const pool = new Tinypool({
     filename: file.href,
     minThreads: threads,
@@ -50,6 +52,6 @@ export async function startPool<Task, Result>(file: URL, threads: number, setup:
 }
 
 export async function workerSetup<Setup>(): Promise<Setup> {
-  const { Tinypool } = await import('tinypool')
+  const { Tinypool } = await loadTinypool()
   return Tinypool.workerData as Setup
 }

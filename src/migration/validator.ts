@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module'
-import type { Ajv, ErrorObject, Options, SchemaValidateFunction } from 'ajv'
-import type { FormatsPlugin } from 'ajv-formats'
+import { Ajv, type ErrorObject, type Options, type SchemaValidateFunction } from 'ajv'
+import formats from 'ajv-formats'
 import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { cached } from '../cached.js'
 import { Linker, type View } from '../schema/emit.js'
@@ -18,8 +17,6 @@ export interface Misfit {
 }
 
 export type Validate = (value: unknown) => Misfit | undefined
-
-const require = createRequire(import.meta.url)
 
 /** Validates plain data in one version, without coercing, filling or removing anything. BigInts count as integers. */
 export class Validators {
@@ -59,7 +56,6 @@ export class Validators {
 
 /** An Ajv that knows the standard's keywords and formats, and ignores the rest. */
 export function createAjv(options: Options): Ajv {
-  const { Ajv } = require('ajv') as typeof import('ajv')
   const ajv = new Ajv({
     strict: false,
     strictNumbers: true,
@@ -74,7 +70,7 @@ export function createAjv(options: Options): Ajv {
   ajv.removeKeyword('id')
   ajv.addKeyword({ keyword: JUDGE, validate: askJudge })
   ajv.addKeyword({ keyword: COERCING_JUDGE, modifying: true, validate: askJudge })
-  return (require('ajv-formats') as FormatsPlugin)(ajv)
+  return formats.default(ajv)
 }
 
 const askJudge: SchemaValidateFunction = (judge: Judge, data: unknown, _node, place) => {

@@ -3,6 +3,7 @@ import { once } from '../cached.js'
 import { SetupError } from '../errors.js'
 import { parameterNames } from '../history/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
+import { checkDeployment } from './check-deployment.js'
 import type { PortalOptions } from './options.js'
 import { type Place, pathsOf } from './options.js'
 
@@ -14,7 +15,8 @@ const PER_VERSION: readonly Place[] = ['openapi', 'openapiYaml', 'ui', 'redoc']
 /** Adds the portal's routes. The code behind them is loaded when the first of them is called. */
 export function registerPortal(app: FastifyInstance, api: VersionedApi, options: PortalOptions): void {
   const paths = pathsOf(options, api.timeline)
-  const { onRequest, preHandler } = options.docs || {}
+  const { onRequest, preHandler, assetsFolder } = options.docs || {}
+  checkDeployment(paths, assetsFolder, app.log)
   const portal = once(async () => new (await import('./portal.js')).Portal(api, options, paths))
 
   const served = new Set<string>()

@@ -1,9 +1,9 @@
-import { createRequire } from 'node:module'
 import type { RouteShorthandOptions } from 'fastify'
 import { MissingPeerError, reportProblems } from '../errors.js'
 import { type DescribeOptions, releaseOf, webhookProblems } from '../openapi/options.js'
 import { didYouMean } from '../suggest.js'
 import type { Timeline } from '../versions/timeline.js'
+import { viewerProblem } from './viewer-files.js'
 
 /**
  * Where the portal's pages are, below the prefix of the plugin's scope. `false` turns one off.
@@ -24,6 +24,8 @@ export interface DocsOptions extends Pick<RouteShorthandOptions, 'onRequest' | '
   versions?: string | false
   /** The folder of scripts and styles, by default `assets` below the first page that is on. */
   assets?: string
+  /** A folder on disk with the files of Swagger UI and ReDoc, for a bundle that runs without their packages. */
+  assetsFolder?: string
   /** Swagger UI's own settings, as far as JSON can hold them. */
   uiConfig?: Record<string, unknown>
 }
@@ -49,10 +51,8 @@ export type Place =
 /** The path of each place that is on. */
 export type Paths = Partial<Record<Place, string>>
 
-export const REDOC_BUNDLE = 'redoc/bundles/redoc.standalone.js'
-
 const PATH_OPTIONS = ['openapi', 'ui', 'redoc', 'changelog', 'versions', 'assets'] as const
-const DOCS_OPTIONS: readonly string[] = [...PATH_OPTIONS, 'uiConfig', 'onRequest', 'preHandler']
+const DOCS_OPTIONS: readonly string[] = [...PATH_OPTIONS, 'assetsFolder', 'uiConfig', 'onRequest', 'preHandler']
 const PUBLISH_OPTIONS: readonly string[] = ['unversioned', 'previews', 'hiddenChanges']
 
 /** Settles where everything is served, and reports what is wrong with the options. */
@@ -60,10 +60,13 @@ export function pathsOf(options: PortalOptions, timeline: Timeline): Paths {
   reportProblems([...optionProblems(options), ...webhookProblems(options, timeline)])
   const { docs = {} } = options
   if (docs === false) return {}
-  if (docs.redoc && !hasRedoc()) throw new MissingPeerError('docs.redoc', 'redoc', 'redoc@2')
+  const hasRedoc = viewerProblem('redoc', docs.assetsFolder) === undefined
+  if (docs.redoc && !hasRedoc && docs.assetsFolder === undefined) {
+    throw new MissingPeerError('docs.redoc', 'redoc', 'redoc@2')
+  }
 
   const { openapi = '/openapi.json', changelog = '/changelog', versions = '/versions' } = docs
-  const { ui = openapi && '/docs', redoc = openapi && hasRedoc() && '/redoc' } = docs
+  const { ui = openapi && '/docs', redoc = openapi && hasRedoc && '/redoc' } = docs
   const page = ui || redoc || changelog
   const feed = changelog && (changelog.replace(/(?:\/|\.html)$/, '') || '/changelog')
   const paths: Record<Place, string | false> = {
@@ -89,6 +92,9 @@ function optionProblems({ docs, publish, openapi }: PortalOptions): string[] {
   if (openapi && 'webhooks' in openapi) problems.push('openapi.webhooks is not read. Use the option `webhooks`.')
   if (openapi && 'paths' in openapi) problems.push('openapi.paths is not read. Paths come from the routes.')
   if (!docs) return problems
+  if (docs.assetsFolder !== undefined && typeof docs.assetsFolder !== 'string') {
+    problems.push('docs.assetsFolder is not a string. Give the path of a folder.')
+  }
   for (const name of PATH_OPTIONS) {
     const path: unknown = docs[name]
     if (path === undefined || (path === false && name !== 'assets')) continue
@@ -106,13 +112,4 @@ function unknownKeys(name: string, options: object | false | undefined, known: r
   return Object.keys(options || {})
     .filter((key) => !known.includes(key))
     .map((key) => `${name} has no option ${JSON.stringify(key)}.${didYouMean(key, known)}`)
-}
-
-function hasRedoc(): boolean {
-  try {
-    createRequire(import.meta.url).resolve(REDOC_BUNDLE)
-    return true
-  } catch {
-    return false
-  }
 }

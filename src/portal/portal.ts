@@ -7,7 +7,7 @@ import { acceptFor, soleAccept } from '../openapi/version-parameter.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { SUPPORTED_HEADER } from '../plugin/version/negotiation.js'
 import { statusOf, type Version } from '../versions/version.js'
-import { assetNamed } from './assets/index.js'
+import { Assets } from './assets/index.js'
 import { changelogMarkdown } from './changelog-markdown.js'
 import type { Html } from './html.js'
 import { Links } from './links.js'
@@ -34,6 +34,7 @@ export class Portal {
   readonly #docs: DocsOptions
   readonly #title: string
   readonly #paths: Paths
+  readonly #assets: Assets
   readonly #store: DocumentStore
   readonly #changelog: () => Changelog
   readonly #documents = new Map<string, Resource>()
@@ -45,6 +46,7 @@ export class Portal {
     this.#docs = options.docs || {}
     this.#title = options.openapi?.info?.title ?? 'API'
     this.#paths = paths
+    this.#assets = new Assets(paths, this.#docs.assetsFolder)
     this.#store = new DocumentStore(api, options)
     this.#changelog = once(() => {
       const published = new Set(this.#store.published.map(String))
@@ -57,7 +59,7 @@ export class Portal {
   async answer(place: Place, route: string, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const guarded = this.#docs.onRequest !== undefined || this.#docs.preHandler !== undefined
     if (place === 'assets') {
-      const asset = await assetNamed((request.params as { asset: string }).asset, this.#paths)
+      const asset = await this.#assets.named((request.params as { asset: string }).asset)
       if (asset) return send(request, reply, asset, guarded)
       reply.callNotFound()
       return reply

@@ -1,6 +1,6 @@
 import type { OpenApiDocument } from '../../openapi/document.js'
 import { operationsOf } from '../../openapi/path-item.js'
-import { importPeer } from '../../peer.js'
+import { missingPeer } from '../../peer.js'
 import { intersectionOf, referenceOf, referTo } from '../../schema/inspect.js'
 import { isNever } from '../../schema/model/shape.js'
 import { relink } from '../../schema/references/relink.js'
@@ -15,10 +15,8 @@ const PROVENANCE = /^(?: \*\n)? \* This interface was referenced by .*\n \* via 
 
 /** A type for each named schema, and `Endpoints`, which holds the parts of each route by method and path. */
 export async function typesOf(document: OpenApiDocument): Promise<string> {
-  const { compile } = await importPeer(
-    'json-schema-to-typescript',
-    'Exporting types',
-    () => import('json-schema-to-typescript'),
+  const { compile } = await import('json-schema-to-typescript').catch(
+    missingPeer('json-schema-to-typescript', 'Exporting types'),
   )
   const prepare = (schema: Schema): Schema => simplify(relink(schema, (name) => `#/$defs/${name}`))
   const { schemas } = document.components
