@@ -7,6 +7,7 @@ import { expect, it } from 'vitest'
 const ORDER = [
   ...[
     'cached.ts',
+    'realm.ts',
     'scratch.ts',
     'suggest.ts',
     'errors.ts',

@@ -1,3 +1,5 @@
+import { isError } from '../realm.js'
+
 /** Why stored data was refused. docs/stored-data.md explains each code. */
 export type DataErrorCode = (typeof dataErrorCodes)[number]
 
@@ -44,7 +46,7 @@ export class DataError extends Error {
 
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  return isError(error) ? error.message : String(error)
 }
 
 /** Whatever else goes wrong with one record, such as a converter that throws, is a failed migration. */

@@ -1,5 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
+import { isLiteral } from '../realm.js'
 import { referenceOf } from '../schema/inspect.js'
 import { isRecord, mapValues } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
@@ -60,6 +61,6 @@ export function readLabel(
 export function mapDocuments(value: unknown, open: (document: PackedDocument) => unknown): unknown {
   if (isPacked(value)) return open(value)
   if (Array.isArray(value)) return value.map((item) => mapDocuments(item, open))
-  const isPlain = isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value))
+  const isPlain = isRecord(value) && (isLiteral(value) || Object.getPrototypeOf(value) === null)
   return isPlain ? mapValues(value, (inner) => mapDocuments(inner, open)) : value
 }

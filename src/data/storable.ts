@@ -1,3 +1,5 @@
+import { types } from 'node:util'
+import { isDate } from '../realm.js'
 import { jsonValue } from '../schema/json.js'
 import { mapValues } from '../schema/schema.js'
 import { describePath } from './describe.js'
@@ -44,13 +46,13 @@ export function toStorable(value: unknown, format: 'JSON' | 'CBOR' | undefined, 
     return stored
   }
   const visit = (input: unknown): unknown => {
-    if (input instanceof Date && Number.isNaN(input.getTime())) refuse('an invalid Date')
+    if (isDate(input) && Number.isNaN(input.getTime())) refuse('an invalid Date')
     const plain = jsonValue(input)
     if (typeof plain === 'string') checkText(plain)
     if (typeof plain === 'number' && !Number.isFinite(plain) && format === 'JSON') refuse(String(plain))
     if (typeof plain === 'function' || typeof plain === 'symbol') return undefined
     if (typeof plain !== 'object' || plain === null) return plain
-    if (plain instanceof Uint8Array) return format === 'JSON' ? refuse('a string of bytes') : plain
+    if (types.isUint8Array(plain)) return format === 'JSON' ? refuse('a string of bytes') : plain
     if (Array.isArray(plain)) return Array.from(plain, (item, index) => visitAt(item, index) ?? null)
     const kind = Object.prototype.toString.call(plain).slice('[object '.length, -1)
     return kind === 'Object' ? mapValues(plain as Record<string, unknown>, visitAt) : refuse(`a ${kind}`)

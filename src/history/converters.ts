@@ -1,3 +1,4 @@
+import { isPromise } from '../realm.js'
 import { fieldNames, typesOf } from '../schema/inspect.js'
 import { isRecord, own } from '../schema/schema.js'
 import type { Converter, ConverterContext } from '../versions/instruction.js'
@@ -38,7 +39,7 @@ export function synchronous(convert: Converter): Converter {
   if (typeof convert !== 'function') throw new Mistake('has a converter that is not a function.')
   return (value, context) => {
     const result = callConverter(convert, value, context)
-    if (!(result instanceof Promise)) return result
+    if (!isPromise(result)) return result
     // Nobody awaits it, and its rejection would end the process.
     result.catch(() => {})
     throw new ConverterMisuse('returned a promise. Only convertRequest and convertResponse may be async')

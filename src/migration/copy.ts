@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { isDate, isMapOrSet, isRegExp } from '../realm.js'
 import { put } from '../schema/schema.js'
 import { scratch } from '../scratch.js'
 import { forwardHidden } from './hidden-fields.js'
@@ -85,10 +86,10 @@ function counts(): Map<object, number> {
 function clone(value: object, loan: Loan): unknown {
   if (loan.copies?.has(value)) return loan.copies.get(value)
   if (Array.isArray(value)) return cloneList(value, loan)
-  if (value instanceof Date) return new Date(value)
+  if (isDate(value)) return new Date(value)
   const { toJSON, pipe } = value as Entries
-  if (ArrayBuffer.isView(value) || typeof pipe === 'function' || value instanceof RegExp) return value
-  if (value instanceof Map || value instanceof Set) return structuredClone(value)
+  if (ArrayBuffer.isView(value) || typeof pipe === 'function' || isRegExp(value)) return value
+  if (isMapOrSet(value)) return structuredClone(value)
   const source = (typeof toJSON === 'function' ? toJSON.call(value) : value) as Entries
   if (typeof source !== 'object' || source === null) return source
   if (Array.isArray(source)) return cloneList(source, loan)
@@ -131,7 +132,7 @@ function cloneList(list: readonly unknown[], loan: Loan): unknown[] {
 
 function cloneField(target: Entries, key: string, value: unknown, loan: Loan): void {
   if (typeof value !== 'object' || value === null) put(target, key, value)
-  else if (value instanceof Date || loan.copies?.has(value) || (loan.budget > 0 && !isLong(value)))
+  else if (isDate(value) || loan.copies?.has(value) || (loan.budget > 0 && !isLong(value)))
     put(target, key, clone(value, loan))
   else if (counts().has(value)) lend(target, key, value, loan)
   else {
@@ -142,7 +143,7 @@ function cloneField(target: Entries, key: string, value: unknown, loan: Loan): v
 }
 
 function isLong(value: object): boolean {
-  return Array.isArray(value) ? value.length > SMALL : value instanceof Map || value instanceof Set
+  return Array.isArray(value) ? value.length > SMALL : isMapOrSet(value)
 }
 
 function lend(target: Entries, key: string, original: object, loan: Loan): void {

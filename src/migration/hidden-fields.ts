@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { isLiteral } from '../realm.js'
 import type { Change } from '../versions/timeline.js'
 
 /*
@@ -62,8 +63,8 @@ function forward(
 }
 
 function gettersOf(value: object): readonly string[] {
+  if (isLiteral(value)) return forwarded.get(value)?.filter((name) => Object.hasOwn(value, name)) ?? NONE
   const prototype = Object.getPrototypeOf(value) as object | null
-  if (prototype === Object.prototype) return forwarded.get(value)?.filter((name) => Object.hasOwn(value, name)) ?? NONE
   if (prototype === null) return NONE
   return cached(classGetters, prototype, () => {
     const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype))

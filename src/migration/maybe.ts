@@ -1,8 +1,10 @@
+import { isPromise } from '../realm.js'
+
 /** A result that is only a promise when user code was async, so that the usual request never waits. */
 export type Maybe<Value> = Value | Promise<Value>
 
 export function after<Value, Result>(value: Maybe<Value>, next: (value: Value) => Maybe<Result>): Maybe<Result> {
-  return value instanceof Promise ? value.then(next) : next(value)
+  return isPromise(value) ? value.then(next) : next(value)
 }
 
 /** Runs `run` on each item in turn, and stops at the first that returns something. */
@@ -13,7 +15,7 @@ export function inTurn<Item, Result>(
 ): Maybe<Result | undefined> {
   for (let index = start; index < items.length; index++) {
     const result = run(items[index] as Item)
-    if (result instanceof Promise) return result.then((value) => value ?? inTurn(items, run, index + 1))
+    if (isPromise(result)) return result.then((value) => value ?? inTurn(items, run, index + 1))
     if (result !== undefined) return result
   }
   return undefined
@@ -23,7 +25,7 @@ export function inTurn<Item, Result>(
 export function recover<Value>(run: () => Maybe<Value>, failed: (error: unknown) => Maybe<Value>): Maybe<Value> {
   try {
     const result = run()
-    return result instanceof Promise ? result.catch(failed) : result
+    return isPromise(result) ? result.catch(failed) : result
   } catch (error) {
     return failed(error)
   }
@@ -46,7 +48,7 @@ export function settle<Value>(
     failed(error)
     return
   }
-  if (result instanceof Promise) result.then(done, failed).catch(thrown)
+  if (isPromise(result)) result.then(done, failed).catch(thrown)
   else done(result)
 }
 

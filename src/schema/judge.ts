@@ -1,4 +1,5 @@
 import { cached } from '../cached.js'
+import { isDate } from '../realm.js'
 import { scratch } from '../scratch.js'
 import { conditionsOf } from './composition.js'
 import {
@@ -65,7 +66,7 @@ export class Judge {
   }
 
   misfit(schema: Schema, value: unknown): number {
-    if (typeof value !== 'object' || value === null || value instanceof Date) return this.#measure(schema, value)
+    if (typeof value !== 'object' || value === null || isDate(value)) return this.#measure(schema, value)
     const known = cached(
       scratch(this, () => new Map<unknown, Map<object, number>>()),
       Object.keys(schema).length === 1 ? (referenceOf(schema) ?? schema) : schema,

@@ -1,4 +1,5 @@
 import { cached, once } from '../cached.js'
+import { isDate } from '../realm.js'
 import { asOneRun } from '../scratch.js'
 import { branchPicker, outcomePicker } from './branch.js'
 import { branchesOf, conjuncts, entrySchema, itemsOf } from './inspect.js'
@@ -69,7 +70,7 @@ export class Projector {
       const input = this.#scalars === 'written' && types.length > 0 ? asWritten(given, types, format) : given
       if (typeof input !== 'object' || input === null) return input
       const value = jsonValue(input)
-      if (input instanceof Date && format === 'date') return String(value).slice(0, 10)
+      if (isDate(input) && format === 'date') return String(value).slice(0, 10)
       if (Array.isArray(value)) return value.map((item, index) => (tuple[index] ?? rest)(item) ?? null)
       return isRecord(value) && !ArrayBuffer.isView(value) ? object(value) : value
     }

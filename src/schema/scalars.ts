@@ -1,3 +1,4 @@
+import { isDate, isLiteral, isRegExp } from '../realm.js'
 import { intersectionOf, typesOf } from './inspect.js'
 import type { Lookup, Schema } from './schema.js'
 
@@ -18,10 +19,10 @@ export function writtenTypes(schemas: readonly Schema[], lookup: Lookup): string
 export function asWritten(value: unknown, types: readonly string[], format?: unknown): unknown {
   const type = typeof value === 'bigint' ? 'number' : typeof value
   if (value === null || value === undefined || types.includes(type)) return value
-  if (value instanceof Date)
+  if (isDate(value))
     return types.includes('string') ? dateText(value, format) : types.includes('number') ? value.getTime() : value
   const hasText = type !== 'object' || (!Array.isArray(value) && hasOwnText(value))
-  const text = value instanceof RegExp ? value.source : hasText && type !== 'function' ? String(value) : undefined
+  const text = isRegExp(value) ? value.source : hasText && type !== 'function' ? String(value) : undefined
   if (text === undefined) return value
   if (types.includes('string')) return text
   if (types.includes('number') && (type === 'boolean' || DECIMAL.test(text))) return Number(value)
@@ -29,7 +30,10 @@ export function asWritten(value: unknown, types: readonly string[], format?: unk
 }
 
 function hasOwnText(value: object): boolean {
-  return typeof value.toString === 'function' && value.toString !== Object.prototype.toString
+  return (
+    typeof value.toString === 'function' &&
+    (isLiteral(value) ? Object.hasOwn(value, 'toString') : value.toString !== Object.prototype.toString)
+  )
 }
 
 /** A day or a time of day is local, as the serializer has it. */

@@ -1,3 +1,5 @@
+import { isDate } from '../realm.js'
+
 /**
  * A JSON Schema as the library holds it: named schemas are replaced by `{ $ref: id }`, `nullable` is folded into
  * the type, and subschemas are objects. Nodes are never modified, so versions share whatever did not change.
@@ -120,7 +122,7 @@ export function sameJson(a: unknown, b: unknown): boolean {
   if (a === b) return true
   if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => sameJson(item, b[i]))
   if (!isRecord(a) || !isRecord(b)) return false
-  if (a instanceof Date || b instanceof Date) return JSON.stringify(a) === JSON.stringify(b)
+  if (isDate(a) || isDate(b)) return JSON.stringify(a) === JSON.stringify(b)
   return (
     Object.keys(a).every((key) => sameJson(a[key], own(b, key))) &&
     Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))

@@ -1,4 +1,5 @@
 import { fullFormats } from 'ajv-formats/dist/formats.js'
+import { isRegExp } from '../realm.js'
 import { matches } from './inspect.js'
 import { readField } from './json.js'
 import { isRecord, type Schema, sameJson } from './schema.js'
@@ -53,6 +54,6 @@ function outside(size: number, minimum: unknown, maximum: unknown): boolean {
 function breaksFormat(name: string, text: string): boolean {
   const format: unknown = Object.hasOwn(fullFormats, name) ? fullFormats[name as keyof typeof fullFormats] : undefined
   const { validate = format, type = 'string' } = (format ?? {}) as { validate?: unknown; type?: string }
-  if (validate instanceof RegExp) return !validate.test(text)
+  if (isRegExp(validate)) return !validate.test(text)
   return typeof validate === 'function' && type === 'string' && !validate(text)
 }

@@ -2,6 +2,7 @@ import { AssertionError } from 'node:assert'
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { VersionBundle } from '../bundle.js'
 import { messageOf } from '../data/errors.js'
+import { isRegExp } from '../realm.js'
 import { HEAD } from '../versions/timeline.js'
 
 /** One row of a table: a pair, a named pair, or an input that must be refused with a matching message. */
@@ -69,12 +70,7 @@ export function testMigration(
 function readCase(row: MigrationCase, index: number): Omit<Trial, 'from' | 'to'> {
   const label = `Case ${index + 1}`
   if (Array.isArray(row) && row.length === 2) return { label, input: row[0], expected: row[1] }
-  if (
-    typeof row === 'object' &&
-    row !== null &&
-    'input' in row &&
-    ('expected' in row || row.throws instanceof RegExp)
-  ) {
+  if (typeof row === 'object' && row !== null && 'input' in row && ('expected' in row || isRegExp(row.throws))) {
     return { ...row, label: row.name === undefined ? label : `${label} (${row.name})` }
   }
   throw new TypeError(`${label} must be [input, expected], { input, expected } or { input, throws: /message/ }.`)

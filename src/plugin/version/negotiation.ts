@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { FastifyRequest } from 'fastify'
 import { VersionConflictError, VersionInvalidError, VersionMissingError, VersionRetiredError } from '../../errors.js'
+import { isPromise } from '../../realm.js'
 import { own } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { Caller } from '../../versions/ambient.js'
@@ -241,7 +242,7 @@ function valuesIn(parsed: unknown, name: string): string[] {
 function readWith(reader: VersionReader, request: FastifyRequest): string | null | undefined {
   const text: unknown = reader(request)
   if (text === undefined || text === null || typeof text === 'string') return text
-  if (text instanceof Promise) text.catch(() => {})
+  if (isPromise(text)) text.catch(() => {})
   throw new TypeError(
     'A function in `from` must return a string or nothing. To look a version up, use `defaultVersion`.',
   )

@@ -1,3 +1,4 @@
+import { isDate } from '../../realm.js'
 import type { SchemaDocument } from './schema-document.js'
 
 /** Past this depth the answer is "not known", so that an object that contains itself cannot recurse forever. */
@@ -16,7 +17,7 @@ export function namesIfIdentical(
   const identical = (older: unknown, newer: unknown, depth: number): boolean => {
     if (typeof older !== 'object' || older === null || typeof newer !== 'object' || newer === null)
       return older === newer
-    if (depth > MAX_DEPTH || older instanceof Date || Array.isArray(older) !== Array.isArray(newer)) return false
+    if (depth > MAX_DEPTH || isDate(older) || Array.isArray(older) !== Array.isArray(newer)) return false
     const inPlace = before.nameOf(older)
     if (inPlace !== undefined) names.push(inPlace)
     const keys = Object.keys(older)

@@ -1,4 +1,5 @@
 import { cached } from '../../cached.js'
+import { isLiteral } from '../../realm.js'
 import { markerOf, withMarker } from '../markers.js'
 import { isRecord, type Schema } from '../schema.js'
 import { fromStandard } from './from-standard.js'
@@ -18,8 +19,7 @@ export function jsonSchemaOf(written: unknown): Schema | undefined {
   // Fastify's Zod provider also takes a response as `{ description, properties: schema }`.
   if (isZod(written.properties)) return jsonSchemaOf(written.properties)
   if (written.isFluentSchema === true) return written.valueOf() as Schema
-  const prototype: unknown = Object.getPrototypeOf(written)
-  return prototype === Object.prototype || prototype === null ? written : undefined
+  return isLiteral(written) || Object.getPrototypeOf(written) === null ? written : undefined
 }
 
 /** Why `jsonSchemaOf` has nothing for a value, to follow its subject in a message. */

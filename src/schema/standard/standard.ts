@@ -1,4 +1,5 @@
 import type { ErrorObject } from 'ajv'
+import { isLiteral } from '../../realm.js'
 import { isRecord, type Schema } from '../schema.js'
 
 /** What a validator of Standard Schema found wrong. */
@@ -26,8 +27,7 @@ export interface StandardSchema {
 export function isStandard(value: unknown): value is StandardSchema {
   if (Object(value) !== value || !('~standard' in (value as object))) return false
   // Zod hides the same key on the JSON Schemas that it writes, and those are for Ajv.
-  const isLiteral = isRecord(value) && Object.getPrototypeOf(value) === Object.prototype
-  return !isLiteral || Object.prototype.propertyIsEnumerable.call(value, '~standard')
+  return !(isRecord(value) && isLiteral(value)) || Object.prototype.propertyIsEnumerable.call(value, '~standard')
 }
 
 /** Whether a route's schema is for the compilers of such a library, which take it only as it was written. */
