@@ -79,6 +79,8 @@ function typeErrors(files) {
 
 const pages = ['README.md', ...readdirSync(join(root, 'docs'), { recursive: true }).map((name) => join('docs', name))]
   .filter((page) => page.endsWith('.md') && existsSync(join(root, page)))
+  // The package suite runs this one, with the packages that it installs.
+  .filter((page) => page !== join('docs', 'stacks.md'))
   .map((page) => [page, filesOf(readFileSync(join(root, page), 'utf8'))])
   .filter(([, files]) => files.size > 0)
 
