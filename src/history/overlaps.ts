@@ -36,15 +36,13 @@ export function pathOverlaps(record: ChangeRecord, moves: readonly Move[], shape
     const bases = converts(aim) ? idsOf(lookup(aim) ?? {}, lookup) : []
     return moves.flatMap((other) => {
       const id = other.applied.aim
-      const meets = id !== aim && !saysTheSame(task, other.task) && (entered.has(id) || bases.includes(id))
+      if (id === aim || !(entered.has(id) || bases.includes(id)) || saysTheSame(task, other.task)) return []
       // Two members of one enum do not get in each other's way.
       const [ours, theirs] = [task, other.task].map(({ instruction }) => membersIn(instruction)) as [
         unknown[],
         unknown[],
       ]
-      const name = (ours.length > 0 && theirs.length > 0 ? ours : names).find(
-        (each) => meets && other.names.includes(each),
-      )
+      const name = (ours.length > 0 && theirs.length > 0 ? ours : names).find((each) => other.names.includes(each))
       if (name === undefined) return []
       return `${record.change.label}: it changes ${quote(name)} both in ${id} and through a path into it. ${ADVICE}`
     })
