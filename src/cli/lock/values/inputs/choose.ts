@@ -14,18 +14,21 @@ export interface Tried {
 
 const CARRIED = 'carried'
 const IGNORED = 'ignored'
-/** Besides the members of enums, each of which may be a line of a table. */
-const MAX_VARIANTS = 24
+/** Besides members and special cases, each of which may be a line of a table. */
+const MAX_VARIANTS = 40
+/** Each place keeps this many, however many places there are. */
+const FEWEST = 2
 
 /** The variants that say something which the first sample does not. */
 export function choose(tried: readonly Tried[], effect: Effect | undefined): Sample[] {
   const places = new Map<string, Tried[]>()
   for (const each of tried) cached(places, canonical([each.variant.setting, each.variant.edit[0]]), () => []).push(each)
   const groups = [...places.values()].map((group) => telling(group, effect))
-  const kept = new Set(groups.flat().filter(({ variant }) => variant.kind === 'member'))
+  const kept = new Set(groups.flat().filter(({ variant }) => variant.kind === 'member' || variant.kind === 'case'))
   // Places take turns, so that none goes without.
   const turns = groups.flatMap((group) => group.filter((each) => !kept.has(each)).map((each, turn) => ({ each, turn })))
-  for (const { each } of turns.sort((a, b) => a.turn - b.turn).slice(0, MAX_VARIANTS)) kept.add(each)
+  for (const [index, { each, turn }] of turns.sort((a, b) => a.turn - b.turn).entries())
+    if (index < MAX_VARIANTS || turn < FEWEST) kept.add(each)
   return groups.flat().flatMap((each) => (kept.has(each) ? each.sample : []))
 }
 
@@ -39,10 +42,21 @@ function telling(group: readonly Tried[], effect: Effect | undefined): Tried[] {
     return effect !== 'move' && isComputed(first.reference)
       ? group.filter(({ variant }) => variant.kind === 'member')
       : []
-  const probes = group.filter(({ variant }) => variant.kind === 'probe')
-  const others = group.filter((each) => !probes.includes(each))
+  const ofKind = (...kinds: Variant['kind'][]): Tried[] => group.filter(({ variant }) => kinds.includes(variant.kind))
+  const others = ofKind('member', 'other')
   const chosen = effect === 'code' ? others : others.filter((each) => reactions.get(each) !== CARRIED)
-  return [...turningPoints(probes, reactions), ...chosen]
+  const isAbsent = ({ variant }: Tried): boolean => variant.edit[1] === undefined
+  const foremost = [...chosen.filter(isAbsent), ...chosen.slice(0, 2)]
+  const turning = turningPoints(ofKind('probe'), reactions)
+  return [...new Set([...foremost, ...turning, ...chosen, ...specialCases(ofKind('case'), ofKind('other'), reactions)])]
+}
+
+/** The texts that are not treated as any text is. Where the code fails on ordinary text, that is all of them. */
+function specialCases(cases: Tried[], others: readonly Tried[], reactions: ReadonlyMap<Tried, string>): Tried[] {
+  const usual = others.filter(({ variant }) => typeof variant.edit[1] === 'string').map((each) => reactions.get(each))
+  const ordinary = usual.find((reaction, index) => usual.indexOf(reaction) < index)
+  if (ordinary === undefined) return usual.length < 2 ? cases : []
+  return cases.filter((each) => reactions.get(each) !== ordinary)
 }
 
 /** What the result makes of a variant: it carries the value over, ignores it, or changes in some other way. */

@@ -8,12 +8,14 @@ export interface Hints {
   words: ReadonlySet<string>
   /** They may be thresholds. */
   numbers: readonly number[]
-  /** They may be special cases. */
+  /** They may be special cases, or the keys of a table. */
   texts: readonly string[]
 }
 
-const MAX_LITERALS = 12
-const TEXT = /(["'`])((?:(?!\1)[^\\\n$]){0,40})\1/g
+const MAX_NUMBERS = 24
+const MAX_TEXTS = 60
+const TEXT = /(["'`])((?:(?!\1)[^\\\n{]){0,40})\1/g
+const KEY = /[{,]\s*([A-Za-z_]\w*)\s*:/g
 const NUMBER = /(?<![\w.$])\d[\d_]*(?:\.\d+)?(?:e\d+)?/g
 
 const known = new WeakMap<Change, { names: string[]; source: string }>()
@@ -31,11 +33,12 @@ export function hintsOf(changes: readonly Change[]): Hints {
   const mentions = changes.map(mentionsIn)
   const source = mentions.map((each) => each.source).join('\n')
   const texts = [...new Set([...source.matchAll(TEXT)].map(([, , text = '']) => text))].sort()
+  const keys = [...source.matchAll(KEY)].map(([, key = '']) => key).sort()
   const numbers = new Set([...source.matchAll(NUMBER)].map(([digits]) => Number(digits.replaceAll('_', ''))))
   return {
     words: new Set([...mentions.flatMap(({ names }) => names), ...texts, ...(source.match(/[\p{L}\p{N}_$]+/gu) ?? [])]),
-    numbers: [...numbers].sort((a, b) => a - b).slice(-MAX_LITERALS),
-    texts: texts.slice(0, MAX_LITERALS),
+    numbers: [...numbers].sort((a, b) => a - b).slice(-MAX_NUMBERS),
+    texts: [...new Set([...texts, ...keys])].slice(0, MAX_TEXTS),
   }
 }
 

@@ -14,7 +14,7 @@ export interface Variant {
   /** What has to be there for the place to exist, such as another branch of a union. */
   setting: readonly Edit[]
   edit: Edit
-  kind: 'member' | 'other' | 'probe'
+  kind: 'member' | 'other' | 'probe' | 'case'
 }
 
 export interface InputOptions {
@@ -64,8 +64,7 @@ export class Inputs {
 
   #value(schema: Schema, place: Place): unknown {
     const { pointer, setting, around, isNamed } = place
-    const alternatives = this.#builder.alternatives(schema)
-    const [first, ...others] = alternatives.filter((each) => !around.includes(each) || around.length < 2)
+    const [first, ...others] = this.#builder.alternatives(schema)
     if (!first || around.length > MAX_DEPTH || this.#count++ > LIMIT) return this.#builder.value(schema, 'least')
     const value = this.#valueOf(first, place)
     for (const other of isNamed || around.length < 3 ? others : []) {
@@ -82,12 +81,13 @@ export class Inputs {
     if (schema.type === 'array' && !schema.enum) return this.#array(schema, place)
     const fits = (value: unknown): boolean => value !== undefined && this.#options.fits(schema, value)
     const name = keysOf(place.pointer.replace(/\/0\b/g, '').replace(/\/(?=\d)/g, '')).at(-1) ?? ''
-    const { first, others, probes } = candidatesFor(schema, { ...this.#options, name, index: this.#count, fits })
+    const { first, others, probes, cases } = candidatesFor(schema, { ...this.#options, name, index: this.#count, fits })
     const value = first.find(fits)
     const kind = schema.enum || schema.type === 'boolean' ? 'member' : 'other'
     for (const other of new Set(others)) if (!sameJson(other, value) && fits(other)) this.#vary(place, other, kind)
-    for (const probe of new Set(place.isNamed || place.around.length === 0 ? probes : []))
-      if (fits(probe)) this.#vary(place, probe, 'probe')
+    if (!this.#options.runsCode || !(place.isNamed || place.around.length === 0)) return value
+    for (const probe of new Set(probes)) if (fits(probe)) this.#vary(place, probe, 'probe')
+    for (const text of new Set(cases)) if (fits(text)) this.#vary(place, text, 'case')
     return value
   }
 
@@ -100,6 +100,8 @@ export class Inputs {
     const { hints, full } = this.#options
     const object: Record<string, unknown> = {}
     const fields = this.#builder.fields(schema)
+    // An object inside one of its kind needs no variants of its own, and nothing optional that leads further down.
+    if (place.around.some((outer) => sameJson(outer, schema))) return this.#builder.valueOf(schema, 'least')
     // Named fields go first, so that the limits leave them in.
     for (const [name, field] of fields.toSorted(
       ([a], [b]) => Number(hints.words.has(b)) - Number(hints.words.has(a)),

@@ -12,8 +12,10 @@ export interface Candidates {
   first: unknown[]
   /** The few that tell converters apart. */
   others: unknown[]
-  /** Around the numbers and texts in the code, in order. Only those at which its answer turns are kept. */
+  /** Around the numbers in the code, in order. Only those at which its answer turns are kept. */
   probes: unknown[]
+  /** Texts that may mean something to the code. Only those that it treats in a way of their own are kept. */
+  cases?: unknown[]
 }
 
 // Whether a factor is 60, 100 or 1,000, one of each pair is rounded up and the other down.
@@ -29,7 +31,8 @@ const FRACTIONS = [
   [0.341, 0.658],
   [0.25, 0.75],
 ] as const
-const TEXTS = ['word', ' One two,  THREE ', '', '12.50']
+const TEXTS = ['word', ' One two,  THREE ', '12.50', '']
+const CASES = ['2024-02-29T13:45:56.789Z', '3,14']
 const MAX_PROBE_LENGTH = 300
 
 export interface ScalarOptions {
@@ -48,14 +51,14 @@ export function candidatesFor(schema: Alternative, options: ScalarOptions): Cand
   const members =
     schema.enum ?? (schema.type === 'boolean' ? [true, false] : schema.type === 'null' ? [null] : undefined)
   if (members) return { first: [members[index % members.length], ...members], others: members, probes: [] }
-  const { first, others, probes } = (schema.type === 'integer' || schema.type === 'number' ? numbers : texts)(
+  const { first, others, ...guesses } = (schema.type === 'integer' || schema.type === 'number' ? numbers : texts)(
     schema,
     options,
   )
   const examples = runsCode ? examplesOf(schema).slice(0, 2) : []
   const made = [...first, ...others].filter(options.fits).length < 2 ? fakes(schema, name) : []
   const preferred = typeof examples[0] === 'string' ? examples : []
-  return { first: [...preferred, ...first, ...made, ...others], others: [...others, ...examples, ...made], probes }
+  return { first: [...preferred, ...first, ...made, ...others], others: [...others, ...examples, ...made], ...guesses }
 }
 
 function fakes(schema: Alternative, name: string): unknown[] {
@@ -94,9 +97,7 @@ function texts(schema: Alternative, { name, index, wording, hints }: ScalarOptio
   return {
     first: [plain, sized(word)],
     others: TEXTS.map(sized),
-    probes: [
-      ...lengths.flatMap((each) => [each - 1, each, each + 1].map((length) => 'x'.repeat(length))),
-      ...hints.texts,
-    ],
+    probes: lengths.flatMap((each) => [each - 1, each, each + 1].map((length) => 'x'.repeat(length))),
+    cases: [...CASES, ...hints.texts],
   }
 }
