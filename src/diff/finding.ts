@@ -99,6 +99,13 @@ export interface Finding {
   before?: unknown
   after?: unknown
   edit?: Edit
+  /** What was found, if a draft has made this of it. */
+  origins?: Finding[]
+}
+
+/** A finding as a draft is to treat it. */
+export function revised(finding: Finding, changes: Partial<Finding>): Finding {
+  return { ...finding, origins: finding.origins ?? [finding], ...changes }
 }
 
 export function placeOf(subject: Subject, older?: Shape): Place {

@@ -5,6 +5,7 @@ export {
   type Draft,
   type DraftedInstruction,
   type DraftOptions,
+  type MarkedCopy,
   Question,
   type Unreleased,
 } from './draft/drafted.js'

@@ -46,7 +46,10 @@ export function changeIn(source) {
 /** For each answer that a draft offers to its first question, the draft as a person leaves it who does what it says. */
 export function answersIn(source) {
   const instruction = String.raw` {4}(?:schema|endpoint)\(.*\n(?: {5}.*\n)*`
-  const [asked, comment] = new RegExp(String.raw` {4}// TODO: Replace.*\n((?: {4}//.*\n)+)${instruction}`).exec(source)
+  const span = /Replace the (\d+) instructions/.exec(source)?.[1] ?? 1
+  const [asked, comment] = new RegExp(
+    String.raw` {4}// TODO: Replace.*\n((?: {4}//.*\n)+)(?:${instruction}){${span}}`,
+  ).exec(source)
   const answers = [...comment.matchAll(/^ {4}\/\/ (\S.*):\n((?: {4}\/\/ {3}.*\n)+)/gm)].map(([, when, code]) => {
     const heir = /^Renamed to "(.*)"/.exec(when)?.[1]
     const isAddition = (text) => text.includes(`'${heir}'`) && text.includes('.didntExist(')

@@ -60,7 +60,7 @@ it('uses the very instructions that the drafted files hold', () => {
 it('drafts an instruction for every difference', () => {
   expect(history.drafts.map(({ remainder }) => remainder)).toEqual([[], [], [], [], []])
   expect(history.drafts.map(({ instructions }) => instructions.length)).toEqual([34, 37, 43, 37, 73])
-  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([16, 1, 1, 3, 0])
+  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([25, 33, 3, 3, 1])
 })
 
 it('passes verify, which reaches the converters that no example does', async () => {

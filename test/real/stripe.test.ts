@@ -62,7 +62,7 @@ it('uses the very instructions that the drafted files hold', () => {
 it('drafts an instruction for every difference', () => {
   expect(history.drafts.map(({ remainder }) => remainder)).toEqual([[], [], []])
   expect(history.drafts.map(({ instructions }) => instructions.length)).toEqual([91, 799, 319])
-  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([19, 175, 94])
+  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([25, 181, 99])
 })
 
 /** The resources that came with a version, and so have no schema in those before it. */

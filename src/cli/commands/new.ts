@@ -5,6 +5,7 @@ import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
 import { draft, printChange, printQuestions } from '../../diff/index.js'
 import { type Drafted, draftSinceLock } from '../draft/since-lock.js'
+import { spellingOf } from '../draft/spelling.js'
 import { withApp } from '../load-app.js'
 import { lockDirectory, requireLock } from '../lock/lock-files.js'
 import { compareOperands } from '../operands.js'
@@ -54,9 +55,9 @@ async function draftChange(typed: string, options: Options): Promise<void> {
   const file = fileFor(name, options)
   const taken = new UsageError(`${file} already exists, and was left as it is. Choose another name, or pass --out.`)
   if (existsSync(file)) throw taken
-  const { draft, place, advice } = await (options.from === undefined && options.to === undefined ? sinceLock : between)(
-    options,
-  )
+  const { draft, place, advice, api } = await (options.from === undefined && options.to === undefined
+    ? sinceLock
+    : between)(options)
   if (draft === undefined || draft.entries.length === 0) {
     if (options.json)
       return printJson({ name, file: null, entries: [], questions: [], notes: [], remainder: [], next: [] })
@@ -64,7 +65,7 @@ async function draftChange(typed: string, options: Options): Promise<void> {
   }
 
   const language = JAVASCRIPT.test(file) ? 'js' : 'ts'
-  const printing = { name, description: options.description, language } as const
+  const printing = { name, description: options.description, language, spelling: api && spellingOf(api, file) } as const
   const source = printChange(draft, printing)
   await makeDirectoryFor(file)
   await writeFile(file, source, { flag: 'wx' }).catch((cause) => {

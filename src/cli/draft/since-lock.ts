@@ -16,6 +16,8 @@ export interface Drafted {
   place: string
   /** What else has to be done. */
   advice: string[]
+  /** The app's bundle, if there is one. */
+  api?: VersionedApi
 }
 
 /** The draft that restores a locked version: the one that is asked for, or else the newest that differs. */
@@ -43,14 +45,14 @@ export async function draftSinceLock(
       ? newestChanged(candidates)
       : lockedAt(candidates, resolveVersion(api.versions, options.at))
   if (mistakes && !chosen?.draft?.entries.length) throw mistakes
-  const plain = { draft: chosen?.draft, place: placeAbove(api.timeline, chosen?.version), advice: [] }
+  const plain = { draft: chosen?.draft, place: placeAbove(api.timeline, chosen?.version), advice: [], api }
 
   const unreleased = unreleasedIn(scope, lock)
   const faulty = unreleased.find((change) => problemsOf(change, mistakes).length > 0)
   if (!chosen?.locked || !faulty) return plain
   const below = unreleased.filter(({ index }) => index >= faulty.index)
   const instructions = below.flatMap((change) => instructionsOf(api, change))
-  const mending = draft(chosen.locked.contract, chosen.current, {
+  const mending = draft(chosen.locked.contract, chosen.comparable, {
     ...draftOptions(api, chosen.version),
     unreleased: instructions,
   })
@@ -66,7 +68,7 @@ export async function draftSinceLock(
   )
   return mending.mends.size === 0
     ? { ...plain, advice }
-    : { draft: mending, place: placeBefore(api.timeline, faulty), advice }
+    : { api, draft: mending, place: placeBefore(api.timeline, faulty), advice }
 }
 
 /** The changes above the newest locked version. */
@@ -86,7 +88,7 @@ function instructionsOf(api: VersionedApi, change: Change): Unreleased[] {
     const ids = target && 'schemas' in target ? target.schemas.map((schema) => shapes.idOf(schema)) : [undefined]
     return ids.map((id) => ({
       instruction,
-      id,
+      aim: id ?? (target && 'part' in target ? target : undefined),
       isRefused: !hasRoute || refused.some((each) => each.instruction === instruction && each.id === id),
     }))
   })

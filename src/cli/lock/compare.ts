@@ -31,6 +31,8 @@ export interface Standing {
   locked?: LockFile
   current?: Contract
   draft?: Draft
+  /** What the draft starts from: `current`, less what the lock's format could not hold. */
+  comparable?: Contract
   /** What the app has, and a file in format 1 could not hold. */
   notLocked?: string[]
 }
@@ -81,7 +83,7 @@ function compareVersion(api: VersionedApi, version: Version, locked: LockFile, c
       ...(drafted.entries.every(isNewSpelling) ? [] : drafted.entries),
     ]
     const status = entries.some((entry) => entry.breaking) ? 'broken' : entries.length > 0 ? 'compatible' : 'unchanged'
-    return { status, entries, locked, draft: drafted, notLocked }
+    return { status, entries, locked, draft: drafted, comparable, notLocked }
   } catch (error) {
     if (!(error instanceof DocumentError)) throw error
     const message =

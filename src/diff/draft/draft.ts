@@ -2,9 +2,19 @@ import { cached } from '../../cached.js'
 import type { Entry } from '../../versions/entry.js'
 import { compareDocuments } from '../diff.js'
 import type { Finding, Subject } from '../finding.js'
-import type { Site } from './drafted.js'
-import { call, type Draft, type DraftedInstruction, type DraftOptions, questionsIn, type Step } from './drafted.js'
+import { withCopiesMerged } from './copies.js'
+import {
+  call,
+  type Draft,
+  type DraftedInstruction,
+  type DraftOptions,
+  questionsIn,
+  type Site,
+  type Step,
+} from './drafted.js'
 import { Embedder } from './embed.js'
+import { suggestMarkers } from './repeats.js'
+import { sidesOf } from './sides.js'
 import { type Drafting, groupIntoSites, subjectCalls } from './site.js'
 import { endpointSteps, partSteps } from './steps/endpoints.js'
 import { fieldSteps } from './steps/fields.js'
@@ -13,7 +23,7 @@ import { mend } from './unreleased/mend.js'
 
 /** The instructions that turn the newer of two OpenAPI documents into the older. */
 export function draft(older: unknown, newer: unknown, options: DraftOptions = {}): Draft {
-  const { schemaId = (name) => name, routePath = (path) => path, unreleased = [] } = options
+  const { schemaId = (name) => name, routePath = (path) => path, unreleased = [], copies } = options
   const comparison = compareDocuments(older, newer)
   const embedder = new Embedder(comparison, schemaId)
   const drafting: Drafting = {
@@ -21,6 +31,7 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     embedder,
     schemaId,
     unreleased,
+    copies,
     routePath: (path) => fastifyPath(routePath(path)),
   }
   const entries = comparison.entries()
@@ -37,7 +48,7 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     else if (operation && !place.subject.part) cached(endpoints, place.subject, () => []).push(finding)
     else if (edit?.type !== 'implied') inSchemas.push(finding)
   }
-  const sites = groupIntoSites(comparison, inSchemas)
+  const sites = withCopiesMerged(drafting, groupIntoSites(comparison, inSchemas))
   const mended = mend(drafting, sites, [...endpoints.values()])
   // New endpoints leave before older ones come back, as they may want the same address.
   const isNew = (findings: Finding[]): number => Number(findings[0]?.kind === 'endpoint.added')
@@ -56,14 +67,16 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
   ]
 
   const entriesOf = (findings: Iterable<Finding>): Entry[] => [
-    ...new Set([...findings].flatMap((one) => entries.get(one) ?? [])),
+    ...new Set([...findings].flatMap((one) => one.origins ?? one).flatMap((one) => entries.get(one) ?? [])),
   ]
   const instructions = steps.map(
-    ({ calls, findings, question, note, summary }): DraftedInstruction => ({
+    ({ calls, findings, question, notes = [], summary, site, heirs }): DraftedInstruction => ({
       calls,
+      site,
+      heirs,
       entries: entriesOf(findings),
       questions: question ? [question] : questionsIn(calls).map(({ text }) => text),
-      notes: note ? [note] : [],
+      notes,
       summary,
     }),
   )
@@ -76,15 +89,21 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     postponed: entriesOf(mended?.postponed ?? []),
     questions: instructions.flatMap(({ questions }) => questions),
     notes: instructions.flatMap(({ notes }) => notes),
+    sidesOf: (instruction) => sidesOf(drafting, instruction),
   }
 }
 
 function siteSteps(drafting: Drafting, sites: Site[]): Step[] {
   const ofFields = fieldSteps(drafting, sites)
-  return sites.flatMap((site) => {
+  const steps = sites.flatMap((site) => {
     const wholePart = site.replaced && site.subject.part && site.anchor.field.length === 0
     return ofFields.get(site) ?? (wholePart ? partSteps(drafting, site) : schemaSteps(drafting, site))
   })
+  for (const [{ findings }, suggestion] of drafting.copies ? suggestMarkers(drafting, sites) : []) {
+    const step = steps.find((each) => each.findings.some((finding) => findings.includes(finding)))
+    if (step) step.notes = [...(step.notes ?? []), suggestion]
+  }
+  return steps
 }
 
 /** A path as routes spell it. Braces stay around a name that a colon could not introduce. */

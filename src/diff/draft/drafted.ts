@@ -1,24 +1,24 @@
+import type { Shape } from '../../schema/model/shape.js'
 import { isRecord } from '../../schema/schema.js'
+import { type Call, call } from '../../schema/spelling/spelling.js'
 import type { Entry } from '../../versions/entry.js'
-import type { Instruction } from '../../versions/instruction.js'
+import type { Instruction, PartTarget, Path } from '../../versions/instruction.js'
 import type { Anchor, Finding, Subject } from '../finding.js'
 
-/** One link of a builder chain, such as `.field('login')`. Without `args` it is a property, such as `.body`. */
-export interface Call {
-  name: string
-  /** JSON values, which may hold a `Question` anywhere. */
-  args?: unknown[]
-}
+export { type Call, call }
 
 /** Stands in an instruction for a value or a function that only a person can supply. */
 export class Question {
   readonly text: string
   /** The ways to answer it, where those are whole instructions. */
   readonly answers: readonly Answer[]
+  /** How many instructions an answer replaces, from the one that asks. */
+  readonly span: number
 
-  constructor(text: string, answers: readonly Answer[] = []) {
+  constructor(text: string, answers: readonly Answer[] = [], span = 1) {
     this.text = text
     this.answers = answers
+    this.span = span
   }
 }
 
@@ -36,9 +36,7 @@ export function questionsIn(calls: Call[]): Question[] {
   return values.filter((value) => value instanceof Question)
 }
 
-export interface DraftedInstruction {
-  /** Starts at `schema` or `endpoint`. */
-  calls: Call[]
+export interface DraftedInstruction extends Written {
   /** The differences that it undoes. */
   entries: Entry[]
   /** What must be decided before the app will start with it. */
@@ -62,6 +60,15 @@ export interface Draft {
   postponed: Entry[]
   questions: string[]
   notes: string[]
+  sidesOf(instruction: Written): Sides | undefined
+}
+
+/** The types that an instruction states, as source text, so that its answers are checked against them and not head. */
+export interface Sides {
+  /** What the types are of. */
+  label: string
+  newer: string
+  older?: string
 }
 
 export interface DraftOptions {
@@ -71,12 +78,24 @@ export interface DraftOptions {
   routePath?: (path: string) => string
   /** What lies between head and the newer document, from the first change that start-up refuses. */
   unreleased?: readonly Unreleased[]
+  /** Where `derivedFrom` marks a copy. Unset if there is no app that could have any. */
+  copies?: readonly MarkedCopy[]
+}
+
+/** The `$id` of a named schema, or a part of a route. */
+export type Aim = string | PartTarget
+
+export interface MarkedCopy {
+  aim: Aim
+  path: Path
+  /** The ids of the named schemas that it follows, the nearest first. */
+  sources: readonly string[]
 }
 
 export interface Unreleased {
   instruction: Instruction
-  /** The named schema that it aims at. */
-  id?: string
+  /** Unset for an instruction on a whole endpoint. */
+  aim?: Aim
   /** Whether it names something that head no longer has, and so was passed over. */
   isRefused: boolean
 }
@@ -90,22 +109,35 @@ export interface Site {
   replaced: boolean
   /** Named schemas that only one side holds here, and whose own instructions reach the value before this site's do. */
   overtaken: { up?: string; down?: string }
+  /** The same field in marked copies, where it changed alike. */
+  copies?: Copy[]
+}
+
+export interface Copy {
+  site: Site
+  /** The same for every field of the one object. */
+  key: string
+  /** Whether it gets back a field that its source does. If not, it needs an instruction of its own. */
+  regains: 'yes' | 'if named' | 'no'
+}
+
+/** What it takes to write an instruction down. */
+export interface Written {
+  /** Starts at `schema` or `endpoint`. The arguments are JSON values, which may hold a `Question`. */
+  calls: Call[]
+  /** Where it takes values, if it may need code or a value from a person. */
+  site?: Site
+  /** For a converter that keeps a field which went: the fields that came into the same object. */
+  heirs?: { name: string; shape: Shape }[]
 }
 
 /** An instruction while it is being drafted. */
-export interface Step {
-  calls: Call[]
+export interface Step extends Written {
   findings: Finding[]
-  /** Where it takes values, if it may need code or a value from a person. */
-  site?: Site
   /** For a decision that is not an argument. */
   question?: string
-  note?: string
+  notes?: string[]
   summary?: string
-}
-
-export function call(name: string, ...args: unknown[]): Call {
-  return { name, args }
 }
 
 /** Leaves out an options argument that has nothing in it. */

@@ -4,7 +4,7 @@ import { REQUEST, RESPONSE } from '../keywords.js'
 import { type Call, call, type DraftOptions, type Site } from './drafted.js'
 import type { Embedder } from './embed.js'
 
-export interface Drafting extends Required<DraftOptions> {
+export interface Drafting extends Required<Omit<DraftOptions, 'copies'>>, Pick<DraftOptions, 'copies'> {
   comparison: Comparison
   embedder: Embedder
 }

@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
 import { accepts } from '../../schema/model/accepts.js'
 import { alternativesOf } from '../../schema/model/alternatives.js'
-import { type Shape, tupleOf } from '../../schema/model/shape.js'
+import { coversType, type Shape, tupleOf, typeOfValue } from '../../schema/model/shape.js'
 import type { Reader } from '../source.js'
 import { scalarsNear } from './scalars.js'
 
@@ -37,9 +37,7 @@ export class CommonValues {
   /** The smallest come first. They are likely to fit both sides, not sure to. */
   *candidates(sender: Side, receiver: Side, depth = 0): Generator<unknown> {
     const [ours, theirs] = [this.#kindsOf(sender), this.#kindsOf(receiver)]
-    const near = [...(ours[0]?.near ?? []), ...(theirs[0]?.near ?? [])]
-    if (ours.some(({ shape }) => shape.members || !/^(object|array)$/.test(shape.types?.[0] ?? '')))
-      yield* scalarsNear([...[...ours, ...theirs].map(({ shape }) => shape), ...near])
+    yield* scalarsOf(ours, theirs)
     for (const sent of depth < MAX_DEPTH ? ours : []) {
       const type = sent.shape.types?.[0]
       if (type !== 'object' && type !== 'array') continue
@@ -71,7 +69,7 @@ export class CommonValues {
 
   *#objects(sent: Kind, wanted: Kind, depth: number): Generator<unknown> {
     const valuesOf = (name: string, limit: number): unknown[] => {
-      const sender = sentField(sent, name)
+      const sender = fieldIn(wanted.shape, name) === false ? undefined : sentField(sent, name)
       return sender
         ? this.#inner(
             sender,
@@ -119,6 +117,22 @@ export class CommonValues {
   }
 }
 
+function scalarsOf(ours: Kind[], theirs: Kind[]): unknown[] {
+  const [first, second] = [ours, theirs].map((kinds) =>
+    kinds
+      .map(({ shape }) => shape)
+      .filter(({ members, types }) => members || !/^(object|array)$/.test(types?.[0] ?? '')),
+  ) as [Shape[], Shape[]]
+  if (first.length === 0 || second.length === 0) return []
+  const listed = [first, second].find((shapes) => shapes.every(({ members }) => members))
+  const values =
+    listed?.flatMap(({ members = [] }) => members) ??
+    scalarsNear([...first, ...second, ...(ours[0] as Kind).near, ...(theirs[0] as Kind).near])
+  return values.filter((value) =>
+    [first, second].every((shapes) => shapes.some(({ types }) => coversType(types, typeOfValue(value)))),
+  )
+}
+
 function fieldIn({ fields, children }: Shape, name: string): unknown {
   return fields.get(name) ?? children.get('additionalProperties')
 }
@@ -129,6 +143,7 @@ function inside({ reader, shape, near }: Kind, pick: (shape: Shape) => unknown):
 
 /** A client sends what its branch or another declares, and any name where its branch names none. */
 function sentField(sent: Kind, name: string): Side | undefined {
+  if (fieldIn(sent.shape, name) === false) return undefined
   const side = inside(sent, (shape) => fieldIn(shape, name))
   const { fields, required } = sent.shape
   if (fields.has(name) || side.schema !== true) return side

@@ -14,20 +14,33 @@ import { CommonValues } from './common-values.js'
  */
 
 const LONGEST_EXAMPLE = 80
+const NO_NAMES: ReadonlySet<string> = new Set()
+
+interface Search {
+  /** The named schemas whose unions are passed over. */
+  except?: ReadonlySet<string>
+  /** The branches of a union of which such a value has to fit one. */
+  suspects?(union: unknown[]): unknown[]
+}
 
 /** A value that the sender's schema allows, and that the receiver's refuses only for fitting several alternatives. */
 export function ambiguousValue(
   [sender, sent]: [Reader, Shape],
   [receiver, received]: [Reader, Shape],
-  except: ReadonlySet<string> = new Set(),
+  { except = NO_NAMES, suspects = (union) => union }: Search = {},
 ): { value: unknown } | undefined {
   const unions = exclusiveUnions(receiver.source, received.raw, except)
   if (unions.length === 0) return undefined
   const from = { reader: sender, schema: sent.raw, rivals: [] }
-  const to = { reader: receiver, schema: received.raw, rivals: [] }
-  for (const value of new CommonValues().candidates(from, to)) {
-    const isRefused = accepts(sender.source, sent.raw, value) && !accepts(receiver.source, received.raw, value)
-    if (isRefused && accepts(receiver.source, received.raw, value, unions)) return { value }
+  const [values, tried] = [new CommonValues(), new Set<string>()]
+  for (const branch of unions.flatMap(suspects)) {
+    for (const value of values.candidates(from, { reader: receiver, schema: branch, rivals: [received.raw] })) {
+      const text = JSON.stringify(value)
+      if (tried.has(text) || !accepts(receiver.source, branch, value)) continue
+      tried.add(text)
+      const isRefused = !accepts(receiver.source, received.raw, value) && accepts(sender.source, sent.raw, value)
+      if (isRefused && accepts(receiver.source, received.raw, value, unions)) return { value }
+    }
   }
   return undefined
 }
@@ -38,7 +51,10 @@ export function overlapAt(readers: Readers, place: Place, older: Shape, newer: S
   const names = namesIfIdentical([readers.older.source, readers.newer.source], older.raw, newer.raw)
   if (names && !someChanged(readers, names)) return undefined
   const shared = readers.older.namesIn(older, { branches: true })
-  const found = ambiguousValue([readers.older, older], [readers.newer, newer], shared)
+  const found = ambiguousValue([readers.older, older], [readers.newer, newer], {
+    except: shared,
+    suspects: (union) => changedBranches(readers, older, union),
+  })
   if (!found) return undefined
   const text = JSON.stringify(found.value)
   const example = text.length > LONGEST_EXAMPLE ? `${text.slice(0, LONGEST_EXAMPLE)}…` : text
@@ -46,7 +62,22 @@ export function overlapAt(readers: Readers, place: Place, older: Shape, newer: S
   return changed(place, `now refuses ${example}, which fits more than one of its alternatives`, REQUEST, { edit })
 }
 
-const NO_NAMES: ReadonlySet<string> = new Set()
+/** Two branches that an older `oneOf` had just as they are share no value that was valid. */
+function changedBranches(readers: Readers, older: Shape, union: unknown[]): unknown[] {
+  const isKept = (before: unknown, after: unknown): boolean => {
+    const names = namesIfIdentical([readers.older.source, readers.newer.source], before, after)
+    return names !== undefined && !someChanged(readers, names)
+  }
+  const changes = exclusiveUnions(readers.older.source, older.raw, NO_NAMES).map((branches) => {
+    const unmatched = [...branches]
+    return union.filter((branch) => {
+      const index = unmatched.findIndex((each) => isKept(each, branch))
+      if (index !== -1) unmatched.splice(index, 1)
+      return index === -1
+    })
+  })
+  return changes.reduce((fewest, each) => (each.length < fewest.length ? each : fewest), union)
+}
 
 function newerHasUnion({ newer }: Readers, { raw }: Shape): boolean {
   return exclusiveUnions(newer.source, raw, NO_NAMES).length > 0

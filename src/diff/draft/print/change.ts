@@ -1,14 +1,11 @@
 import { printable } from '../../format.js'
 import { type Draft, type DraftedInstruction, questionsIn } from '../drafted.js'
-import { InstructionPrinter } from './instructions.js'
+import { InstructionPrinter, type SourceOptions } from './instructions.js'
 import { quote, WIDTH } from './literal.js'
 
-export interface PrintOptions {
-  /** The name of the class. */
-  name: string
+export interface PrintOptions extends SourceOptions {
   /** By default it is made from the entries. */
   description?: string
-  language?: 'ts' | 'js'
 }
 
 const TAKEN = new Set(
@@ -19,11 +16,12 @@ const TAKEN = new Set(
 )
 
 /** A module that exports the draft as a `VersionChange`. It compiles, and throws while a `todo` is left in it. */
-export function printChange(draft: Draft, { name, description, language = 'ts' }: PrintOptions): string {
+export function printChange(draft: Draft, options: PrintOptions): string {
+  const { name, description, language = 'ts', spelling } = options
   if (!/^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name) || TAKEN.has(name)) {
     throw new TypeError(`${JSON.stringify(name)} cannot be the name of a class. Use one such as RenameLogin.`)
   }
-  const printer = new InstructionPrinter(draft, name)
+  const printer = new InstructionPrinter(draft, options)
   const builders = ['endpoint', 'schema'].filter((one) =>
     draft.instructions.some(({ calls }) => calls[0]?.name === one),
   )
@@ -32,10 +30,12 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
     comment('REVIEW', `No instruction undoes this. ${message}`, ''),
   )
   const asks = draft.instructions.some(hasTodo)
+  const declarations = printer.declarations()
+  const library = spelling && printer.speller.isUsed ? `import { ${spelling.name} } from '${spelling.from}'\n` : ''
   const blocks = [
-    `import { ${[...builders, 'VersionChange'].join(', ')} } from 'fastify-api-versions/core'`,
+    `${library}import { ${[...builders, 'VersionChange'].join(', ')} } from 'fastify-api-versions/core'`,
     asks ? todoFunction(name, language) : '',
-    ...printer.declarations(),
+    ...declarations,
     remainder.join('\n'),
     [
       `export class ${name} extends VersionChange {`,
@@ -48,8 +48,8 @@ export function printChange(draft: Draft, { name, description, language = 'ts' }
 }
 
 /** A draft's questions. One that is answered by whole instructions shows them on further lines. */
-export function printQuestions(draft: Draft, { name }: PrintOptions): string[] {
-  const printer = new InstructionPrinter(draft, name)
+export function printQuestions(draft: Draft, options: PrintOptions): string[] {
+  const printer = new InstructionPrinter(draft, options)
   return draft.instructions.flatMap((instruction) =>
     hasTodo(instruction)
       ? questionsIn(instruction.calls).map((question) => [question.text, ...printer.answers(question)].join('\n'))
@@ -65,11 +65,14 @@ function hasTodo({ calls, questions }: DraftedInstruction): boolean {
 function printInstruction(instruction: DraftedInstruction, printer: InstructionPrinter): string[] {
   const indent = '    '
   const { calls, questions, notes } = instruction
-  const answers = questionsIn(calls).flatMap((question) => printer.answers(question))
+  const answers = questionsIn(calls).flatMap((question) => {
+    const replaced = question.span > 1 ? `the ${question.span} instructions` : 'the instruction'
+    const lines = printer.answers(question)
+    return lines.length > 0 ? [`TODO: Replace ${replaced} below with one of these.`, ...lines] : []
+  })
   return [
     ...notes.map((note) => comment('REVIEW', note, indent)),
     ...(hasTodo(instruction) ? [] : questions.map((question) => comment('TODO', question, indent))),
-    ...(answers.length > 0 ? [comment('TODO', 'Replace the instruction below with one of these.', indent)] : []),
     ...answers.map((line) => `${indent}// ${printable(line)}`),
     `${indent}${printer.instruction(instruction, indent)},`,
   ]

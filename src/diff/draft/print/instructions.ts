@@ -1,30 +1,73 @@
 import { cached } from '../../../cached.js'
 import { isRecord, mapValues } from '../../../schema/schema.js'
+import type { Spelling } from '../../../schema/spelling/spelling.js'
 import type { Entry } from '../../../versions/entry.js'
-import { type Call, type Draft, type DraftedInstruction, Question, type Step } from '../drafted.js'
-import { Code, inline, literal, type Names, quote, WIDTH } from './literal.js'
+import { type Call, type Draft, type DraftedInstruction, Question, type Written } from '../drafted.js'
+import { Code, inlineCall, literal, type Names, quote, WIDTH } from './literal.js'
+import { Speller } from './schemas.js'
 
-type Printable = Pick<Step, 'calls' | 'site'>
+export interface SourceOptions {
+  /** The name of the class. */
+  name: string
+  language?: 'ts' | 'js'
+  /** The project's schema library. Without one, schemas are written as JSON Schema. */
+  spelling?: Spelling
+}
+
+/** A type that is longer than this gets a name. */
+const INLINE_TYPE = 48
 
 /** Writes a draft's instructions as source text, and keeps what they need declared above them. */
 export class InstructionPrinter {
+  readonly speller: Speller
   readonly #draft: Draft
+  readonly #isTyped: boolean
+  readonly #taken: Set<string>
   readonly #names: Names
+  /** The name of each long type, by its text. */
+  readonly #types = new Map<string, string>()
 
-  constructor(draft: Draft, className = '') {
+  constructor(draft: Draft, { name, language = 'ts', spelling }: SourceOptions) {
     this.#draft = draft
-    this.#names = constantNames(draft, className)
+    this.#isTyped = language === 'ts'
+    this.#taken = new Set([name])
+    this.#names = new Map(draft.schemas.map((schema) => [schema, this.#freeName('Older', schema.$id)]))
+    this.speller = new Speller(spelling?.name === name ? undefined : spelling, this.#names)
   }
 
+  /** The schemas that only the older document has, and the types of the instructions that were written so far. */
   declarations(): string[] {
-    return this.#draft.schemas.map((schema) => {
+    const constants = this.#draft.schemas.map((schema) => {
       const start = `const ${this.#names.get(schema)} = `
-      return start + literal({ ...schema }, this.#names, '', start.length)
+      return start + literal(this.speller.definition(schema), this.#names, '', start.length)
     })
+    return [...constants, ...[...this.#types].map(([text, name]) => `type ${name} = ${text}`)]
   }
 
-  instruction({ calls }: Printable, indent: string): string {
-    return printCalls(calls, this.#names, indent)
+  instruction(written: Written, indent: string): string {
+    return printCalls(this.#typed(written, this.speller.instruction(written.calls), true), this.#names, indent)
+  }
+
+  /** With `declares`, a long type is given a name. One in a comment must not be, or the name would go unused. */
+  #typed(written: Written, calls: Call[], declares: boolean): Call[] {
+    const sides = this.#isTyped ? this.#draft.sidesOf(written) : undefined
+    if (!sides) return calls
+    const [newer, older] = Object.entries({ Newer: sides.newer, Older: sides.older }).map(([side, text = '']) =>
+      declares && text.length > INLINE_TYPE ? cached(this.#types, text, () => this.#freeName(side, sides.label)) : text,
+    )
+    const [first, second] = calls as [Call, Call]
+    if (second.name === 'convertRequest') return [first, { ...second, name: `${second.name}<${older}, ${newer}>` }]
+    if (second.name === 'convertResponse') return [first, { ...second, name: `${second.name}<${newer}, ${older}>` }]
+    const types = { name: `withTypes<${older ? `${newer}, ${older}` : newer}>`, args: [] }
+    return calls.toSpliced(first.name === 'schema' ? 1 : 2, 0, types)
+  }
+
+  #freeName(side: string, label: string): string {
+    const words = label.split(/[^A-Za-z0-9]+/).map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+    let name = side + words.join('')
+    for (let count = 2; this.#taken.has(name); count++) name = side + words.join('') + count
+    this.#taken.add(name)
+    return name
   }
 
   /** The lines that show, for each answer to a question, what to write in place of its instruction. */
@@ -33,11 +76,12 @@ export class InstructionPrinter {
     const margin = ' '.repeat(9)
     return answers.flatMap(({ when, steps }) => [
       `${when}:`,
-      ...steps.flatMap((step) =>
-        `${margin}${this.instruction({ ...step, calls: step.calls.map(withStubs) }, margin)},`
+      ...steps.flatMap((step) => {
+        const calls = this.#typed(step, this.speller.instruction(step.calls).map(withStubs), false)
+        return `${margin}${printCalls(calls, this.#names, margin)},`
           .split('\n')
-          .map((line) => line.slice(margin.length - 2)),
-      ),
+          .map((line) => line.slice(margin.length - 2))
+      }),
     ])
   }
 }
@@ -53,33 +97,19 @@ function withStubs(call: Call): Call {
 }
 
 function printCalls(calls: Call[], names: Names, indent: string): string {
-  const flat = ({ name, args }: Call): string =>
-    args ? `${name}(${args.map((arg) => inline(arg, names)).join(', ')})` : name
+  const flat = (call: Call): string => inlineCall(call, names)
   const oneLine = calls.map(flat).join('.')
-  if (indent.length + oneLine.length < WIDTH) return oneLine
+  if (indent.length + oneLine.length < WIDTH && !oneLine.includes('\n')) return oneLine
   const inner = `${indent}  `
   const broken = (call: Call): string => {
-    const { name, args = [] } = call
-    if (inner.length + flat(call).length + 1 < WIDTH) return flat(call)
+    const { args = [] } = call
+    const name = call.name.replaceAll('\n', `\n${inner}`)
+    if (args.length === 0 || inner.length + flat(call).length + 1 < WIDTH) return flat({ ...call, name })
     if (args.length === 1) return `${name}(${literal(args[0], names, inner, inner.length + name.length + 3)})`
     const deep = `${inner}  `
     return `${name}(\n${args.map((arg) => `${deep}${literal(arg, names, deep, deep.length)},\n`).join('')}${inner})`
   }
   return calls.map(broken).join(`\n${inner}.`)
-}
-
-/** A constant's name for each schema that only the older document has. */
-function constantNames({ schemas }: Draft, className: string): Names {
-  const taken = new Set([className])
-  return new Map(
-    schemas.map((schema) => {
-      const words = schema.$id.split(/[^A-Za-z0-9]+/).map((word) => word.charAt(0).toUpperCase() + word.slice(1))
-      let name = `Older${words.join('')}`
-      for (let count = 2; taken.has(name); count++) name = `Older${words.join('')}${count}`
-      taken.add(name)
-      return [schema, name]
-    }),
-  )
 }
 
 const indexes = new WeakMap<Draft, { printer: InstructionPrinter; undoing: Map<Entry, DraftedInstruction[]> }>()
@@ -91,7 +121,7 @@ export function undoText(draft: Draft, entry: Entry): string | undefined {
     for (const instruction of draft.instructions) {
       for (const undone of instruction.entries) cached(byEntry, undone, () => []).push(instruction)
     }
-    return { printer: new InstructionPrinter(draft), undoing: byEntry }
+    return { printer: new InstructionPrinter(draft, { name: '', language: 'js' }), undoing: byEntry }
   })
   return undoing
     .get(entry)

@@ -1,4 +1,5 @@
 import { isRecord } from '../../../schema/schema.js'
+import { type Call, Chain } from '../../../schema/spelling/spelling.js'
 import { Question } from '../drafted.js'
 
 export const WIDTH = 120
@@ -25,7 +26,7 @@ export function quote(text: string): string {
   return `'${escaped}'`
 }
 
-function key(name: string): string {
+export function key(name: string): string {
   // Written any other way, this key would set the object's prototype.
   if (name === '__proto__') return `[${quote(name)}]`
   return /^(?:[A-Za-z_$][\w$]*|[1-9]\d{0,8})$/.test(name) ? name : quote(name)
@@ -39,6 +40,8 @@ function definedEntries(value: Record<string, unknown>): [string, unknown][] {
 export function inline(value: unknown, names: Names): string {
   const name = names.get(value)
   if (name !== undefined) return name
+  if (value instanceof Chain) return value.calls.map((each) => inlineCall(each, names)).join('.')
+  if (value instanceof RegExp) return String(value)
   if (value instanceof Code) return value.text
   if (value instanceof Question) return `todo(${quote(value.text)})`
   if (value instanceof Date) return quote(value.toISOString())
@@ -49,10 +52,24 @@ export function inline(value: unknown, names: Names): string {
   return entries.length > 0 ? `{ ${entries.join(', ')} }` : '{}'
 }
 
+export function inlineCall({ name, args }: Call, names: Names): string {
+  return args ? `${name}(${args.map((arg) => inline(arg, names)).join(', ')})` : name
+}
+
+/** An expression is broken in its longest argument. */
+function brokenChain({ calls }: Chain, names: Names, indent: string): string {
+  const length = (arg: unknown): number => inline(arg, names).length
+  const [longest] = calls.flatMap(({ args = [] }) => args).sort((a, b) => length(b) - length(a))
+  const argument = (arg: unknown): string => (arg === longest ? literal(arg, names, indent, WIDTH) : inline(arg, names))
+  return calls.map(({ name, args }) => (args ? `${name}(${args.map(argument).join(', ')})` : name)).join('.')
+}
+
 /** A value as source text that starts `used` columns into a line indented by `indent`, broken where it is too long. */
 export function literal(value: unknown, names: Names, indent: string, used: number): string {
   const flat = inline(value, names)
-  if (used + flat.length < WIDTH || !/^[[{]./.test(flat) || flat.length === 2) return flat
+  if (used + flat.length < WIDTH) return flat
+  if (value instanceof Chain) return brokenChain(value, names, indent)
+  if (!/^[[{]./.test(flat) || flat.length === 2) return flat
   const inner = `${indent}  `
   const line = (start: string, item: unknown): string =>
     `${inner}${start}${literal(item, names, inner, inner.length + start.length)},\n`

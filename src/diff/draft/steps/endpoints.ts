@@ -3,8 +3,7 @@ import type { Schema } from '../../../schema/schema.js'
 import type { Finding } from '../../finding.js'
 import type { JsonObject } from '../../json.js'
 import type { Content, Operation, Parameters, Response } from '../../operations/operations.js'
-import type { Site } from '../drafted.js'
-import { call, options, type Step } from '../drafted.js'
+import { call, options, type Site, type Step } from '../drafted.js'
 import type { Embedder } from '../embed.js'
 import { type Drafting, endpointCall } from '../site.js'
 import { askingAboutLoss, convertersFor, type Settlement } from './questions.js'
@@ -79,5 +78,5 @@ function routeSteps(drafting: Drafting, older: Operation, newer: Operation, find
   const note = guessed
     ? `${older.label} seems to have moved to ${newer.label}. If the two are unrelated, use didntExist() and existed().`
     : undefined
-  return [{ calls: [start, call('had', was)], findings, note }]
+  return [{ calls: [start, call('had', was)], findings, notes: note ? [note] : [] }]
 }

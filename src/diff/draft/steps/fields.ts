@@ -1,10 +1,10 @@
 import { broken, type Finding } from '../../finding.js'
 import { NEITHER, REQUEST, RESPONSE } from '../../keywords.js'
-import type { Site } from '../drafted.js'
-import { type Answer, call, options, type Question, type Step } from '../drafted.js'
-import { type Drafting, endpointCall, siteCalls, siteLabel, subjectCalls } from '../site.js'
-import { type Candidate, choosePairs, likelihood, objectsOf } from './pairs.js'
-import { askingAboutLoss, convertersFor, fillFor, isLoss, lossConverter } from './questions.js'
+import { type Answer, call, options, Question, type Site, type Step } from '../drafted.js'
+import { type Drafting, siteCalls, siteLabel } from '../site.js'
+import { keepingSteps } from './keeping.js'
+import { type Candidate, candidateAt, choosePairs, likelihood, objectsOf } from './pairs.js'
+import { askingAboutLoss, convertersFor, fillFor, isLoss, lossConverter, REASON, type Settlement } from './questions.js'
 
 /** A question names every field that may be the new one, and writes out the instruction for this many. */
 const RENAMES_SHOWN = 5
@@ -22,12 +22,23 @@ export function fieldSteps(drafting: Drafting, sites: Site[]): Map<Site, Step[]>
         .map((heir): [Candidate, Candidate] => [old, heir]),
     )
     for (const [old, heir] of choosePairs(alike, likelihood)) {
-      steps.set(old.site, []).set(heir.site, [{ ...renameStep(drafting, old, heir), note: guessed(old, heir) }])
+      const rename = { ...renameStep(drafting, old, heir), notes: [guessed(old, heir)] }
+      steps.set(
+        old.site,
+        copiesWithout(old, heir).flatMap((copy) => removalSteps(drafting, copy, [])),
+      )
+      steps.set(heir.site, [...copiesWithout(heir, old).map((copy) => additionStep(drafting, copy)), rename])
     }
     for (const old of removed) if (!steps.has(old.site)) steps.set(old.site, removalSteps(drafting, old, heirsOf(old)))
     for (const heir of added) if (!steps.has(heir.site)) steps.set(heir.site, [additionStep(drafting, heir)])
   }
   return steps
+}
+
+/** The marked copies that have one half of a rename and not the other, and so need an instruction of their own. */
+function copiesWithout(half: Candidate, other: Candidate): Candidate[] {
+  const both = new Set(other.site.copies?.map(({ key }) => key))
+  return (half.site.copies ?? []).filter(({ key }) => !both.has(key)).flatMap(({ site }) => candidateAt(site) ?? [])
 }
 
 function guessed({ site, finding }: Candidate, { name }: Candidate): string {
@@ -41,9 +52,7 @@ function additionStep(drafting: Drafting, { site, finding }: Candidate): Step {
 }
 
 function removalSteps(drafting: Drafting, removed: Candidate, added: Candidate[]): Step[] {
-  const { site, finding, field } = removed
-  const schema = drafting.embedder.embed(field.shape.raw)
-  const fill = fillFor(drafting, site, field.required ? broken(finding) & RESPONSE : NEITHER)
+  const { site, finding } = removed
   const heirs = added
     .filter((heir) => isLoss(finding) && heir.finding.place.directions & REQUEST)
     .map((heir) => ({ heir, score: likelihood(removed, heir) }))
@@ -52,33 +61,46 @@ function removalSteps(drafting: Drafting, removed: Candidate, added: Candidate[]
   const answers = heirs.slice(0, RENAMES_SHOWN).map(
     (heir): Answer => ({
       when: `Renamed to ${JSON.stringify(heir.name)} (also delete its didntExist)`,
-      steps: [renameStep(drafting, removed, heir)],
+      steps: [
+        ...copiesWithout(removed, heir).map((copy) => restoringStep(drafting, copy, REASON)),
+        ...copiesWithout(heir, removed).map((copy) => additionStep(drafting, copy)),
+        renameStep(drafting, removed, heir),
+      ],
     }),
   )
-  return askingAboutLoss(
-    site,
-    [finding],
-    ({ lossy, up }) => {
-      const rest = options({ optional: field.required ? undefined : true, fill, lossy })
-      const step = {
-        calls: [...siteCalls(drafting, site), call('existedAs', schema, ...rest)],
-        findings: [finding],
-        site,
-      }
-      return up ? [step, converterStep(drafting, site, up)] : [step]
-    },
-    { names: heirs.map(({ name }) => name), answers },
-  )
+  const copies = site.copies ?? []
+  const apart = copies.filter(({ regains }) => regains === 'no').flatMap((copy) => candidateAt(copy.site) ?? [])
+  // A converter is written for one shape, so each copy that clients send gets its own.
+  const sent = [{ ...site, findings: finding.origins?.slice(0, 1) ?? [finding] }, ...copies.map((copy) => copy.site)]
+  const gained = heirs.map(({ name, field }) => ({ name, shape: field.shape }))
+  const write = ({ lossy, up }: Settlement): Step[] => {
+    const again =
+      lossy instanceof Question ? new Question(`The answer for ${siteLabel(site)} holds for this copy too.`) : lossy
+    return [
+      restoringStep(drafting, removed, lossy),
+      ...apart.map((copy) => restoringStep(drafting, copy, again)),
+      ...sent.flatMap((each) => (up && each.findings.some(isLoss) ? keepingSteps(drafting, each, up, gained) : [])),
+    ]
+  }
+  return askingAboutLoss(site, [finding], write, { names: heirs.map(({ name }) => name), answers })
 }
 
-/** A parameter may have gone to another part of the request, which only an endpoint's converter can write. */
-function converterStep(drafting: Drafting, site: Site, up: Question): Step {
-  const { endpoint, part } = site.subject
-  const calls =
-    endpoint?.newer && part !== 'body'
-      ? [endpointCall(drafting, endpoint.newer), call('convertRequest', up)]
-      : [...subjectCalls(drafting, site.subject), call('up', up)]
-  return { calls, findings: site.findings, site }
+function restoringStep(drafting: Drafting, { site, finding, field }: Candidate, lossy: Settlement['lossy']): Step {
+  const fill = fillFor(drafting, site, field.required ? broken(finding) & RESPONSE : NEITHER)
+  const rest = options({
+    optional: field.required ? undefined : true,
+    fill,
+    lossy: isLoss(finding) ? lossy : undefined,
+  })
+  const named = (site.copies ?? []).filter(({ regains }) => regains === 'if named')
+  const ids = [site, ...named.map((copy) => copy.site)].map(({ subject }) => drafting.schemaId(subject.schema ?? ''))
+  const start =
+    named.length > 0 ? [call('schema', ...ids), ...siteCalls(drafting, site).slice(1)] : siteCalls(drafting, site)
+  return {
+    calls: [...start, call('existedAs', drafting.embedder.embed(field.shape.raw), ...rest)],
+    findings: [finding],
+    site,
+  }
 }
 
 function renameStep(drafting: Drafting, removed: Candidate, added: Candidate): Step {

@@ -15,16 +15,23 @@ export interface Candidate {
   field: Field
 }
 
+export function candidateAt(site: Site): Candidate | undefined {
+  const [finding] = site.findings
+  if (site.replaced || !finding?.edit || !('field' in finding.edit)) return undefined
+  return { site, finding, name: site.anchor.field.at(-1) ?? '', field: finding.edit.field }
+}
+
 /** The fields that each object lost and gained. */
 export function objectsOf(sites: Site[]): Record<'removed' | 'added', Candidate[]>[] {
   const objects = new Map<string, Record<'removed' | 'added', Candidate[]>>()
   for (const site of sites) {
-    const [finding] = site.findings
-    if (site.replaced || !finding?.edit || !('field' in finding.edit)) continue
-    const { type, field } = finding.edit
-    const path = site.anchor.field
-    const object = cached(objects, siteKey(site.subject, path.slice(0, -1)), () => ({ removed: [], added: [] }))
-    object[type === 'fieldAdded' ? 'added' : 'removed'].push({ site, finding, name: path.at(-1) ?? '', field })
+    const candidate = candidateAt(site)
+    if (!candidate) continue
+    const object = cached(objects, siteKey(site.subject, site.anchor.field.slice(0, -1)), () => ({
+      removed: [],
+      added: [],
+    }))
+    object[candidate.finding.kind === 'field.added' ? 'added' : 'removed'].push(candidate)
   }
   return [...objects.values()]
 }

@@ -2,12 +2,11 @@ import { USE_KEYWORDS } from '../../../schema/model/constraints.js'
 import { EXTRA_FIELDS, type Shape } from '../../../schema/model/shape.js'
 import { broken, type Edit, type Finding } from '../../finding.js'
 import { NEITHER, REQUEST, RESPONSE } from '../../keywords.js'
-import type { Site } from '../drafted.js'
-import { type Answer, Question, type Step } from '../drafted.js'
+import { type Answer, Question, type Site, type Step } from '../drafted.js'
 import { type Drafting, siteLabel } from '../site.js'
 
 /** What stands in the answer for a loss that is meant. */
-const REASON = 'Say why it may be ignored.'
+export const REASON = 'Say why it may be ignored.'
 
 export function listOf(names: readonly string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
   return new Intl.ListFormat('en-GB', { type }).format(names.map((name) => JSON.stringify(name)))
@@ -64,7 +63,7 @@ export function askingAboutLoss(
     { when: 'Converted, or moved elsewhere', steps: write({ up: lossConverter(site, findings) }) },
     { when: 'Dropped on purpose', steps: write({ lossy: REASON }) },
   ]
-  return write({ lossy: new Question(asked, answers) })
+  return write({ lossy: new Question(asked, answers, write({}).length) })
 }
 
 /** Edits that change no value: the engine drops other fields, and applies each version's own defaults. */

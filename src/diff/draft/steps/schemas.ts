@@ -1,8 +1,7 @@
 import { broken, type Finding } from '../../finding.js'
 import type { JsonObject } from '../../json.js'
 import { NEITHER } from '../../keywords.js'
-import type { Site } from '../drafted.js'
-import { type Call, call, options, Question, type Step } from '../drafted.js'
+import { type Call, call, options, Question, type Site, type Step } from '../drafted.js'
 import { type Drafting, siteCalls, siteLabel } from '../site.js'
 import { choosePairs, resemblance } from './pairs.js'
 import { askingAboutLoss, convertersFor, fillFor, type Settlement } from './questions.js'
@@ -91,22 +90,23 @@ function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
     removed.flatMap((before) => added.map((after): [Finding, Finding] => [before, after])),
     (before, after) => resemblance(String(memberOf(before)), String(memberOf(after))),
   )
-  const steps = renames.map(
-    ([before, after]): Step => ({
-      calls: [...start, call('member', memberOf(after)), call('had', { name: memberOf(before) })],
-      findings: [before, after],
-      summary: `${siteLabel(site)} says ${JSON.stringify(memberOf(after))} instead of ${JSON.stringify(memberOf(before))}.`,
-      note: `${JSON.stringify(memberOf(before))} in ${siteLabel(site)} seems to be renamed to ${JSON.stringify(memberOf(after))}. If the two are unrelated, use didntExist() and existed().`,
-    }),
-  )
   const renamed = new Set(renames.flat())
-  // Older members come back first, so that a newer one can fall back on them.
-  for (const finding of [...removed, ...added].filter((one) => !renamed.has(one))) {
+  const alone = (finding: Finding): Step[] => {
+    if (renamed.has(finding)) return []
     const member = memberOf(finding)
     const [verb, told] = finding.kind === 'member.added' ? ['didntExist', 'older clients'] : ['existed', 'handlers']
     const text = `Which member of ${siteLabel(site)} do ${told} get in place of ${JSON.stringify(member)}? For none, write omit: true instead.`
     const as = broken(finding) === NEITHER ? undefined : new Question(text)
-    steps.push({ calls: [...start, call('member', member), call(verb, ...options({ as }))], findings: [finding], site })
+    return [{ calls: [...start, call('member', member), call(verb, ...options({ as }))], findings: [finding], site }]
   }
-  return steps
+  const renameStep = ([before, after]: [Finding, Finding]): Step => ({
+    calls: [...start, call('member', memberOf(after)), call('had', { name: memberOf(before) })],
+    findings: [before, after],
+    summary: `${siteLabel(site)} says ${JSON.stringify(memberOf(after))} instead of ${JSON.stringify(memberOf(before))}.`,
+    notes: [
+      `${JSON.stringify(memberOf(before))} in ${siteLabel(site)} seems to be renamed to ${JSON.stringify(memberOf(after))}. If the two are unrelated, use didntExist() and existed().`,
+    ],
+  })
+  // In this order, a member that went falls back on a newer name, and one that came on an older.
+  return [...removed.flatMap(alone), ...renames.map(renameStep), ...added.flatMap(alone)]
 }

@@ -1,11 +1,12 @@
 import { pathsOf } from '../../../history/kinds/index.js'
 import { sameJson } from '../../../schema/schema.js'
 import type { Fields, Instruction, Path } from '../../../versions/instruction.js'
-import type { Finding, Subject } from '../../finding.js'
+import { type Finding, revised, type Subject } from '../../finding.js'
+import { asObject } from '../../json.js'
+import { startsWith } from '../aims.js'
 import { call, type Site, type Step } from '../drafted.js'
 import { type Drafting, siteCalls, siteLabel } from '../site.js'
 import { choosePairs, resemblance } from '../steps/pairs.js'
-import { changesOf, startsWith } from './aims.js'
 
 export interface Mended {
   sites: Site[]
@@ -42,6 +43,10 @@ export function tripsOf(subject: Subject, instructions: Instruction[]): Trip[] {
     }
   }
   return trips
+}
+
+export function changesOf(instruction: Instruction): Fields {
+  return asObject((instruction as { changes?: unknown }).changes)
 }
 
 function onlyRenames(instruction: Instruction): boolean {
@@ -81,7 +86,7 @@ export function mendFields(drafting: Drafting, mended: Mended, trip: Trip): void
     settle([...present, ...inTheWay], makingRoom(drafting, present[0], gives))
   } else if (needed && old && !outer && instructions.every(onlyRenames)) {
     const label = needed.join('.')
-    const findings = old.findings.map((finding) => ({ ...finding, place: { ...finding.place, label } }))
+    const findings = old.findings.map((finding) => revised(finding, { place: { ...finding.place, label } }))
     settle([old], [], [{ ...old, findings, anchor: { ...old.anchor, field: [...needed] } }])
   } else if (needed && (old || gives.length === 0)) {
     const heirs = heirsOf(
@@ -111,7 +116,9 @@ function guessedRename(drafting: Drafting, site: Site, name: string): Step {
     calls: [...siteCalls(drafting, site), call('had', { name })],
     findings: site.findings,
     summary: `\`${name}\` of ${site.subject.label} is now \`${site.anchor.field.at(-1)}\`.`,
-    note: `${siteLabel(site)} seems to be the new name of ${JSON.stringify(name)}, which an unreleased change needs. No lock holds its schema: if that changed too, say so here.`,
+    notes: [
+      `${siteLabel(site)} seems to be the new name of ${JSON.stringify(name)}, which an unreleased change needs. No lock holds its schema: if that changed too, say so here.`,
+    ],
   }
 }
 
@@ -123,7 +130,7 @@ function makingRoom(drafting: Drafting, beside: Site, taken: readonly Path[]): S
       calls: [...siteCalls(drafting, site), call('didntExist')],
       findings: [],
       summary: `${site.subject.label} has a new field \`${path.join('.')}\`.`,
-      note: `${siteLabel(site)} seems to be new, since an unreleased change gives its name to another field.`,
+      notes: [`${siteLabel(site)} seems to be new, since an unreleased change gives its name to another field.`],
     }
   })
 }

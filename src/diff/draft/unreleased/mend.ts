@@ -1,11 +1,11 @@
-import { dataOf, endpointOf, pathsOf, targetOf } from '../../../history/kinds/index.js'
+import { dataOf, endpointOf, pathsOf } from '../../../history/kinds/index.js'
 import { sameJson } from '../../../schema/schema.js'
-import type { Instruction, Path } from '../../../versions/instruction.js'
-import type { Finding, Subject } from '../../finding.js'
+import type { EndpointTarget, Instruction, Path } from '../../../versions/instruction.js'
+import { type Finding, revised, type Subject } from '../../finding.js'
+import { isOnEndpoint, isSubject, startsWith } from '../aims.js'
 import type { Site } from '../drafted.js'
 import type { Drafting } from '../site.js'
-import { aimsAt, changesOf, isOnEndpoint, startsWith } from './aims.js'
-import { type Mended, mendFields, tripsOf } from './fields.js'
+import { changesOf, type Mended, mendFields, tripsOf } from './fields.js'
 
 /*
  * An edit to head can take away a name that an unreleased change needs. No lock holds head as it was before the edit, so
@@ -19,7 +19,9 @@ export function mend(drafting: Drafting, sites: Site[], endpoints: Finding[][]):
   const refused = drafting.unreleased.filter(({ isRefused }) => isRefused)
   for (const { instruction } of refused) mendAddress(drafting, mended, instruction)
   for (const subject of new Set(sites.map((site) => site.subject))) {
-    const instructions = refused.filter((each) => aimsAt(drafting, each, subject)).map((each) => each.instruction)
+    const instructions = refused
+      .filter((each) => isSubject(drafting, each.aim, subject))
+      .map((each) => each.instruction)
     const rest = instructions.filter((instruction) => !mendMember(mended, subject, instruction))
     for (const trip of tripsOf(subject, rest)) mendFields(drafting, mended, trip)
   }
@@ -29,9 +31,10 @@ export function mend(drafting: Drafting, sites: Site[], endpoints: Finding[][]):
   const waits = (subject: Subject, field: Path): boolean =>
     accepted.some((each) => {
       const { takes, gives } = pathsOf(each.instruction)
-      if (!targetOf(each.instruction)) return isOnEndpoint(drafting, each.instruction, subject, true)
+      if (each.instruction.kind === 'endpoint.had')
+        return isOnEndpoint(drafting, olderAddress(each.instruction), subject)
       const meets = (path: Path): boolean => startsWith(path, field) || startsWith(field, path)
-      return aimsAt(drafting, each, subject) && [...takes, ...gives].some(meets)
+      return isSubject(drafting, each.aim, subject) && [...takes, ...gives].some(meets)
     })
   const late = new Set([
     ...mended.sites.filter(({ subject, anchor }) => waits(subject, anchor.field)).map(({ findings }) => findings),
@@ -54,11 +57,17 @@ function mendMember(mended: Mended, subject: Subject, instruction: Instruction):
   const present = site.findings.filter(({ kind, after }) => kind === 'member.added' && after === member)
   const findings = [
     ...site.findings.filter((finding) => !older.includes(finding) && !present.includes(finding)),
-    ...(present.length > 0 ? [] : older.map((finding) => ({ ...finding, before: member }))),
+    ...(present.length > 0 ? [] : older.map((finding) => revised(finding, { before: member }))),
   ]
   mended.sites = mended.sites.map((each) => (each === site ? { ...site, findings } : each))
   mended.instructions.add(instruction)
   return true
+}
+
+function olderAddress(instruction: Instruction): EndpointTarget {
+  const { methods, path } = endpointOf(instruction) as EndpointTarget
+  const changes = changesOf(instruction) as { method?: string; path?: string }
+  return { methods: changes.method === undefined ? methods : [changes.method], path: changes.path ?? path }
 }
 
 /** An endpoint that moved again goes back to the address that the instruction knows it by. */
@@ -70,9 +79,9 @@ function mendAddress(drafting: Drafting, mended: Mended, instruction: Instructio
     findings.map((finding) => {
       const { kind, edit, place } = finding
       if (kind !== 'endpoint.moved' || edit?.type !== 'route') return finding
-      if (!isOnEndpoint(drafting, instruction, place.subject, moves)) return finding
+      if (!isOnEndpoint(drafting, moves ? olderAddress(instruction) : named, place.subject)) return finding
       mended.instructions.add(instruction)
-      return moves ? { ...finding, edit: { ...edit, was: { ...edit.was, path: named.path } } } : finding
+      return moves ? revised(finding, { edit: { ...edit, was: { ...edit.was, path: named.path } } }) : finding
     }),
   )
 }
