@@ -1,4 +1,5 @@
-import { Ajv, type ErrorObject, type Options, type SchemaValidateFunction } from 'ajv'
+import { Ajv, type ErrorObject, type Options, type SchemaObjCxt } from 'ajv'
+import type { DataValidateFunction } from 'ajv/dist/types/index.js'
 import formats from 'ajv-formats'
 import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { cached } from '../cached.js'
@@ -68,17 +69,20 @@ export function createAjv(options: Options): Ajv {
   })
   // Ajv refuses the keyword `id`, which published documents use as a note.
   ajv.removeKeyword('id')
-  ajv.addKeyword({ keyword: JUDGE, validate: askJudge })
-  ajv.addKeyword({ keyword: COERCING_JUDGE, modifying: true, validate: askJudge })
+  ajv.addKeyword({ keyword: JUDGE, compile: askJudge })
+  ajv.addKeyword({ keyword: COERCING_JUDGE, modifying: true, compile: askJudge })
   return formats.default(ajv)
 }
 
-const askJudge: SchemaValidateFunction = (judge: Judge, data: unknown, _node, place) => {
-  const { value, issues } = judge(data)
-  askJudge.errors = issues && errorsOf(issues, place?.instancePath ?? '')
-  const isCoerced = !issues && typeof value !== typeof data && ['string', 'number', 'boolean'].includes(typeof value)
-  if (isCoerced && place?.parentData) place.parentData[place.parentDataProperty] = value
-  return !issues
+function askJudge(judge: Judge, _node: unknown, { compositeRule = false }: SchemaObjCxt): DataValidateFunction {
+  const validate: DataValidateFunction = (data: unknown, place) => {
+    const { value, issues } = judge(data, compositeRule)
+    validate.errors = issues && errorsOf(issues, place?.instancePath ?? '')
+    const isCoerced = !issues && typeof value !== typeof data && ['string', 'number', 'boolean'].includes(typeof value)
+    if (isCoerced && place?.parentData) place.parentData[place.parentDataProperty] = value
+    return !issues
+  }
+  return validate
 }
 
 const inheritedNames = new WeakMap<Schema, boolean>()

@@ -159,6 +159,14 @@ describe('a field that no change has edited', () => {
     ])
   })
 
+  it("gets the request's own default from a function that gave one answer at start-up", async () => {
+    let locale = 'en'
+    const { Thing, thing, rename } = renamed({ locale: z.string().default(() => locale), copy: z.string().optional() })
+    const { post } = await echo([thing.up((value) => ({ ...value, copy: value.locale })), rename], Thing)
+    locale = 'fr'
+    expect((await post({ title: 'a' })).json()).toEqual({ title: 'a', locale: 'fr', copy: 'fr' })
+  })
+
   it('gets a default that is a function anew each time, which no document shows', async () => {
     let day = '2031-01-01'
     const { Thing, rename } = renamed({ id: z.string().default(randomUUID), on: z.string().default(() => day) })

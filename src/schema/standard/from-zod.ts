@@ -5,7 +5,7 @@ import { serial } from '../serial.js'
 import { sourceOf, TARGET, UNREADABLE, withSource } from './source.js'
 import { CONTAINERS } from './zod-containers.js'
 import { defaultKeyword } from './zod-default.js'
-import { ancestry, everyNode, isPreprocess, nameOf, transformOf, type ZodNode } from './zod-node.js'
+import { ancestry, everyNode, isPreprocess, nameOf, passesOn, transformOf, type ZodNode } from './zod-node.js'
 import { convertValue } from './zod-values.js'
 
 /*
@@ -82,8 +82,7 @@ function wrappedBy(node: ZodNode): ZodNode | undefined {
   const { def, innerType } = node._zod
   if (def.type === 'lazy') return innerType
   if (def.type !== 'pipe') return def.type === 'promise' ? undefined : def.innerType
-  const takesAnything = ['any', 'unknown'].includes(def.in?._zod.def.type ?? '') && !def.transform
-  return isPreprocess(node) || (takesAnything && def.out?._zod.def.type !== 'transform') ? def.out : def.in
+  return isPreprocess(node) || passesOn(node) ? def.out : def.in
 }
 
 function notesOf(node: ZodNode): Schema {

@@ -2,7 +2,7 @@ import type { Lookup, Schema } from '../schema.js'
 import { nodesOf } from '../walk.js'
 import { sourceOf, UNREADABLE } from './source.js'
 import { refinementsOf } from './zod-judges.js'
-import { ancestry, everyNode, isPreprocess, isZod, nameOf, transformOf, type ZodNode } from './zod-node.js'
+import { ancestry, everyNode, isPreprocess, isZod, nameOf, passesOn, transformOf, type ZodNode } from './zod-node.js'
 
 /*
  * What a Zod schema holds that its JSON Schema does not show.
@@ -36,8 +36,9 @@ export function isPreprocessed(node: Schema): boolean {
 export function hiddenNames(node: Schema): string[] {
   const layers = sourceOf(node)?.layers ?? []
   if (UNREADABLE in node) return layers.slice(-1).flatMap(namesIn)
-  return layers.flatMap(({ _zod: { def } }) => {
-    if (!def.in || !def.out || layers.includes(def.out)) return []
+  return layers.flatMap((layer) => {
+    const { def } = layer._zod
+    if (!def.in || !def.out || passesOn(layer) || layers.includes(def.out)) return []
     const input = everyNode(def.in)
     // What a transform makes of declared fields is the app's own model, and says nothing of the wire.
     const hasFields = input.some(({ _zod }) => Object.keys(_zod.def.shape ?? {}).length > 0)

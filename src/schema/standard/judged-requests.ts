@@ -1,11 +1,11 @@
 import type { View } from '../emit.js'
 import { branchesOf, dereference, fieldsOf, isDemanded, jsonTypeOf, typesOf, unionKeyword } from '../inspect.js'
 import { tagOf } from '../judge.js'
-import { type Lookup, notesOf, own, type Schema, sameJson, without } from '../schema.js'
+import { type Lookup, notesOf, own, put, type Schema, sameJson, without } from '../schema.js'
 import { JUDGE, type Judge, judgedBy } from './judged.js'
 import { isUnedited, sourceOf } from './source.js'
 import { type Issue, verdictOf } from './standard.js'
-import { skipsRefinement } from './zod-default.js'
+import { liveDefault, skipsRefinement } from './zod-default.js'
 import { coercionOf, scalarOf, takesAnything, withoutCode } from './zod-judges.js'
 
 /**
@@ -25,21 +25,32 @@ export function forRequests(view: View, closed = false): View {
     if (coercion) return { ...notesOf(node), allOf: [judgedBy(coercion), Object.fromEntries(Object.entries(node))] }
     const isContainer = source.layers.length > 0 && (node.type === 'object' || node.type === 'array')
     if (!isContainer) return withoutBranches(node, view.lookup)
-    const judge = containerJudge(node, view.lookup)
+    const judge = containerJudge(node, view)
     const others = closed && node.properties && { additionalProperties: false }
     return { ...others, ...without(node, 'type', 'required'), [JUDGE]: judge }
   }
   return { ...view, finish: (node) => finish(view.finish(node)) }
 }
 
-/** Checks the type of a list or an object, and that no field is missing, in Zod's words. Ajv would coerce a list. */
-function containerJudge(node: Schema, lookup: Lookup): Judge {
+/**
+ * Checks the type of a list or an object, and that no field is missing, in Zod's words. Ajv would coerce a list.
+ * It runs ahead of Ajv's defaults, and gives those that are Zod's.
+ */
+function containerJudge(node: Schema, view: View): Judge {
+  const { lookup } = view
+  const defaults = Object.entries(node.properties ?? {}).flatMap(([name, field]) => {
+    const read = liveDefault(view.finish(field))
+    return read ? { name, read } : []
+  })
   const demanded = (node.required ?? [])
     .map((name) => ({ name, schema: own(node.properties, name) ?? {} }))
     .filter(({ schema }) => !takesAnything(schema) && isDemanded({ schema, required: true }, lookup))
-  return (value) => {
+  return (value, isInBranch) => {
     const type = jsonTypeOf(value)
     if (type !== node.type) return { issues: [wrongType(node.type, value === undefined ? value : type)] }
+    for (const { name, read } of isInBranch ? [] : defaults) {
+      if (own(value as Schema, name) === undefined) put(value as Schema, name, read())
+    }
     const issues = demanded
       .filter(({ name }) => own(value as Schema, name) === undefined)
       .map(({ name, schema }) => ({ ...absence(dereference(schema, lookup), lookup), path: [name] }))

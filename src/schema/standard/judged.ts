@@ -11,7 +11,8 @@ export const JUDGE = 'x-judged-by'
 /** The same for a function that may coerce the data. */
 export const COERCING_JUDGE = 'x-coerced-by'
 
-export type Judge = (value: unknown) => Verdict
+/** In a branch of a union it may be another's value, which must stay as it is. */
+export type Judge = (value: unknown, isInBranch: boolean) => Verdict
 
 export function judgedBy(schema: ZodNode, coerces = schema._zod.def.coerce): Schema {
   const judge: Judge = (value) => verdictOf(schema, value)

@@ -1,4 +1,5 @@
 import { isPlain, type Schema, sameJson } from '../schema.js'
+import { sourceOf } from './source.js'
 import { verdictOf } from './standard.js'
 import { everyNode, isRefinement, transformOf, type ZodNode } from './zod-node.js'
 
@@ -21,6 +22,14 @@ export function defaultKeyword({ _zod: { def } }: ZodNode): Schema {
 export function skipsRefinement(layer: ZodNode): boolean {
   const { type, innerType } = layer._zod.def
   return type === 'default' && everyNode(innerType as ZodNode).some(isRefinement)
+}
+
+/** Asks Zod for a field's default, unless a change has edited that. Its function may answer each request differently. */
+export function liveDefault(field: Schema): (() => unknown) | undefined {
+  const source = sourceOf(field)
+  const layer = source?.layers.find(({ _zod }) => 'defaultValue' in _zod.def)
+  const isZods = field.default !== undefined && field.default === source?.node.default && !isPlain(field.default)
+  return layer && isZods && !skipsRefinement(layer) ? () => layer._zod.def.defaultValue : undefined
 }
 
 /** Zod's default is a result, which need not be a valid input. */

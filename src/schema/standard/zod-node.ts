@@ -85,3 +85,9 @@ export function isRefinement({ _zod: { def } }: ZodNode): boolean {
 export function isPreprocess({ _zod: { def } }: ZodNode): boolean {
   return def.in?._zod.def.type === 'transform'
 }
+
+/** Whether a node is a pipe that hands any value, as it is, to a schema. */
+export function passesOn({ _zod: { def } }: ZodNode): boolean {
+  const takesAnything = ['any', 'unknown'].includes(def.in?._zod.def.type ?? '') && !def.transform
+  return takesAnything && def.out?._zod.def.type !== 'transform'
+}
