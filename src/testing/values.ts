@@ -12,12 +12,12 @@ export function valueAt(value: unknown, path: ValuePath): unknown {
   return path.reduce((part, key) => (isPlain(part) ? own(part, String(key)) : undefined), value)
 }
 
-/** Every part of a value, the value itself first. What it shares with `other` in the same place is not looked into. */
-export function* partsOf(value: unknown, path: ValuePath = [], other?: unknown): Generator<[ValuePath, unknown]> {
+/** Every part of a value, the value itself first. */
+export function* partsOf(value: unknown, path: ValuePath = []): Generator<[ValuePath, unknown]> {
   yield [path, value]
-  if (!isPlain(value) || value === other) return
+  if (!isPlain(value)) return
   for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value))
-    if (part !== undefined) yield* partsOf(part, [...path, key], valueAt(other, [key]))
+    if (part !== undefined) yield* partsOf(part, [...path, key])
 }
 
 /** A converter may have returned anything, such as a function, which `structuredClone` would refuse. */

@@ -1,4 +1,4 @@
-import { endpoint, schema } from '../../src/core.js'
+import { endpoint, schema, Version, VersionBundle } from '../../src/core.js'
 import { historyOf } from '../diff/serve.js'
 import { read } from './apis.js'
 import { applyPatch, changesets, excerpts } from './github-changesets.js'
@@ -95,4 +95,15 @@ export function githubChanges() {
     ]
     return { name, older, history: historyOf(documents, { answer, revise: WRITTEN[name], format: 'date' }) }
   })
+}
+
+/** The whole newer document as head, webhooks too, with all those changes in one version. */
+export function wholeHistory(changes) {
+  const history = historyOf([{ version: NEWER, document: read(`github/${NEWER}`) }])
+  const all = changes.flatMap((change) => change.history.bundle.versions[0].changes).reverse()
+  const bundle = new VersionBundle({
+    versions: [new Version(NEWER, { changes: all }), new Version(OLDER)],
+    schemas: history.head.components.schemas,
+  })
+  return { ...history, bundle }
 }

@@ -1,9 +1,8 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
-import { Version, VersionBundle } from '../../src/core.js'
 import { verify } from '../../src/testing/index.js'
-import { differences, historyOf, serve } from '../diff/serve.js'
-import { countBy, kindOfRemainder, read } from './apis.js'
-import { base, githubChanges, NEWER, OLDER } from './github-changes.js'
+import { differences, serve } from '../diff/serve.js'
+import { countBy, kindOfRemainder } from './apis.js'
+import { base, githubChanges, NEWER, OLDER, wholeHistory } from './github-changes.js'
 import { publishedValidator } from './published.js'
 
 const changes = githubChanges()
@@ -23,19 +22,11 @@ it.each(changes)('$name gives the older contract back, and passes verify', async
   const app = await start(history, { compile: false })
   const remainder = (await differences(app, OLDER, older)).map(kindOfRemainder)
   expect(remainder.filter((kind) => kind !== 'optional body')).toEqual([])
-  // Some webhook schemas are so large that a payload for each of their edges takes minutes.
-  const skip = Object.keys(older.paths).flatMap((path) => (/webhook/.test(path) ? [`GET ${path}`] : []))
-  expect(await verify(app, { samples: 0, skip })).toMatchObject({ failures: [], unchecked: [] })
+  expect(await verify(app)).toMatchObject({ failures: [], unchecked: [] })
 })
 
 it('turns the whole of 2026-03-10, webhooks too, into 2022-11-28', async () => {
-  const history = historyOf([{ version: NEWER, document: read(`github/${NEWER}`) }])
-  const all = changes.flatMap((change) => change.history.bundle.versions[0].changes).reverse()
-  const bundle = new VersionBundle({
-    versions: [new Version(NEWER, { changes: all }), new Version(OLDER)],
-    schemas: history.head.components.schemas,
-  })
-  const app = await start({ ...history, bundle }, { compile: false })
+  const app = await start(wholeHistory(changes), { compile: false })
   expect(countBy(await differences(app, OLDER, base), kindOfRemainder)).toEqual({ 'optional body': 66 })
 })
 

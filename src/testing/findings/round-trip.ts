@@ -1,6 +1,5 @@
 import { sameJson } from '../../schema/schema.js'
 import type { Conversion, Instruction } from '../../versions/instruction.js'
-import { shrink } from '../payloads/shrink.js'
 import type { Crossing, Proof } from '../proof/proof.js'
 import type { Way } from '../proof/sender.js'
 import type { Payload, Trip } from '../trips/trip.js'
@@ -60,7 +59,7 @@ export async function findRoundTrips(crossing: Crossing, answers: readonly Trip[
         ) === true
       // What head keeps comes back from head alone.
       if (span.restores && !(await differs({ ...way, to: 0 }, sent))) continue
-      const payload = await shrink(sent, async (each) => sender.accepts(way, each) && differs(way, each))
+      const payload = await sender.shrink(way, sent, (each) => differs(way, each))
       const found = await run(way, payload)
       const at = found?.paths.find((each) => placeOf(each) === place)
       if (!found || !at) continue

@@ -1,18 +1,17 @@
-import { cached } from '../../cached.js'
+import { cached, once } from '../../cached.js'
 import type { History } from '../../history/history.js'
 import { endpointOf, pathsOf } from '../../history/kinds/index.js'
-import { hiddenFields, hiddenIn } from '../../history/lineage.js'
+import { hiddenIn } from '../../history/lineage.js'
 import { keysOf } from '../../history/route.js'
-import { entrySchema, facets, fieldNames, schemasUnder } from '../../schema/inspect.js'
-import { isRecord, type Lookup, type Schema } from '../../schema/schema.js'
+import { facets, schemasUnder } from '../../schema/inspect.js'
+import { isPlain, isRecord, type Lookup, type Schema } from '../../schema/schema.js'
 import { visitSchemas } from '../../schema/walk.js'
 import { didYouMean } from '../../suggest.js'
-import { shrink } from '../payloads/shrink.js'
 import type { Proof } from '../proof/proof.js'
 import type { Way } from '../proof/sender.js'
 import type { Call, Declaration, Watch, Watched } from '../proof/watch.js'
 import type { Message } from '../trips/trip.js'
-import { describePath, partsOf, type ValuePath } from '../values.js'
+import { describePath, partsOf, type ValuePath, valueAt } from '../values.js'
 
 interface Misuse {
   /** Equal for the same mistake. */
@@ -40,10 +39,7 @@ export async function findUndeclared(
       if (holds) shown = watched
       return holds
     }
-    const payload = await shrink(
-      message.payload,
-      async (each) => sender.accepts(way, each) && shows(way, { ...message, payload: each }),
-    )
+    const payload = await sender.shrink(way, message.payload, (each) => shows(way, { ...message, payload: each }))
     const result = shown.arrival?.payload
     const blamed = change ?? (await sender.blame(way, (part) => shows(part, { ...message, payload })))
     findings.warn(key, way.trip, blamed, { kind: 'undeclared', ...texts, payload, result })
@@ -120,14 +116,10 @@ function strayFields(way: Way, { payload }: Message, { arrival, calls }: Watched
   if (!arrival) return []
   const lookup = proof.sender.history.shapes.lookupAt(way.to)
   const { body, query } = arrival.payload
-  const made = [...partsOf({ body, query }, [], payload)].map(([path]) => path)
-  const given = new Set([...partsOf(payload)].map(([path]) => path.at(-1)))
-  return made.flatMap((path) => {
-    const name = path.at(-1)
-    if (path.length < 2 || typeof name !== 'string' || given.has(name) || calls.some(({ names }) => names.has(name)))
-      return []
-    const declared = declaredAt(arrival.node, path, lookup)
-    if (!declared || declared.has(name)) return []
+  const given = once(() => new Set([...partsOf(payload)].map(([path]) => path.at(-1))))
+  return [...undeclaredIn({ body, query }, payload, [arrival.node], [], lookup)].flatMap(({ path, declared }) => {
+    const name = path.at(-1) as string
+    if (path.length < 2 || given().has(name) || calls.some(({ names }) => names.has(name))) return []
     const side = way.trip.direction === 'up' ? 'newer' : 'older'
     return {
       key: proof.findings.keyOf('undeclared', way.trip.direction, name, [...declared].join()),
@@ -142,15 +134,28 @@ function strayFields(way: Way, { payload }: Message, { arrival, calls }: Watched
   })
 }
 
-/** The fields of the object that holds a path's end. Nothing, if it has room for any. */
-function declaredAt(root: Schema, path: ValuePath, lookup: Lookup): Set<string> | undefined {
-  const holders = path.slice(0, -1).reduce<Schema[]>((nodes, key) => schemasUnder(nodes, key, lookup), [root])
-  const nodes = holders.flatMap((holder) => facets(holder, lookup))
-  if (nodes.some((node) => node.additionalProperties === true) || entrySchema(nodes, String(path.at(-1))))
-    return undefined
-  const names = holders.flatMap((holder) => [
-    ...fieldNames(holder, lookup),
-    ...hiddenFields(holder, lookup).map(([name]) => name),
-  ])
-  return names.length === 0 ? undefined : new Set(names)
+/** What `value` shares with `sent` has not been touched. An object with room for any field lacks none. */
+function* undeclaredIn(
+  value: unknown,
+  sent: unknown,
+  schemas: readonly Schema[],
+  path: ValuePath,
+  lookup: Lookup,
+): Generator<{ path: ValuePath; declared: Set<string> }> {
+  if (!isPlain(value) || value === sent || schemas.length === 0) return
+  const declared = once(() => declaredBy(schemas, lookup))
+  for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    const before = valueAt(sent, [key])
+    if (part === undefined || part === before) continue
+    const inner = schemasUnder(schemas, key, lookup)
+    if (inner.length > 0) yield* undeclaredIn(part, before, inner, [...path, key], lookup)
+    else if (typeof key === 'string' && declared().size > 0 && !declared().has(key))
+      yield { path: [...path, key], declared: declared() }
+  }
+}
+
+function declaredBy(schemas: readonly Schema[], lookup: Lookup): Set<string> {
+  const nodes = schemas.flatMap((schema) => facets(schema, lookup))
+  if (nodes.some((node) => node.additionalProperties === true)) return new Set()
+  return new Set(nodes.flatMap((node) => Object.keys({ ...node.properties, ...hiddenIn(node) })))
 }

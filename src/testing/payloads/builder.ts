@@ -18,7 +18,7 @@ const ATTEMPTS = 10
 /** Builds values of a schema. A result of `undefined` means that it found none. */
 export class Builder {
   readonly alternatives: Alternatives
-  readonly random: Random
+  random: Random
   readonly #least = new WeakMap<Alternative, unknown>()
   /** Whether an alternative has a value of each height. */
   readonly #heights = new WeakMap<Alternative, boolean[]>()
@@ -56,7 +56,7 @@ export class Builder {
     let value: unknown
     if (type === 'object') value = this.#object(alternative, size)
     else if (type === 'array') value = this.array(alternative, this.#count(alternative, size), size)
-    else value = plainScalar(alternative, this.random)
+    else value = plainScalar(alternative)
     this.#depth--
     if (size === 'least' && value !== undefined) this.#least.set(alternative, value)
     return value

@@ -62,7 +62,7 @@ export function edgesAt({ schema }: Place, { builder, around }: Walk, limits: Li
     const base = builder.valueOf(alternative, around)
     if (alternative.enum) return alternative.enum
     if (Array.isArray(base)) return arrayEdges(alternative, base, builder, limits)
-    return isRecord(base) ? objectEdges(alternative, base, builder) : scalarEdges(alternative, limits, builder.random)
+    return isRecord(base) ? objectEdges(alternative, base, builder) : scalarEdges(alternative, limits)
   }
   return builder
     .alternatives(schema)

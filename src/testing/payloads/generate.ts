@@ -23,6 +23,8 @@ export interface Visit extends Place {
 export interface Generated {
   /** Distinct and valid, the plainest first. They share parts, so copy before editing. */
   payloads: unknown[]
+  /** The length of each as JSON. */
+  sizes: Map<unknown, number>
   visits: Visit[]
 }
 
@@ -57,7 +59,7 @@ export function generate(
   for (let count = 0; schema && count < FALLBACK_ATTEMPTS && valid().length === 0; count++) {
     offer(fake(schema, Math.floor(builder.random() * 2 ** 31)))
   }
-  return { payloads: valid(), visits }
+  return { payloads: valid(), sizes: new Map([...known].map(([text, payload]) => [payload, text.length])), visits }
 }
 
 /** The payloads of a self-contained schema, at all its edges. */

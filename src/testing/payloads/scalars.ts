@@ -3,7 +3,7 @@ import { jsonTypeOf } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import { visitSchemas } from '../../schema/walk.js'
 import type { Alternative } from './alternative.js'
-import { pick, type Random } from './random.js'
+import { pick, type Random, seededRandom } from './random.js'
 
 /** The sizes and numbers on which a validator's answer turns: each bound, and what lies just past it. */
 export interface Limits {
@@ -58,13 +58,13 @@ export function examplesOf(schema: Alternative): unknown[] {
 }
 
 /** The plainest value of a scalar: an example if there is one, since a converter may need text that means something. */
-export function plainScalar(schema: Alternative, random: Random): unknown {
+export function plainScalar(schema: Alternative): unknown {
   if (schema.enum) return schema.enum[0]
   const plain = [
     ...examplesOf(schema),
     ...(schema.format === undefined ? ['a'.repeat(Math.max(1, Number(schema.minLength ?? 1))), 1, false] : [1]),
   ]
-  return plain.find((value) => fits(schema, value)) ?? randomScalar(schema, random)
+  return plain.find((value) => fits(schema, value)) ?? randomScalar(schema, seededRandom(0, `${schema.pattern}`))
 }
 
 export function randomScalar(schema: Alternative, random: Random): unknown {
@@ -94,10 +94,10 @@ export function fake(schema: Schema, seed: number): unknown {
 }
 
 /** The values of a scalar that are likeliest to upset a migration. */
-export function scalarEdges(schema: Alternative, limits: Limits, random: Random): unknown[] {
+export function scalarEdges(schema: Alternative, limits: Limits): unknown[] {
   if (schema.enum) return schema.enum
   if (schema.type === 'null') return [null]
-  const plain = plainScalar(schema, random)
+  const plain = plainScalar(schema)
   const edges: unknown[] = [plain, ...examplesOf(schema), true, false, ...NUMBERS]
   edges.push(...extremes(limits.numbers.filter((number) => fits(schema, number))))
   if (typeof schema.multipleOf === 'number') {

@@ -1,14 +1,18 @@
-import { isRecord, without } from '../../schema/schema.js'
+import { isRecord, own, without } from '../../schema/schema.js'
 
 const MAX_ATTEMPTS = 2000
 
-/** A small value for which `stillFails` holds, found by taking away one thing at a time. */
-export async function shrink<Value>(value: Value, stillFails: (value: Value) => Promise<boolean>): Promise<Value> {
+/** A small value for which `stillFails` holds, found by taking away one thing at a time. `least` is known to be small. */
+export async function shrink<Value>(
+  value: Value,
+  stillFails: (value: Value) => Promise<boolean>,
+  least?: unknown,
+): Promise<Value> {
   let smallest = value
   let attempts = 0
   for (let shrunk = true; shrunk; ) {
     shrunk = false
-    for (const candidate of smaller(smallest) as Generator<Value>) {
+    for (const candidate of smaller(smallest, least) as Generator<Value>) {
       if (++attempts > MAX_ATTEMPTS) return smallest
       shrunk = await stillFails(candidate)
       if (!shrunk) continue
@@ -20,15 +24,17 @@ export async function shrink<Value>(value: Value, stillFails: (value: Value) => 
 }
 
 /** Values that are each one step smaller, the biggest steps first. */
-function* smaller(value: unknown): Generator<unknown> {
+function* smaller(value: unknown, least?: unknown): Generator<unknown> {
+  if (value === least) return
   if (Array.isArray(value)) {
     for (const length of shorter(value.length)) yield value.slice(0, length)
     for (const index of value.keys()) yield value.toSpliced(index, 1)
     for (const [index, item] of value.entries()) for (const each of smaller(item)) yield value.with(index, each)
   } else if (isRecord(value)) {
-    for (const name of Object.keys(value)) yield without(value, name)
+    const known = isRecord(least) ? least : {}
+    for (const name of Object.keys(value)) if (!Object.hasOwn(known, name)) yield without(value, name)
     for (const [name, field] of Object.entries(value))
-      for (const each of smaller(field)) yield { ...value, [name]: each }
+      for (const each of smaller(field, own(known, name))) yield { ...value, [name]: each }
   } else if (typeof value === 'string' && value.length > 1) {
     yield 'a'
     for (const length of shorter(value.length)) yield value.slice(0, length)

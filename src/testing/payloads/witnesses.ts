@@ -66,7 +66,7 @@ export function* witnessesOf(
 }
 
 function* texts(schema: Alternative, keyword: string, rule: unknown, { random }: Builder): Generator<unknown> {
-  const plain = plainScalar(schema, random) as string
+  const plain = plainScalar(schema) as string
   const resized = (length: number): string[] =>
     length > MAX_LENGTH ? [] : [plain.padEnd(length, plain.at(-1) ?? 'a'), plain.padStart(length, plain[0] ?? 'a')]
   if (keyword === 'maxLength') yield* resized(Number(rule) + 1)

@@ -4,9 +4,7 @@ import type { Direction } from '../../history/steps.js'
 import { facets } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
 import { reachable } from '../../schema/walk.js'
-import { Builder } from '../payloads/builder.js'
 import { type Place, placesOf } from '../payloads/edges.js'
-import { seededRandom } from '../payloads/random.js'
 import type { Payload, Trip } from '../trips/trip.js'
 import type { ValuePath } from '../values.js'
 import { readsWhole } from './focus.js'
@@ -119,7 +117,7 @@ export class Carriers {
   #carrier(trip: Trip, id: string, from: number, distanceOf: (node: Schema) => number): Carrier {
     const sender = this.#sender
     const lookup = sender.history.shapes.lookupAt(from)
-    const builder = new Builder(sender.side(from).alternatives, seededRandom(0, id))
+    const { builder } = sender.side(from)
     const follows = ({ schema, parent }: Place): boolean => distanceOf(schema) <= distanceOf(parent?.schema ?? {})
     const isIt = ({ schema }: Place): boolean =>
       facets(schema, lookup).some((node) => ownersOf(node).some((owner) => owner.id === id))

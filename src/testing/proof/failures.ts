@@ -1,6 +1,5 @@
 import { cached } from '../../cached.js'
 import { mapValues } from '../../schema/schema.js'
-import { shrink } from '../payloads/shrink.js'
 import { valueTrip } from '../trips/schema-trip.js'
 import type { Payload, Trip } from '../trips/trip.js'
 import type { Proof } from './proof.js'
@@ -34,21 +33,30 @@ export class Failures {
     this.#proof = proof
   }
 
-  /** `payload` is as it set out: from the span's older side, or from head. */
-  async suspect(trip: Trip, span: Span, payload: Payload, suspicion: Fault): Promise<void> {
+  /** `failing` is as it set out: from the span's older side, or from head. */
+  async suspect(trip: Trip, span: Span, failing: Payload, suspicion: Fault): Promise<void> {
     const proof = this.#proof
     const { findings, carriers, sender } = proof
     const key = findings.keyOf(trip, suspicion.change ?? span, suspicion.signature)
     const attempts = this.#attempts.get(key) ?? 0
     if (attempts >= ATTEMPTS || this.#known.has(findings.keyOf(trip, suspicion.signature))) return
     let listed = 0
+    let payload = failing
     for (const carrier of carriers.of(trip, trip.direction === 'up' ? span.older : 0, span)) {
       const way = wholeWay(carrier.trip, span, proof)
       const whole = way && carrier.wrap(payload)?.payload
       const fault = whole && (await sender.send(way, { payload: whole })).fault
       if (!fault) continue
       const known = findings.keyOf(carrier.trip, fault.signature)
-      if (!this.#known.has(known)) await this.#report(way, whole, fault)
+      const fails = async (candidate: Payload): Promise<boolean> => {
+        const wrapped = carrier.wrap(candidate)
+        const outcome = wrapped && (await sender.send(way, wrapped))
+        return outcome?.fault?.signature === fault.signature
+      }
+      if (!this.#known.has(known)) {
+        if (payload === failing) payload = { ...(await sender.shrink({ trip, from: way.from }, failing, fails)) }
+        await this.#report(way, carrier.wrap(payload)?.payload ?? whole, fault)
+      }
       this.#known.add(known)
       if (++listed === LISTED) break
     }
@@ -56,12 +64,8 @@ export class Failures {
     this.#attempts.set(key, attempts + 1)
   }
 
-  async #report(way: Way, failing: Payload, seen: Fault): Promise<void> {
+  async #report(way: Way, payload: Payload, seen: Fault): Promise<void> {
     const { sender, findings } = this.#proof
-    const payload = await shrink(failing, async (candidate) => {
-      if (!sender.accepts(way, candidate)) return false
-      return (await sender.send(way, { payload: candidate })).fault?.signature === seen.signature
-    })
     let outcome = await sender.send(way, { payload })
     const change =
       outcome.fault?.change ??

@@ -14,7 +14,7 @@ import { isWithin, type Span } from './spans.js'
 type Reason = 'read' | 'changed' | 'holds'
 
 /** How many further places are visited inside what has changed, and inside what code can read. */
-const BUDGET = { changed: 40, read: 300 }
+const BUDGET = { changed: 40, read: 120 }
 
 /** Every node that is written in a trip's parts at a stage, or in the schemas that they extend. */
 export function nodesAt(trip: Trip, stage: number, { shapes }: History): Set<Schema> {

@@ -3,7 +3,7 @@ import { selfContained, toJsonSchema } from '../../schema/emit.js'
 import { referenceOf } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import { childrenOf, reachable } from '../../schema/walk.js'
-import { Builder } from '../payloads/builder.js'
+import type { Builder } from '../payloads/builder.js'
 import { generate, type Visit } from '../payloads/generate.js'
 import { seededRandom } from '../payloads/random.js'
 import { limitsIn } from '../payloads/scalars.js'
@@ -61,8 +61,9 @@ export function onlyIn(
 export function sampleOf(trip: Trip, from: number, focus: Focus, limits: readonly Schema[], proof: Proof): Sample {
   const { sender, seed, samples } = proof
   const root = trip.nodeAt(from)
-  const builder = new Builder(sender.side(from).alternatives, seededRandom(seed, trip.label))
-  const { payloads, visits } = generate(
+  const { builder } = sender.side(from)
+  builder.random = seededRandom(seed, trip.label)
+  const { payloads, sizes, visits } = generate(
     root,
     () => toJsonSchema(selfContained(root, sender.migrations.view(from))),
     { builder, follows: focus.follows },
@@ -73,7 +74,10 @@ export function sampleOf(trip: Trip, from: number, focus: Focus, limits: readonl
       samples: focus.hasCode ? samples : 0,
     },
   )
-  return { payloads: payloads as Payload[], visits, builder }
+  // Whatever is wrong then shows first in a payload that needs little shrinking.
+  const [plainest, ...others] = payloads as Payload[]
+  others.sort((a, b) => Number(sizes.get(a)) - Number(sizes.get(b)))
+  return { payloads: plainest ? [plainest, ...others] : [], visits, builder }
 }
 
 /** The requests of one trip across one span, and what became of each. */

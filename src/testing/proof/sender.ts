@@ -6,9 +6,12 @@ import type { History } from '../../history/history.js'
 import type { Migrations } from '../../migration/migrations.js'
 import { ConverterFailure, isRefusal } from '../../migration/runtime.js'
 import { runAs } from '../../versions/ambient.js'
-import { type Alternatives, alternativesReader } from '../payloads/alternative.js'
+import { alternativesReader } from '../payloads/alternative.js'
+import { Builder } from '../payloads/builder.js'
 import { Checker, NodeValidators } from '../payloads/checker.js'
-import type { Arrival, Message, Trip } from '../trips/trip.js'
+import { seededRandom } from '../payloads/random.js'
+import { shrink } from '../payloads/shrink.js'
+import type { Arrival, Message, Payload, Trip } from '../trips/trip.js'
 
 export interface Fault {
   reason: string
@@ -36,7 +39,8 @@ export interface Way {
 /** Makes and checks the values of one stage. */
 export interface Side {
   checker: Checker
-  alternatives: Alternatives
+  /** Trips share it, as they share most schemas. */
+  builder: Builder
 }
 
 /** Sends messages on trips, and judges what arrives. */
@@ -56,13 +60,26 @@ export class Sender {
   side(stage: number): Side {
     return cached(this.#sides, stage, () => {
       const { lookup, finish } = this.migrations.view(stage)
-      return { checker: new Checker(lookup, this.#validators), alternatives: alternativesReader(lookup, finish) }
+      return {
+        checker: new Checker(lookup, this.#validators),
+        builder: new Builder(alternativesReader(lookup, finish), seededRandom(0, '')),
+      }
     })
   }
 
   /** Whether a payload may set out on a way. */
   accepts({ trip, from }: Pick<Way, 'trip' | 'from'>, payload: unknown): boolean {
     return this.side(from).checker.accepts(trip.nodeAt(from), payload)
+  }
+
+  /** The smallest valid payload that `shows` something. */
+  shrink(
+    way: Pick<Way, 'trip' | 'from'>,
+    payload: Payload,
+    shows: (payload: Payload) => Promise<boolean>,
+  ): Promise<Payload> {
+    const least = this.side(way.from).builder.value(way.trip.nodeAt(way.from), 'least')
+    return shrink(payload, async (each) => this.accepts(way, each) && shows(each), least)
   }
 
   async send(

@@ -1,5 +1,3 @@
-import { Builder } from '../payloads/builder.js'
-import { seededRandom } from '../payloads/random.js'
 import type { Payload, Trip } from '../trips/trip.js'
 import { describePath } from '../values.js'
 import { wholeWay } from './failures.js'
@@ -15,7 +13,7 @@ export function reportBarren(trip: Trip, span: Span, { payloads, visits }: Sampl
   for (const place of payloads.length === 0 ? [] : visits) {
     if (!place.isBarren || !focus.concerns(place) || focus.far.has(place.schema) || !focus.near.has(place.schema))
       continue
-    if (proof.sender.side(0).alternatives(place.schema).length === 0) continue
+    if (proof.sender.side(0).builder.alternatives(place.schema).length === 0) continue
     const reason = `No value could be generated for ${describePath(place.path)}.`
     const key = findings.keyOf('barren', trip.label, reason)
     findings.warn(key, trip, ownChange(trip, span), { kind: 'unchecked', reason, fix: EXAMPLES })
@@ -29,8 +27,7 @@ export function reportBarren(trip: Trip, span: Span, { payloads, visits }: Sampl
 export async function reportUnproven(trip: Trip, span: Span, refusal: string | undefined, proof: Proof): Promise<void> {
   const { sender, findings, carriers } = proof
   const from = trip.direction === 'up' ? span.older : 0
-  const builder = new Builder(sender.side(from).alternatives, seededRandom(0, ''))
-  const { checker } = sender.side(from)
+  const { builder, checker } = sender.side(from)
   const problemOf = ({ nodeAt }: Trip): string => {
     if (refusal !== undefined) return `Every generated request was refused, the first with ${JSON.stringify(refusal)}.`
     const parts = Object.entries(nodeAt(from).properties ?? {})

@@ -2,11 +2,10 @@ import { cached } from '../../cached.js'
 import { declaredAs } from '../../history/converters.js'
 import type { History } from '../../history/history.js'
 import { isThenable } from '../../migration/maybe.js'
-import { isRecord } from '../../schema/schema.js'
+import { isPlain, isRecord } from '../../schema/schema.js'
 import type { Converter, ConverterContext, Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Message } from '../trips/trip.js'
-import { partsOf } from '../values.js'
 import type { Outcome, Sender, Way } from './sender.js'
 
 /** Where a function of the app is declared. */
@@ -71,21 +70,21 @@ export class Watch {
 /** A read that finds nothing goes on to the prototype. Unlike a proxy of the object itself, that can still be cloned. */
 function noteMisses(values: unknown[], call: Call): () => void {
   const objects = new Set<object>()
-  for (const [, part] of partsOf(values)) {
-    if (!isRecord(part) || Object.getPrototypeOf(part) !== Object.prototype || !Object.isExtensible(part)) continue
-    objects.add(part)
+  const parts = new Set<unknown>(values)
+  for (const part of parts) {
+    if (!isPlain(part)) continue
+    for (const inner of Object.values(part)) if (typeof inner === 'object') parts.add(inner)
+    if (Object.getPrototypeOf(part) === Object.prototype && Object.isExtensible(part)) objects.add(part)
   }
+  const note = (name: string | symbol, object: object): undefined => {
+    if (typeof name === 'string' && !(name in Object.prototype) && name !== 'toJSON' && name !== 'then')
+      call.missed.push({ name, beside: Object.keys(object) })
+  }
+  const prototype = new Proxy(Object.prototype, {
+    get: (target, name, receiver) => note(name, receiver) ?? Reflect.get(target, name, receiver),
+  })
   for (const object of objects) {
-    const beside = Object.keys(object)
-    for (const name of beside) call.names.add(name)
-    const note = (name: string | symbol): void => {
-      if (typeof name === 'string' && !(name in Object.prototype) && name !== 'toJSON' && name !== 'then')
-        call.missed.push({ name, beside })
-    }
-    const prototype = new Proxy(Object.prototype, {
-      get: (target, name, receiver) => note(name) ?? Reflect.get(target, name, receiver),
-      has: (target, name) => note(name) ?? Reflect.has(target, name),
-    })
+    for (const name of Object.keys(object)) call.names.add(name)
     Object.setPrototypeOf(object, prototype)
   }
   return () => {
