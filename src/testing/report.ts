@@ -144,6 +144,7 @@ function describeFailure(failure: VerifyFailure): string[] {
 /** A payload that breaks a bound is long by necessity, and only its length is of interest. */
 function abbreviate(_key: string, value: unknown): unknown {
   if (typeof value === 'bigint') return Number(value)
+  if (typeof value === 'number' && !Number.isFinite(value)) return String(value)
   if (typeof value === 'string' && value.length > 60) return `${value.slice(0, 12)}... (${value.length} characters)`
   return Array.isArray(value) && value.length > 5 ? [value[0], `... (${value.length} items)`] : value
 }

@@ -16,7 +16,6 @@ import { passes, VerifyError, type VerifyReport } from './report.js'
 import { storedTrips, webhookTrips } from './trips/other-trips.js'
 import { routeTrips } from './trips/route-trips.js'
 import { namedTrip } from './trips/schema-trip.js'
-import type { Trip } from './trips/trip.js'
 
 export interface VerifyOptions {
   /** Also fails on a warning, such as a value that is lost. */
@@ -93,13 +92,13 @@ async function verifyApi(
   const carriers = new Carriers(messages, sender, spans)
   const proof: Proof = { sender, carriers, findings: new Findings(report, api.timeline), usage, spans, seed, samples }
 
-  const isReadable = (trip: Trip): boolean => {
-    const reason = obstacleOf(trip, proof)
+  const named = history.shapes.library.ids().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
+  const trips = named.filter(({ own }) => own.length > 0)
+  for (const trip of messages) {
+    const reason = await obstacleOf(trip, proof)
     if (reason !== undefined && trip.served) report.unchecked.push({ ...trip.served.subject, reason })
-    return reason === undefined
+    else trips.push(trip)
   }
-  const named = history.shapes.library.keys().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
-  const trips = [...named.filter(({ own }) => own.length > 0), ...messages.filter(isReadable)]
   const prover = new Prover(proof)
   for (const [index, trip] of trips.entries()) {
     onProgress?.(`Verifying ${index + 1} of ${trips.length}: ${trip.label}`)

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { checkComplaint, verifyComplaint } from './harness/guards.js'
+import { checkComplaint, checkFinding, verifyComplaint } from './harness/guards.js'
 import { findDifference } from './harness/oracle.js'
 import { rateOf, survivors, table } from './harness/report.js'
 import { serve } from './harness/serve.js'
@@ -26,7 +26,7 @@ describe.each(Object.entries(histories))('the right history %s', (name, history)
     expect(await verifyComplaint(served.app)).toBeUndefined()
     expect(await checkComplaint(served.app, lock, '--strict')).toBeUndefined()
     for (const earlier of Object.values(locksBefore)) {
-      expect(await checkComplaint((await serve(history)).app, earlier)).toBeUndefined()
+      expect(await checkFinding((await serve(history)).app, earlier)).toBeUndefined()
     }
   })
 

@@ -34,6 +34,13 @@ describe('undeclared', () => {
       'owner',
     ],
     [
+      'a header',
+      (app) => app.get('/', { schema: { headers: object({ 'x-folder': text }) } }, () => ''),
+      [endpoint('GET', '/').convertRequest(({ headers }) => Object.assign(headers, { 'x-foldre': 'a', via: 'b' }))],
+      /headers\.x-foldre/,
+      'x-folder',
+    ],
+    [
       'what a split returns',
       takes(Job),
       [job.fields('tags').were({ tag: text }, { up: ({ tag }) => ({ tagz: [tag] }) })],
@@ -80,6 +87,12 @@ describe('narrower', () => {
     ],
     ['a character', x({ ...text, pattern: '^[^|]*$' }), [field.didntHave('pattern')], /must match pattern/],
     ['a word', x({ ...text, pattern: '^(?!root$)' }), [field.didntHave('pattern')], /but is "root"/],
+    [
+      'a number that a converter makes of a text',
+      x({ ...integer, maximum: 99_999_998 }),
+      [field.had({ schema: { ...text, pattern: '^[0-9]{1,6}[.][0-9]{2}$' } }, { up: (sum) => Math.round(sum * 100) })],
+      /but is 99999999/,
+    ],
     ['a value', x({ ...integer, not: { const: 13 } }), [field.didntHave('not')], /but is 13/],
     [
       'a limit behind a rename and a converter',
@@ -195,6 +208,12 @@ describe('dead', () => {
       [schema(Post).field('level').had({}, { up: same })],
       /The `up` of "level" in Post/,
     ],
+    [
+      '`always` with no fill',
+      gives(Post),
+      [schema(Post).field('rank').existedAs(text, { optional: true, always: true })],
+      /has `always`/,
+    ],
     ['a `down` of a body', takes(Post), [endpoint('POST', '/').body.down(same)], /the body of POST \/ can never/],
     [
       'a validator of a response',
@@ -252,10 +271,20 @@ describe('unchecked', () => {
     expect((await verify(app, { strict: true, skip: ['PUT /own'] })).unchecked).toEqual([])
   })
 
-  it('warns of a converter that is aimed at a route with no schema, and only lists one for every endpoint', async () => {
-    expect(await warningsOf(bare, [endpoint('GET', '/bare').convertResponse(() => {})])).toMatchObject([
-      finding('unchecked', /no schema in head/),
-    ])
+  it('warns of a converter that is aimed at a body with no schema, and only lists the others', async () => {
+    const converted = (convert) => [endpoint('GET', '/bare').convertResponse(convert)]
+    expect(
+      await warningsOf(
+        bare,
+        converted(({ body }) => delete body.id),
+      ),
+    ).toMatchObject([finding('unchecked', /no schema in head/)])
+    expect(
+      await warningsOf(
+        bare,
+        converted(({ headers }) => delete headers.etag),
+      ),
+    ).toEqual([])
     const app = await appWith(bare, [everyEndpoint().convertResponse(() => {})])
     expect(await verify(app)).toMatchObject({ warnings: [], unchecked: [{ path: '/bare' }] })
   })

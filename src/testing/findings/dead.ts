@@ -1,11 +1,10 @@
-import { schemaIdsOf } from '../../changelog/audience.js'
 import type { History } from '../../history/history.js'
-import { pathsOf, targetOf } from '../../history/kinds/index.js'
 import { DIRECTIONS, type Direction, stepsIn } from '../../history/steps.js'
 import { LIST_IT } from '../../history/usage.js'
 import type { Conversion, Filling, Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Proof } from '../proof/proof.js'
+import { describeAim } from './aim.js'
 
 interface Death {
   reason: string
@@ -27,11 +26,16 @@ export function findDead(proof: Proof): void {
 }
 
 function deadFill(instruction: Instruction, change: Change, proof: Proof): Death | undefined {
-  if ((instruction as Filling).fill === undefined) return undefined
+  const { fill: given, always } = instruction as Filling
+  if (given === undefined && !always) return undefined
   const directions = fillDirections(instruction, change, proof.sender.history)
+  if (given === undefined) {
+    const reason = `${describeAim(instruction, proof.usage)} has \`always\`, and neither a \`fill\` nor a default.`
+    return directions.length > 0 ? undefined : { reason, fix: 'Give it a `fill`, or remove `always`.' }
+  }
   if (directions.some((direction) => proof.usage.meets(instruction, direction))) return undefined
   const [direction] = directions
-  const fill = `The \`fill\` of ${subjectOf(instruction, proof)} can never run`
+  const fill = `The \`fill\` of ${describeAim(instruction, proof.usage)} can never run`
   if (direction)
     return { reason: `${fill}: no ${MESSAGES[direction]} has that schema.`, fix: `Remove the \`fill\`. ${LIST_IT}` }
   return {
@@ -48,8 +52,11 @@ function fillDirections(instruction: Instruction, { version }: Change, { records
     .filter((entry) => entry.instruction === instruction)
   // One that repeats another on an extension has no steps of its own.
   if (entries.length === 0) return [...DIRECTIONS]
+  const hasFill = (instruction as Filling).fill !== undefined
   const fills = (direction: Direction): boolean =>
-    entries.some((entry) => stepsIn(entry[direction]).some((step) => step.op === 'fill' && !step.written?.isDefault))
+    entries.some((entry) =>
+      stepsIn(entry[direction]).some((step) => step.op === 'fill' && (!hasFill || !step.written?.isDefault)),
+    )
   return DIRECTIONS.filter(fills)
 }
 
@@ -63,8 +70,8 @@ function directionsOf(instruction: Instruction): Direction[] {
 function deadConverter(instruction: Instruction, { instructions }: Change, proof: Proof): Death | undefined {
   const { usage } = proof
   const [direction] = directionsOf(instruction)
-  const subject = subjectOf(instruction, proof)
-  const pair = instructions.filter((other) => other.kind === instruction.kind && subjectOf(other, proof) === subject)
+  const subject = describeAim(instruction, proof.usage)
+  const pair = instructions.filter((other) => other.kind === instruction.kind && describeAim(other, usage) === subject)
   if (!direction || pair.some((each) => directionsOf(each).some((way) => usage.meets(each, way)))) return undefined
   const other = direction === 'up' ? 'down' : 'up'
   const code = instruction.kind === 'schema.validator' ? 'validator' : `\`${direction}\``
@@ -74,18 +81,4 @@ function deadConverter(instruction: Instruction, { instructions }: Change, proof
       ? `Its ${MESSAGES[other]}s need ${other === 'up' ? 'an' : 'a'} \`${other}\`. Write that, or remove this one.`
       : LIST_IT,
   }
-}
-
-/** Such as `"visibility" in Patch`. */
-function subjectOf(instruction: Instruction, { sender: { history } }: Proof): string {
-  const target = targetOf(instruction)
-  const { takes, gives } = pathsOf(instruction)
-  const [path] = [...takes, ...gives]
-  const holder =
-    target && 'part' in target
-      ? `the ${`${target.status ?? ''} ${target.part}`.trim()} of ${target.endpoint.methods.join(', ')} ${target.endpoint.path}`
-      : schemaIdsOf(instruction, history)
-          .map((id) => history.copies.nameOf(id))
-          .join(', ')
-  return path ? `${JSON.stringify(path.join('.'))} in ${holder}` : holder
 }

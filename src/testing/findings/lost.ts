@@ -1,10 +1,8 @@
 import { isRecord, sameJson } from '../../schema/schema.js'
-import type { Loss } from '../../versions/instruction.js'
 import type { Visit } from '../payloads/generate.js'
 import { wholeWay } from '../proof/failures.js'
 import type { Crossing, Proof } from '../proof/proof.js'
-import type { Outcome, Way } from '../proof/sender.js'
-import type { Call } from '../proof/watch.js'
+import type { Way } from '../proof/sender.js'
 import type { Payload } from '../trips/trip.js'
 import { describePath, valueAt } from '../values.js'
 import { differences, isMeaningful } from './compare.js'
@@ -134,9 +132,7 @@ async function confirm(
       reason: isWhole
         ? `${where} has no effect: the handler gets the same request whatever it holds.`
         : `${where} has no effect when it is ${value}: the handler gets the same request ${instead}.`,
-      fix: isWhole
-        ? `If another field took its place, declare that one with had({ name: ${JSON.stringify(place.field?.name ?? '')} }, { up, down }). If it is dropped on purpose, give the instruction ${DECLARE_IT}.`
-        : `Have \`up\` convert ${value} too. If it is lost on purpose, give the instruction ${DECLARE_IT}.`,
+      fix: `${isWhole ? mendOf(site, place) : `Have \`up\` convert ${value} too.`} If it is lost on purpose, give the instruction ${DECLARE_IT}.`,
       payload: first.payload,
       result,
     })
@@ -144,30 +140,8 @@ async function confirm(
   }
 }
 
-/** Finds a field's `down` that returns nothing for a value, as a table without its entry does. */
-export function findUnwritten(
-  way: Way,
-  payload: Payload,
-  { arrival }: Outcome,
-  calls: Call[],
-  { findings }: Proof,
-): void {
-  for (const { declarations, value, result } of calls) {
-    const [declaration] = declarations
-    if (!declaration || result !== undefined || typeof value === 'object' || !isMeaningful(value)) continue
-    const { instruction, role, change } = declaration
-    if (
-      instruction.kind !== 'field.had' ||
-      role !== 'down' ||
-      declarations.some((each) => (each.instruction as Loss).lossy)
-    )
-      continue
-    findings.warn(findings.keyOf('unwritten', instruction), way.trip, change.index, {
-      kind: 'lost',
-      reason: `\`down\` returns nothing for ${JSON.stringify(value)}, so old clients do not get the field.`,
-      fix: `Have it convert that value too. If it is left out on purpose, give the instruction ${DECLARE_IT}.`,
-      payload,
-      result: arrival?.payload,
-    })
-  }
+function mendOf({ naming: [instruction] }: Site, { field }: Visit): string {
+  if (instruction && ('down' in instruction || 'up' in instruction || instruction.kind === 'fields.were'))
+    return 'Give the instruction an `up` that uses it.'
+  return `If another field took its place, declare that one with had({ name: ${JSON.stringify(field?.name ?? '')} }, { up, down }).`
 }

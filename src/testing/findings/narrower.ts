@@ -1,7 +1,8 @@
 import { PART_KEYS } from '../../migration/request.js'
 import type { Validator } from '../../plugin/plans/compilers.js'
 import type { Schema } from '../../schema/schema.js'
-import { type Rule, rulesIn, witnessesOf } from '../payloads/witnesses.js'
+import type { Place } from '../payloads/edges.js'
+import { extremeDigits, type Rule, rulesIn, witnessesOf } from '../payloads/witnesses.js'
 import { wholeWay } from '../proof/failures.js'
 import type { Crossing, Proof } from '../proof/proof.js'
 import type { Way } from '../proof/sender.js'
@@ -23,19 +24,25 @@ export async function findNarrower(crossing: Crossing, newer: readonly Schema[],
   const rules = rulesIn(newer)
   const breaks = ({ node, keyword, isCustom }: Rule, value: unknown): boolean =>
     isCustom || OF_WHOLE.test(keyword) || !sender.side(span.newer).checker.accepts(node, value)
+  /** Tells whether the value makes a valid request. */
+  const send = async (place: Place, value: unknown, askApp: boolean): Promise<boolean> => {
+    const payload = place.wrap(value) as Payload
+    if (!sender.accepts(way, payload)) return false
+    findings.count()
+    const { arrival } = await sender.send(way, { payload })
+    if (arrival && (askApp || !sender.side(way.to).checker.accepts(arrival.node, arrival.payload)))
+      await confirm(payload, crossing, proof)
+    return true
+  }
   for (const place of sample.visits.filter((each) => each.path.length > 0 && focus.concerns(each))) {
     for (const alternative of sample.builder.alternatives(place.schema)) {
+      for (const value of focus.hasCode ? extremeDigits(alternative, sample.builder) : [])
+        await send(place, value, false)
       for (const rule of rules) {
         const schema = OF_WHOLE.test(rule.keyword) ? { ...alternative, [rule.keyword]: undefined } : alternative
         for (const value of witnessesOf(schema, rule, sample.builder)) {
           if (value === undefined || !breaks(rule, value)) continue
-          const payload = place.wrap(value) as Payload
-          if (!sender.accepts(way, payload)) continue
-          findings.count()
-          const { arrival } = await sender.send(way, { payload })
-          const fits = arrival && sender.side(way.to).checker.accepts(arrival.node, arrival.payload)
-          if (arrival && (!fits || rule.isCustom)) await confirm(payload, crossing, proof)
-          if (rule.keyword !== 'minProperties') break
+          if ((await send(place, value, rule.isCustom)) && rule.keyword !== 'minProperties') break
         }
       }
     }

@@ -92,5 +92,5 @@ function isEcho({ trip, from, to }: Way, answer: Trip): boolean {
 function mendOf({ naming }: Site): string {
   const { up, down } = (naming.find((each) => 'up' in each || 'down' in each) ?? {}) as Conversion
   if (up && !down) return 'Add the `down` that undoes its `up`.'
-  return down && !up ? 'Add the `up` that undoes its `down`.' : 'Have `down` undo what `up` does.'
+  return down && !up ? 'Add the `up` that undoes its `down`.' : 'Have `up` and `down` undo each other.'
 }

@@ -1,5 +1,6 @@
 import { targetOf } from '../../history/kinds/index.js'
 import { type RouteSchema, responseSchemaFor, schemaFor } from '../../history/route.js'
+import type { EndpointConverter } from '../../history/route-editor.js'
 import { beyondJson } from '../../migration/beyond-json.js'
 import type { Proof } from '../proof/proof.js'
 import type { Trip } from '../trips/trip.js'
@@ -8,7 +9,10 @@ const FOREIGN = 'its schema is not JSON Schema'
 const SKIP = 'Or test the route through the app, and leave it out with `skip`.'
 
 /** Why no payload can be made for a route's trip. It warns, too, if a change may be meant for that route. */
-export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }: Proof): string | undefined {
+export async function obstacleOf(
+  trip: Trip,
+  { sender: { history }, findings, spans }: Proof,
+): Promise<string | undefined> {
   if (!trip.served) return undefined
   const { subject, route, mediaType } = trip.served
   const { migration } = route
@@ -34,11 +38,12 @@ export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }:
       ? 'it has a converter, and no schema for its body'
       : 'it is migrated, and has no schema in head'
   const reason = foreign ?? missing
-  const isAimedHere = (index: number): boolean => migration.converters(index, trip.direction).some((each) => each.route)
+  const aimed = converted.flatMap((index) => migration.converters(index, trip.direction)).filter((each) => each.route)
+  const reading = isForeign ? [] : await Promise.all(aimed.map((each) => usesBody(each, statusCode)))
   const changesSchemas = history.timeline.changes
     .slice(0, oldest)
     .find(({ instructions }) => instructions.some((each) => 'schemas' in (targetOf(each) ?? {})))
-  const change = isForeign ? (converted[0] ?? changesSchemas?.index) : converted.find(isAimedHere)
+  const change = isForeign ? (converted[0] ?? changesSchemas?.index) : aimed[reading.indexOf(true)]?.change.index
   if (change !== undefined) {
     findings.warn(findings.keyOf('unchecked', trip.label), trip, change, {
       kind: 'unchecked',
@@ -47,4 +52,19 @@ export function obstacleOf(trip: Trip, { sender: { history }, findings, spans }:
     })
   }
   return reason
+}
+
+/** One that only edits headers, say, needs no schema of the body. */
+async function usesBody({ convert, change }: EndpointConverter, statusCode: number | undefined): Promise<boolean> {
+  let uses = false
+  const note = (): undefined => {
+    uses = true
+  }
+  const draft = { statusCode, query: {}, params: {}, headers: {}, cookies: {}, setCookie() {}, clearCookie() {} }
+  try {
+    await convert(Object.defineProperty(draft, 'body', { get: note, set: note }), { version: change.version })
+    return uses
+  } catch {
+    return true
+  }
 }

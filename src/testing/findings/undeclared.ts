@@ -1,25 +1,17 @@
-import { cached, once } from '../../cached.js'
+import { cached } from '../../cached.js'
 import type { History } from '../../history/history.js'
 import { endpointOf, pathsOf } from '../../history/kinds/index.js'
 import { hiddenIn } from '../../history/lineage.js'
 import { keysOf } from '../../history/route.js'
-import { facets, schemasUnder } from '../../schema/inspect.js'
-import { isPlain, isRecord, type Lookup, type Schema } from '../../schema/schema.js'
+import { isRecord } from '../../schema/schema.js'
 import { visitSchemas } from '../../schema/walk.js'
 import { didYouMean } from '../../suggest.js'
 import type { Proof } from '../proof/proof.js'
 import type { Way } from '../proof/sender.js'
 import type { Call, Declaration, Watch, Watched } from '../proof/watch.js'
 import type { Message } from '../trips/trip.js'
-import { describePath, partsOf, type ValuePath, valueAt } from '../values.js'
-
-interface Misuse {
-  /** Equal for the same mistake. */
-  key: string
-  reason: string
-  fix: string
-  change?: number
-}
+import { describeAim } from './aim.js'
+import { type Misuse, strayFields } from './stray-fields.js'
 
 /** Finds code that reads a field which no side declares, or writes one that its target lacks. */
 export async function findUndeclared(
@@ -50,16 +42,17 @@ function misusesIn(way: Way, message: Message, seen: Watched, proof: Proof): Mis
   // An error's body is what the error handler makes it, whatever the route declares.
   const status = seen.arrival?.statusCode ?? way.trip.served?.subject.statusCode ?? 200
   if (status >= 300 && way.trip.converted.length > 0) return []
-  return [...seen.calls.flatMap((call) => misusesOf(call, way, proof)), ...strayFields(way, message, seen, proof)]
+  return [...seen.calls.flatMap((call) => misusesOf(call, proof)), ...strayFields(way, message, seen, proof)]
 }
 
-function misusesOf({ declarations, missed, names, result }: Call, way: Way, proof: Proof): Misuse[] {
+function misusesOf({ declarations, missed, names, result }: Call, proof: Proof): Misuse[] {
   const [declaration] = declarations
   if (!declaration || declarations.some(isForEveryEndpoint)) return []
   const { change, instruction, role } = declaration
   const known = (): Set<string>[] => declarations.map((each) => namesAround(each, proof.sender.history))
   const isKnown = (name: string): boolean => known().some((each) => each.has(name))
-  const code = `${role === 'convert' || role === 'check' ? 'A converter' : `\`${role}\``} of ${way.trip.label}`
+  const what = role === 'convert' || role === 'check' ? 'converter' : `\`${role}\``
+  const code = `The ${what} of ${describeAim(instruction, proof.usage)}`
   const misuse = (name: string, reason: string, meant: Iterable<string>): Misuse => ({
     key: proof.findings.keyOf('undeclared', instruction, role, name),
     reason,
@@ -109,53 +102,4 @@ function namesAround({ change }: Declaration, { shapes, records, routes = [] }: 
     }
     return names
   })
-}
-
-/** The fields of a result that were made on the way, and that the schema where it arrives lacks. */
-function strayFields(way: Way, { payload }: Message, { arrival, calls }: Watched, proof: Proof): Misuse[] {
-  if (!arrival) return []
-  const lookup = proof.sender.history.shapes.lookupAt(way.to)
-  const { body, query } = arrival.payload
-  const given = once(() => new Set([...partsOf(payload)].map(([path]) => path.at(-1))))
-  return [...undeclaredIn({ body, query }, payload, [arrival.node], [], lookup)].flatMap(({ path, declared }) => {
-    const name = path.at(-1) as string
-    if (path.length < 2 || given().has(name) || calls.some(({ names }) => names.has(name))) return []
-    const side = way.trip.direction === 'up' ? 'newer' : 'older'
-    return {
-      key: proof.findings.keyOf('undeclared', way.trip.direction, name, [...declared].join()),
-      reason: `A converter or \`fill\` writes ${describePath(path)}, which the ${side} side does not declare.`,
-      fix:
-        didYouMean(name, [...declared]).trim() ||
-        `Write it in the ${side} side's shape, which has ${[...declared]
-          .slice(0, 8)
-          .map((each) => JSON.stringify(each))
-          .join(', ')}.`,
-    }
-  })
-}
-
-/** What `value` shares with `sent` has not been touched. An object with room for any field lacks none. */
-function* undeclaredIn(
-  value: unknown,
-  sent: unknown,
-  schemas: readonly Schema[],
-  path: ValuePath,
-  lookup: Lookup,
-): Generator<{ path: ValuePath; declared: Set<string> }> {
-  if (!isPlain(value) || value === sent || schemas.length === 0) return
-  const declared = once(() => declaredBy(schemas, lookup))
-  for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-    const before = valueAt(sent, [key])
-    if (part === undefined || part === before) continue
-    const inner = schemasUnder(schemas, key, lookup)
-    if (inner.length > 0) yield* undeclaredIn(part, before, inner, [...path, key], lookup)
-    else if (typeof key === 'string' && declared().size > 0 && !declared().has(key))
-      yield { path: [...path, key], declared: declared() }
-  }
-}
-
-function declaredBy(schemas: readonly Schema[], lookup: Lookup): Set<string> {
-  const nodes = schemas.flatMap((schema) => facets(schema, lookup))
-  if (nodes.some((node) => node.additionalProperties === true)) return new Set()
-  return new Set(nodes.flatMap((node) => Object.keys({ ...node.properties, ...hiddenIn(node) })))
 }

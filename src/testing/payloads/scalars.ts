@@ -15,6 +15,7 @@ export interface Limits {
 const MAX_LENGTH = 100_000
 const RANDOM_LENGTH = 200
 const MAX_COUNT = 1000
+const FEW = 12
 const TEXTS = ['', 'a', 'Two Words', ' ', '0', 'é 漢 😀']
 const NUMBERS = [0, 1, -1, 0.5, 101, 2 ** 31, Number.MAX_SAFE_INTEGER]
 /** The faker's own range ends today, which would make a seed give other payloads tomorrow. */
@@ -100,6 +101,10 @@ export function scalarEdges(schema: Alternative, limits: Limits): unknown[] {
   const plain = plainScalar(schema)
   const edges: unknown[] = [plain, ...examplesOf(schema), true, false, ...NUMBERS]
   edges.push(...extremes(limits.numbers.filter((number) => fits(schema, number))))
+  // So few numbers are likely the keys of a table.
+  const span = Number(schema.maximum) - Number(schema.minimum)
+  if (schema.type === 'integer' && span <= FEW)
+    for (let step = 0; step <= span; step++) edges.push(Number(schema.minimum) + step)
   if (typeof schema.multipleOf === 'number') {
     const step = schema.multipleOf
     const multiples = limits.numbers.flatMap((near) => [Math.floor(near / step) * step, Math.ceil(near / step) * step])

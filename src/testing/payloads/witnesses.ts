@@ -1,5 +1,5 @@
 import { fullFormats } from 'ajv-formats/dist/formats.js'
-import { intersectionOf, itemsOf } from '../../schema/inspect.js'
+import { intersectionOf, itemsOf, matches } from '../../schema/inspect.js'
 import { customKeywords } from '../../schema/keywords.js'
 import { implies } from '../../schema/model/constraints.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
@@ -107,4 +107,15 @@ function* objects(
   } else if (keyword === 'additionalProperties') {
     for (const value of [entry, 1]) yield { ...base, [EXTRA]: value }
   } else for (const name of [...CHARACTERS, 'a'.repeat(10_000)]) yield { ...base, [name]: entry }
+}
+
+/** The least and the greatest number that a pattern lets a text spell. A converter may take either past a bound. */
+export function extremeDigits(schema: Alternative, { random }: Builder): string[] {
+  if (schema.type !== 'string' || schema.pattern === undefined || schema.enum) return []
+  const texts = Array.from({ length: 10 }, () => String(randomScalar(schema, random) ?? ''))
+  const [longest = ''] = texts.filter((text) => /\d/.test(text)).sort((a, b) => b.length - a.length)
+  const nines = longest.replace(/\d/g, '9')
+  const longer = Array.from({ length: 20 }, (_, index) => nines.replace('9', '9'.repeat(20 - index)))
+  const greatest = longer.find((text) => matches(String(schema.pattern), text))
+  return longest === '' ? [] : [longest.replace(/\d/g, '0'), greatest ?? nines]
 }

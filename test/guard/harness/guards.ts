@@ -17,14 +17,19 @@ writeFileSync(appFile, 'module.exports = () => globalThis.appUnderGuard')
 async function complaintOf(app, ...args) {
   let output = ''
   const writes = [process.stdout.write, process.stderr.write]
-  process.stdout.write = process.stderr.write = (text) => {
+  let stdout = ''
+  process.stderr.write = (text) => {
     output += text
     return true
+  }
+  process.stdout.write = (text) => {
+    stdout += text
+    return process.stderr.write(text)
   }
   globalThis.appUnderGuard = app
   try {
     await run([...args, '--app', appFile])
-    return process.exitCode ? { code: process.exitCode, output } : undefined
+    return process.exitCode ? { code: process.exitCode, output, stdout } : undefined
   } finally {
     ;[process.stdout.write, process.stderr.write] = writes
     process.exitCode = undefined
@@ -41,6 +46,17 @@ export async function writeLock(history, unreleased) {
 }
 
 export const checkComplaint = (app, lock, ...flags) => complaintOf(app, 'check', '--lock', lock, ...flags)
+
+/**
+ * Whether `check` finds a break in a locked version, or `--strict` another difference in one. That a new version is not
+ * locked yet is no finding, and a command that fails to run has found nothing.
+ */
+export async function checkFinding(app, lock) {
+  const { code, stdout } = (await complaintOf(app, 'check', '--strict', '--json', '--lock', lock)) ?? {}
+  const statuses = code === 1 ? JSON.parse(stdout).versions.map(({ status }) => status) : []
+  if (statuses.includes('broken')) return 'check'
+  return statuses.includes('compatible') ? '--strict' : undefined
+}
 
 /** What `verify --strict` says against an app, and the kinds of its findings. */
 export async function verifyComplaint(app) {

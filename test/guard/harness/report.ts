@@ -1,4 +1,4 @@
-const GUARDS = ['start-up', 'verify', 'check']
+const GUARDS = ['start-up', 'verify', 'check', '--strict']
 
 export const rateOf = (results, situation) => results.filter((result) => result[situation]).length / results.length
 

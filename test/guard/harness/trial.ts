@@ -1,5 +1,5 @@
 import { mutantsOf } from '../mutations/mutants.js'
-import { checkComplaint, verifyComplaint, writeLock } from './guards.js'
+import { checkFinding, verifyComplaint, writeLock } from './guards.js'
 import { findDifference, recordAnswers } from './oracle.js'
 import { serve } from './serve.js'
 
@@ -43,11 +43,8 @@ export async function tryMutant({ history, version }, { answers, lock, locksBefo
     if (!difference) return undefined
     const complaint = await verifyComplaint(served.app)
     if (complaint) return { new: 'verify', released: 'verify', difference, ...complaint }
-    const whenNew = await checkComplaint(served.app, locksBefore[version])
-    const whenReleased = await checkComplaint((await serve(history)).app, lock)
-    // A command that fails to run has found nothing.
-    const credit = (complaint) => (complaint?.code === 1 ? 'check' : undefined)
-    return { new: credit(whenNew), released: credit(whenReleased), difference, message: whenReleased?.output }
+    const whenNew = await checkFinding(served.app, locksBefore[version])
+    return { new: whenNew, released: await checkFinding((await serve(history)).app, lock), difference }
   } finally {
     await served.app.close()
   }
