@@ -1,7 +1,7 @@
 import { hides } from '../schema/hidden-branch.js'
-import { branchesOf, referenceOf, referTo } from '../schema/inspect.js'
+import { branchesOf, isContainer, referenceOf, referTo } from '../schema/inspect.js'
 import { IDENTITY, type Lookup, type Schema } from '../schema/schema.js'
-import { nodesOf } from '../schema/walk.js'
+import { childrenOf, nodesOf, reachable } from '../schema/walk.js'
 import type { History } from './history.js'
 import { hasConverter } from './kinds/index.js'
 import { keysOf } from './route.js'
@@ -12,7 +12,13 @@ import { identityOf } from './steps.js'
  * goes to tells the two apart. It would arrive in the wrong branch's shape.
  */
 export function alikeBranches(history: History): string[] {
-  const { timeline } = history
+  const { timeline, shapes } = history
+  const nodes = reachable(
+    shapes.keys().flatMap((key) => shapes.of(key)?.values ?? []),
+    childrenOf,
+  )
+  // Scalars hold nothing that could arrive in the wrong shape.
+  if (![...nodes].some((node) => branchesOf(node).filter(isContainer).length > 1)) return []
   const stages = [...new Set([0, ...timeline.versions.map(({ value }) => timeline.stageOf(value))])]
   const problems = stages.slice(1).flatMap((older, index) => {
     const newer = stages[index] as number
