@@ -35,13 +35,22 @@ export function withNull(schema: Schema): Schema {
     return { ...notesOf(schema), anyOf: [without(schema, ...ANNOTATIONS), NULL] }
   }
   if (keyword) {
-    return branches.some((branch) => branch.type === 'null') ? schema : { ...schema, [keyword]: [...branches, NULL] }
+    if (branches.some((branch) => branch.type === 'null')) return schema
+    // A `oneOf` would refuse a null that fits a branch besides the added one.
+    return { ...schema, [keyword]: [...(keyword === 'oneOf' ? branches.map(withoutNullType) : branches), NULL] }
   }
   const result = { ...schema }
   if (schema.type !== undefined) result.type = [...new Set([schema.type, 'null'].flat())]
   if (typeof schema.type === 'string' && schema.type !== 'null') widened.add(result.type as string[])
   if (schema.enum && !schema.enum.includes(null)) result.enum = [...schema.enum, null]
   return result
+}
+
+function withoutNullType(schema: Schema): Schema {
+  const types = Array.isArray(schema.type) ? schema.type.filter((type) => type !== 'null') : []
+  if (types.length === 0 || types.length === schema.type?.length) return schema
+  const members = schema.enum && { enum: schema.enum.filter((member) => member !== null) }
+  return { ...schema, type: types.length === 1 ? types[0] : types, ...members }
 }
 
 function isWrapped(schema: Schema): boolean {

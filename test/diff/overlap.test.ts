@@ -143,6 +143,20 @@ describe('a oneOf that refuses what was valid', () => {
   })
 })
 
+it('finds none in the document of a nullable oneOf that has a nullable branch', async () => {
+  const value = { ...oneOf({ ...string, nullable: true }, array(string)), nullable: true }
+  const published = document({ '/values': { post: accepts(object({ value })) } })
+  const app = await serve(historyOf([{ version: 'only', document: published }]))
+  const response = await app.inject({
+    method: 'POST',
+    url: '/values',
+    headers: { 'x-api-version': 'only' },
+    body: { value: null },
+  })
+  expect(response.statusCode).toBe(200)
+  expect(await differences(app, 'only', published)).toEqual([])
+})
+
 describe('a named branch that grows into another', () => {
   const api = (Bank, operation = accepts, body = object({ pay: oneOf(ref('Card'), ref('Bank')) })) =>
     document({ '/pay': { post: operation(body) } }, { Card: card, Bank })
