@@ -66,9 +66,13 @@ describe('mistakes that change an answer', () => {
     expect(rateOf(results, 'released')).toBeGreaterThanOrEqual(0.95)
   })
 
-  // This falls short of 95. Nothing is recorded of a new change, so a wrong value that is valid and survives the round
-  // trip, or travels one way only, takes a table to find.
-  it('are caught 85 times in 100 in a new change', () => {
-    expect(rateOf(results, 'new')).toBeGreaterThanOrEqual(0.85)
+  it('are caught 95 times in 100, taking new and released changes together', () => {
+    expect((rateOf(results, 'released') + rateOf(results, 'new')) / 2).toBeGreaterThanOrEqual(0.95)
+  })
+
+  // Nothing is recorded of a new change, so a wrong value that is valid and survives the round trip, or travels one way
+  // only, takes a table to find.
+  it('are caught 90 times in 100 in a new change', () => {
+    expect(rateOf(results, 'new')).toBeGreaterThanOrEqual(0.9)
   })
 })

@@ -31,7 +31,8 @@ const SMALL = 400
 const shells = new WeakMap<Schema, Shell>()
 
 function rulesOf(node: Schema): Schema {
-  const says = ([keyword]: [string, unknown]): boolean => !ANNOTATIONS.has(keyword) && !keyword.startsWith('x-')
+  const says = ([keyword]: [string, unknown]): boolean =>
+    !ANNOTATIONS.has(keyword) && !/^(x-|definitions$)/.test(keyword)
   return Object.fromEntries(Object.entries(node).filter(says))
 }
 

@@ -1,5 +1,5 @@
 import { cached } from '../../cached.js'
-import { own, type Schema } from '../../schema/schema.js'
+import { type Lookup, own, type Schema } from '../../schema/schema.js'
 import { alternativesReader } from './alternative.js'
 import { Builder, type Size } from './builder.js'
 import { edgesAt, type Place, placesOf, type Walk } from './edges.js'
@@ -64,7 +64,12 @@ export function generate(
 
 /** The payloads of a self-contained schema, at all its edges. */
 export function generatePayloads(schema: Schema, options: GenerateOptions & { random: Random }): unknown[] {
-  const definitions = schema.definitions as Record<string, Schema> | undefined
-  const alternatives = alternativesReader((ref) => own(definitions, ref.slice(DEFINITIONS.length)))
+  const alternatives = alternativesReader(definitionsOf(schema))
   return generate(schema, () => schema, { builder: new Builder(alternatives, options.random) }, options).payloads
+}
+
+/** Follows the references of a self-contained schema. */
+export function definitionsOf(schema: Schema): Lookup {
+  const definitions = schema.definitions as Record<string, Schema> | undefined
+  return (ref) => own(definitions, ref.slice(DEFINITIONS.length))
 }

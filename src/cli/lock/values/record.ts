@@ -1,8 +1,6 @@
-import { cached, once } from '../../../cached.js'
+import { cached } from '../../../cached.js'
 import { canonical } from '../../../schema/model/canonical.js'
 import type { Schema } from '../../../schema/schema.js'
-import { limitsOf } from '../../../testing/payloads/scalars.js'
-import { type Checked, schemaChecker } from '../../../testing/schemas.js'
 import { sorted } from '../json.js'
 import { withEdits } from './delta.js'
 import { choose, type Tried } from './inputs/choose.js'
@@ -10,18 +8,19 @@ import { hintsOf } from './inputs/hints.js'
 import { Inputs, type Variant } from './inputs/inputs.js'
 import { GAPS, type Gap, type Recording, type Sample } from './recording.js'
 import { differences, masked, outcomeOf } from './run.js'
+import { Source } from './source.js'
 import type { Subject } from './subjects/subject.js'
 import { LATER, OTHER_REQUEST, type Surroundings } from './surroundings.js'
 
-const checker = once(() => schemaChecker(1, 3))
 const SCALAR_KEYWORDS = /^(type|enum|format|pattern|multipleOf|(min|max)(imum|Length)|exclusiveM(in|ax)imum)$/
 const FALLBACKS = 20
-const sources = new WeakMap<Subject, Schema>()
+const sources = new WeakMap<Subject, Source>()
 
 /** Chooses a few inputs for a subject, and runs them. */
 export async function record(subject: Subject): Promise<Recording> {
   const source = sorted(subject.source()) as Schema
-  const recorder = new Recorder(subject, checker()(source))
+  const checked = new Source(source)
+  const recorder = new Recorder(subject, checked)
   const runsCode = subject.effect === 'code'
   const options = { hints: hintsOf(subject.changes), runsCode, fits }
   let refused: Sample[] | undefined
@@ -34,9 +33,7 @@ export async function record(subject: Subject): Promise<Recording> {
     }
   }
   const others: Sample[] = []
-  for (const payload of checker()(source)
-    .payloads(limitsOf([source]))
-    .slice(0, FALLBACKS)) {
+  for (const payload of checked.payloads().slice(0, FALLBACKS)) {
     const sample = others.length < 3 && (await recorder.sample(payload))
     if (sample) others.push(sample)
   }
@@ -44,23 +41,23 @@ export async function record(subject: Subject): Promise<Recording> {
 }
 
 export function isValid(subject: Subject, given: unknown): boolean {
-  return checker()(cached(sources, subject, () => subject.source())).accepts(given)
+  return cached(sources, subject, () => new Source(subject.source())).accepts(given)
 }
 
 function fits(scalar: Schema, value: unknown): boolean {
   const rules = Object.entries(scalar).filter(([keyword]) => SCALAR_KEYWORDS.test(keyword))
-  return checker()(Object.fromEntries(rules)).accepts(value)
+  return new Source(Object.fromEntries(rules)).accepts(value)
 }
 
 /** Runs each input twice, in different surroundings, and remembers what cannot be recorded. */
 class Recorder {
   readonly #subject: Subject
-  readonly #source: Checked
+  readonly #source: Source
   readonly #samples = new Map<string, Promise<Sample | undefined>>()
   readonly #varying = new Set<string>()
   readonly #gaps = new Set<Gap>()
 
-  constructor(subject: Subject, source: Checked) {
+  constructor(subject: Subject, source: Source) {
     this.#subject = subject
     this.#source = source
   }

@@ -1,7 +1,8 @@
 import { itemsOf } from '../../../../schema/inspect.js'
-import { own, put, type Schema, sameJson } from '../../../../schema/schema.js'
+import { put, type Schema, sameJson } from '../../../../schema/schema.js'
 import { type Alternative, alternativesReader } from '../../../../testing/payloads/alternative.js'
 import { Builder } from '../../../../testing/payloads/builder.js'
+import { definitionsOf } from '../../../../testing/payloads/generate.js'
 import { seededRandom } from '../../../../testing/payloads/random.js'
 import { keysOf, pointerTo } from '../delta.js'
 import type { Hints } from './hints.js'
@@ -35,7 +36,6 @@ interface Place {
   isNamed: boolean
 }
 
-const DEFINITIONS = '#/definitions/'
 const MAX_DEPTH = 8
 /** Past this many values, an input gets no field that is optional and that the changes do not name. */
 const BUDGET = 60
@@ -51,9 +51,7 @@ export class Inputs {
   #count = 0
 
   constructor(schema: Schema, options: InputOptions) {
-    const definitions = schema.definitions as Record<string, Schema> | undefined
-    const alternatives = alternativesReader((ref) => own(definitions, ref.slice(DEFINITIONS.length)))
-    this.#builder = new Builder(alternatives, seededRandom(1, ''))
+    this.#builder = new Builder(alternativesReader(definitionsOf(schema)), seededRandom(1, ''))
     this.#options = options
     this.first = this.#value(schema, { pointer: '', setting: [], around: [], isNamed: false })
   }

@@ -63,7 +63,9 @@ export function statusSubject(span: Span, migration: RouteMigration, topic: Topi
       const altered = STATUSES.filter((each) => statusAcross(span, migration, each) !== each)
       // One number stands for every success status.
       const successes = altered.filter(isSuccess).slice(0, 4)
-      return { type: 'integer', enum: [...successes, ...altered.filter((each) => !isSuccess(each))] }
+      const members = [...successes, ...altered.filter((each) => !isSuccess(each))]
+      // The instruction may have been deleted since it was recorded.
+      return members.length === 0 ? { not: {} } : { type: 'integer', enum: members }
     },
     run: async (given, context) => (await down(given as number, {}, context)).statusCode,
   }
