@@ -3,8 +3,8 @@ import { defineConfig } from 'vitest/config'
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url))
 
-/** Suites that need more than Node: ../shared, Chromium, nginx and PostgreSQL, or the registry. */
-const suites = ['real', 'browser', 'cluster', 'package', 'fastify']
+/** Suites that need more than Node: ../shared, git, Chromium, nginx and PostgreSQL, or the registry. */
+const suites = ['real', 'browser', 'cluster', 'package', 'fastify', 'teams']
 
 export default defineConfig({
   resolve: {

@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict'
+import { GCProfiler } from 'node:v8'
 import Fastify from 'fastify'
 import { apiVersions, Version, VersionBundle, VersionChange } from '../../dist/index.js'
 import { shapes } from '../apps/shapes.js'
 import { interleave } from './statistics.js'
 
 /*
- * A process of its own, started with a young generation so large that nothing is collected during a turn. What the heap
- * grows by is then all that the requests allocate. It prints the CPU time and memory of a request, large and small.
+ * A process of its own, started with a young generation so large that collections are rare. What the requests allocate
+ * is what the heap grows by, and what any collection frees. It prints the CPU time and memory of a request, large and small.
  */
 
 const [name, rounds] = process.argv.slice(2)
@@ -43,10 +44,15 @@ async function serve(count) {
 
 async function measure(send) {
   globalThis.gc({ type: 'minor' })
+  const profiler = new GCProfiler()
+  profiler.start()
   const [heap, start] = [process.memoryUsage().heapUsed, process.cpuUsage()]
   for (let index = 0; index < REQUESTS; index++) await send()
   const { user, system } = process.cpuUsage(start)
-  return { cpu: (user + system) / 1000 / REQUESTS, memory: (process.memoryUsage().heapUsed - heap) / 1024 / REQUESTS }
+  const grown = process.memoryUsage().heapUsed - heap
+  const used = ({ heapStatistics }) => heapStatistics.usedHeapSize
+  const freed = profiler.stop().statistics.reduce((sum, each) => sum + used(each.beforeGC) - used(each.afterGC), 0)
+  return { cpu: (user + system) / 1000 / REQUESTS, memory: (grown + freed) / 1024 / REQUESTS }
 }
 
 console.log(JSON.stringify(await interleave(Number(rounds), [await serve(size * 10), await serve(size)], measure)))
