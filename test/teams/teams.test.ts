@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { cpSync } from 'node:fs'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { expectRefusal, quickProject } from '../cli/project.js'
-import { messages, statuses } from './sample.js'
+import { messages, statuses } from '../cli/sample.js'
 
 const RELEASED = '2024-01-01'
 const UPCOMING = '2099-01-01'
