@@ -92,7 +92,7 @@ async function verifyApi(
   const carriers = new Carriers(messages, sender, spans)
   const proof: Proof = { sender, carriers, findings: new Findings(report, api.timeline), usage, spans, seed, samples }
 
-  const named = history.shapes.library.ids().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
+  const named = history.shapes.library.keys().flatMap((id) => DIRECTIONS.map((way) => namedTrip(id, way, migrations)))
   const trips = named.filter(({ own }) => own.length > 0)
   for (const trip of messages) {
     const reason = await obstacleOf(trip, proof)

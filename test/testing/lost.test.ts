@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { endpoint, schema } from 'fastify-api-versions'
+import { derivedFrom, endpoint, schema } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
 import { describe, expect, it } from 'vitest'
 import { appWith, echo, flag, gives, integer, list, named, object, takes, text, warningsOf } from './strict-app.js'
@@ -115,6 +115,21 @@ describe('a value that has no effect', () => {
     expect(await warningsOf(routes, declared('/a', '/b', '/c'))).toEqual([])
   })
 
+  it('is found in a partial copy, where the fill that serves its source does not run', async () => {
+    const Project = named('Project', { visibility }, ['visibility'])
+    const update = (app) => app.patch('/', { schema: { body: derivedFrom(Project, object({ visibility })) } }, () => '')
+    const instructions = (options) => [
+      schema(Project)
+        .field('visibility')
+        .didntExist({ fill: (old) => (old.private ? 'private' : 'public') }),
+      schema(Project).field('private').existedAs(flag, options),
+    ]
+    expect(await warningsOf([takes(Project), update], instructions())).toMatchObject([
+      { kind: 'lost', method: 'PATCH' },
+    ])
+    expect(await warningsOf([takes(Project), update], instructions({ lossy: 'It is set once.' }))).toEqual([])
+  })
+
   it('is found in a route that only older versions have', async () => {
     const route = (app) =>
       app.post('/', { schema: { body: Patch }, config: { apiVersions: { onlyInOlderVersions: true } } }, () => '')
@@ -142,6 +157,19 @@ describe('a value that has no effect', () => {
     ['a converter declares lossy', takes(Patch), toVisibility(() => 'public', { lossy: 'All are public.' })],
     ['a schema converter declares lossy', takes(Patch), [...dropsPrivate(), patch.up(() => {}, { lossy: 'Gone.' })]],
     ['is readOnly', echo(Patch), [patch.field('url').existedAs({ ...text, readOnly: true }, { optional: true })]],
+    [
+      'is declared lossy under a later name',
+      echo(Patch),
+      [...dropsPrivate({ lossy: 'Gone.' }), patch.field('private').had({ name: 'hidden' })],
+    ],
+    [
+      'has a stand-in under a later spelling',
+      echo(Patch),
+      [
+        patch.field('visibility').member('secret').existed({ as: 'private' }),
+        patch.field('visibility').member('secret').had({ name: 'SECRET' }),
+      ],
+    ],
     ['is only in responses', gives(Patch), dropsPrivate()],
     ['has one possible value', takes(Patch), [patch.field('object').existedAs({ const: 'project' })]],
     ['has a stand-in', echo(Patch), [patch.field('visibility').member('secret').existed({ as: 'private' })]],

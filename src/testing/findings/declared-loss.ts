@@ -1,4 +1,4 @@
-import { membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
+import { dataOf, membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
 import { ownersOf } from '../../history/owners.js'
 import { PART_KEYS } from '../../migration/request.js'
 import { dereference, facets, schemasUnder } from '../../schema/inspect.js'
@@ -37,11 +37,17 @@ export class Site {
     const aimed = history.timeline.changes
       .slice(to, from)
       .flatMap(({ instructions }) => instructions.filter(isAimedHere))
-    const names = path.map((key) => (path[0] === 'headers' ? String(key).toLowerCase() : key))
-    const isNamed = (given: readonly string[]): boolean =>
-      names.includes(path[0] === 'headers' ? String(given.at(-1)).toLowerCase() : (given.at(-1) as string), 1)
-    this.naming = aimed.filter((instruction) => pathsOf(instruction).gives.some(isNamed))
-    this.#whole = aimed.filter((instruction) => Object.values(pathsOf(instruction)).flat().length === 0)
+    const spelled = (name: unknown): unknown => (path[0] === 'headers' ? String(name).toLowerCase() : name)
+    // On the way up, each instruction may give the field another name for the next.
+    let names = path.slice(1).map(spelled)
+    this.naming = aimed.toReversed().filter((instruction) => {
+      const { takes, gives } = pathsOf(instruction)
+      const given = gives.map((each) => spelled(each.at(-1))).filter((name) => names.includes(name))
+      if (given.length === 0) return false
+      names = [...names.filter((name) => !given.includes(name)), ...takes.map((each) => spelled(each.at(-1)))]
+      return true
+    })
+    this.#whole = aimed.toReversed().filter((instruction) => Object.values(pathsOf(instruction)).flat().length === 0)
     this.owner = ids.at(-1)
   }
 
@@ -55,6 +61,8 @@ export class Site {
     const held = [...partsOf(values)].map(([, part]) => part)
     return [...this.naming, ...this.#whole].some((instruction) => {
       const { lossy, as, omit } = instruction as Loss & StandIn
+      const respelled = dataOf(instruction, 'member.had')
+      if (respelled && held.includes(respelled.name)) held.push(respelled.member)
       return (
         Boolean(lossy) || ((as !== undefined || omit) && membersIn(instruction).some((each) => held.includes(each)))
       )

@@ -103,7 +103,7 @@ async function confirm(
 ): Promise<void> {
   const { sender, carriers, findings } = proof
   const site = new Site(way, place.path, proof)
-  const cause = site.naming[0] ?? `${site.owner ?? way.trip.label} ${span.older} ${place.field?.name}`
+  const cause = site.naming.at(-1) ?? `${site.owner ?? way.trip.label} ${span.older} ${place.field?.name}`
   const key = findings.keyOf(isWhole ? 'lost' : 'partly lost', cause)
   const isSettled = findings.hasWarned(key) || findings.hasWarned(findings.keyOf('lost', cause))
   if (isSettled || site.is('readOnly') || site.declaresLoss(sent.value, other.value)) return
@@ -140,7 +140,8 @@ async function confirm(
   }
 }
 
-function mendOf({ naming: [instruction] }: Site, { field }: Visit): string {
+function mendOf({ naming }: Site, { field }: Visit): string {
+  const instruction = naming.at(-1)
   if (instruction && ('down' in instruction || 'up' in instruction || instruction.kind === 'fields.were'))
     return 'Give the instruction an `up` that uses it.'
   return `If another field took its place, declare that one with had({ name: ${JSON.stringify(field?.name ?? '')} }, { up, down }).`

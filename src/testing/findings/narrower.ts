@@ -63,12 +63,7 @@ async function confirm(witness: Payload, { way, span }: Crossing, proof: Proof):
       return !partial || !sender.side(part.to).checker.accepts(partial.node, partial.payload)
     }
     const change = (await sender.blame(whole, misfits)) ?? way.trip.own.findLast((index) => index < span.older)
-    const key = findings.keyOf(
-      'narrower',
-      change,
-      fault?.signature.split('.').at(-1) ?? reason,
-      way.trip.id ?? way.trip.label,
-    )
+    const key = findings.keyOf('narrower', change, fault?.signature.split('.').at(-1) ?? reason)
     findings.warn(key, carrier.trip, change, {
       kind: 'narrower',
       reason: `Head refuses a request that ${whole.version} allows: ${reason}`,

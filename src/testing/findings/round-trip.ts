@@ -48,7 +48,8 @@ export async function findRoundTrips(crossing: Crossing, answers: readonly Trip[
       const site = sites.get(place) ?? new Site(way, path, proof)
       sites.set(place, site)
       const cause =
-        site.naming[0] ?? `${site.owner ?? trip.label} ${span.older} ${path.findLast((key) => typeof key === 'string')}`
+        site.naming.at(-1) ??
+        `${site.owner ?? trip.label} ${span.older} ${path.findLast((key) => typeof key === 'string')}`
       const key = findings.keyOf('round-trip', cause)
       if (findings.hasWarned(key) || findings.hasWarned(findings.keyOf('lost', cause))) continue
       if (site.is('readOnly') || site.is('writeOnly') || site.declaresLoss(valueAt(sent, path))) continue
