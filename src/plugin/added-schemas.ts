@@ -2,15 +2,15 @@ import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance } from 'fastify'
 import type { Library } from '../schema/library.js'
 import { allMarkers, holdsMarkers, objectsIn, restoreMarkers } from '../schema/markers.js'
-import { isRecord, type Schema, sameJson } from '../schema/schema.js'
+import { type Schema, sameJson } from '../schema/schema.js'
 
 /*
  * `addSchema` stores a deep clone, which has lost its markers.
  */
 
 const wrappers = new WeakSet<object>()
-/** The clones that a wrapper has seen being made. */
-const seen = new WeakSet<object>()
+/** The ids that a wrapper has seen being added. */
+const seen = new Set<unknown>()
 
 subscribe('fastify.initialization', (message) => keepMarkers((message as { fastify: FastifyInstance }).fastify))
 
@@ -21,9 +21,9 @@ export function keepMarkers(app: FastifyInstance): void {
   app.addSchema = function addSchemaWithMarkers(this: FastifyInstance, schema: unknown) {
     const result = addSchema.call(this, schema)
     const original = (schema as object).valueOf() as Schema
-    const clone = this.getSchema(original.$id as string)
-    if (isRecord(clone)) seen.add(clone)
-    if (holdsMarkers(original)) restoreMarkers(clone, original)
+    seen.add(original.$id)
+    // The store may be the app's own, and is left alone unless there is a marker to keep.
+    if (holdsMarkers(original)) restoreMarkers(this.getSchema(original.$id as string), original)
     return result
   }
   wrappers.add(app.addSchema)
@@ -33,7 +33,7 @@ export function keepMarkers(app: FastifyInstance): void {
 export function lostMarkers(added: readonly Schema[], library: Library): string[] {
   const looksMarked = (node: Schema): boolean => allMarkers().some(({ schema }) => sameJson(node, schema))
   return added
-    .filter((schema) => !seen.has(schema) && allMarkers().length > 0 && !library.hasMarkers(schema.$id as string))
+    .filter((schema) => !seen.has(schema.$id) && allMarkers().length > 0 && !library.hasMarkers(schema.$id as string))
     .filter((schema) => [...objectsIn(schema)].some(looksMarked))
     .map(
       ({ $id }) =>
