@@ -112,7 +112,7 @@ it('follows the tutorial step by step, with its commands', async () => {
       statuses.push(`${command}: ${status}`)
     }
   }
-  expect(statuses).toEqual(['lock: 0', 'check: 1', 'new RenameWriter: 0', 'check: 0', 'verify: 0', 'lock: 0'])
+  expect(statuses).toEqual(['lock: 0', 'check: 1', 'new RenameWriter: 0', 'check: 0', 'verify --strict: 0', 'lock: 0'])
   expect(readdirSync(join(folder, 'changes'))).toEqual(['rename-writer.ts'])
 })
 
