@@ -51,7 +51,7 @@ if (process.argv[2]) console.log(JSON.stringify(await measure(process.argv[2])))
 else {
   for (const name of ['GitHub', 'Stripe']) {
     const { startUp, seconds, routes, payloads, failures, warnings } = run(name)
-    // Most of the questions in Stripe's drafts are not answered, and GitHub did drop request fields.
+    // Most of the questions in Stripe's drafts are not answered, and a converter of GitHub's writes undeclared fields.
     assert.ok(name === 'Stripe' ? failures > 0 : failures === 0 && warnings > 0)
     console.log(
       `  ${name}: ${seconds.toFixed(1)} s, ${verdict(seconds, MINUTE)}; ${(seconds / startUp).toFixed(1)} times its start-up\n` +
