@@ -1,4 +1,3 @@
-import { cached } from '../../cached.js'
 import { mapValues } from '../../schema/schema.js'
 import { valueTrip } from '../trips/schema-trip.js'
 import type { Payload, Trip } from '../trips/trip.js'
@@ -83,18 +82,14 @@ export class Failures {
     const { timeline } = this.#proof.sender.history
     const { trip } = way
     const first = Math.max(way.from, way.to)
-    const known = new Map<number, Promise<boolean>>()
+    const known = new Map<number, boolean>()
     const versions: string[] = []
     for (const { value: version } of timeline.versions) {
       const stage = timeline.stageOf(version)
       if (stage < first || !trip.livesAt(stage)) continue
       const alike = trip.changes.findLast((index) => index < stage) ?? -1
-      if (
-        await cached(known, alike, () =>
-          stage === first ? Promise.resolve(true) : this.#meets(way, payload, stage, version),
-        )
-      )
-        versions.push(version)
+      if (!known.has(alike)) known.set(alike, stage === first || (await this.#meets(way, payload, stage, version)))
+      if (known.get(alike)) versions.push(version)
     }
     return versions
   }

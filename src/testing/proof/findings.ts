@@ -35,11 +35,6 @@ export class Findings {
     return this.#warned.has(key)
   }
 
-  /** Settles a key without a warning, as for a loss that is declared. */
-  excuse(key: string): void {
-    this.#warned.add(key)
-  }
-
   warn(key: string, trip: Trip | undefined, change: number | undefined, details: Details<VerifyWarning>): void {
     if (this.#warned.has(key)) return
     this.#warned.add(key)
