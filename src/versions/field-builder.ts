@@ -12,7 +12,7 @@ import {
   type Target,
 } from './instruction.js'
 import { type MemberBuilder, memberBuilder } from './member-builder.js'
-import type { Anything, Checked, Known, Stated, Widened } from './types/checked.js'
+import type { Anything, Checked, IfGeneric, Incomplete, Known, Stated, Widened } from './types/checked.js'
 import type { Draft, FieldValue } from './types/fields.js'
 
 /*
@@ -25,7 +25,7 @@ type Constant = string | number | boolean | bigint | null | readonly unknown[] |
 // As one interface, this would keep a typed builder from being passed as a plain `FieldBuilder`.
 type FillOptions<Holder, Wanted, Fixed, Computed> = Omit<Filling, 'fill'> & {
   /** A value, or a function of the object that lacks the field. */
-  fill?: Checked<Fixed, NoInfer<Wanted>> | Convert<Holder, Checked<Computed, NoInfer<Wanted>>>
+  fill?: Checked<Fixed, NoInfer<Incomplete<Wanted>>> | Convert<Holder, Checked<Computed, NoInfer<Incomplete<Wanted>>>>
 }
 
 export interface SchemaChanges {
@@ -52,10 +52,11 @@ type OlderOf<Changes, Older, Same> =
     : NoInfer<ValueAfter<Changes, Same>>
 
 /** The same as `up` gets it. Where the older schema cannot be read, the newer type is the best guess. */
-type OlderRead<Changes, Older, Same> =
-  unknown extends ValueAfter<Changes, unknown>
+type OlderRead<Changes, Older, Same, Declared = ValueAfter<Changes, unknown>> = Declared extends unknown
+  ? unknown extends Declared
     ? Stated<Older, NoInfer<Known<ValueAfter<Changes, Same>, Same>>>
     : Narrowed<Older, Draft<ValueAfter<Changes, Same>, Same>>
+  : never
 
 /** A `fill` of `had` serves the side that requires the field. */
 type Filled<Changes, Older, Newer> = NoInfer<
@@ -98,11 +99,15 @@ export interface FieldBuilder<Holder = Fields, Value = unknown, OlderHolder = Fi
         Fixed,
         Computed
       > & {
-        up?: Convert<OlderRead<Changes, Older, Known<OlderValue, Value>>, Result<Up, Stated<Newer, Value>, Value>>
-        down?: Convert<
-          Stated<Newer, Value>,
-          Result<Down, OlderOf<Changes, Older, Known<OlderValue, NoInfer<Stated<Newer, Value>>>>, Value>
-        >
+        up?:
+          | IfGeneric<Older, Newer, ValueAfter<Changes, never>>
+          | Convert<OlderRead<Changes, Older, Known<OlderValue, Value>>, Result<Up, Stated<Newer, Value>, Value>>
+        down?:
+          | IfGeneric<Older, Newer, ValueAfter<Changes, never>>
+          | Convert<
+              Stated<Newer, Value>,
+              Result<Down, OlderOf<Changes, Older, Known<OlderValue, NoInfer<Stated<Newer, Value>>>>, Value>
+            >
       },
   ): Instruction
   /** These keywords were unset. */
@@ -123,18 +128,22 @@ export interface FieldsBuilder<Holder = Fields, Names = string, OlderHolder = Fi
   >(
     fields: Types,
     converters: Loss & {
-      up?: Convert<
-        string extends keyof Types ? Stated<Older, OlderHolder> : Narrowed<Older, FieldsOf<Types> & OlderHolder>,
-        Result<
-          Up,
-          [Newer] extends [never] ? Partial<Named<Holder, Names>> : Partial<Newer>,
-          FieldValue<Holder, Names> | Missing<Holder, Names>
-        >
-      >
-      down?: Convert<
-        Stated<Newer, Holder>,
-        Checked<Down, NoInfer<Partial<string extends keyof Types ? Stated<Older, OlderHolder> : FieldsOf<Types>>>>
-      >
+      up?:
+        | IfGeneric<Older, Newer, ValueOf<Types[keyof Types]>>
+        | Convert<
+            string extends keyof Types ? Stated<Older, OlderHolder> : Narrowed<Older, FieldsOf<Types> & OlderHolder>,
+            Result<
+              Up,
+              [Newer] extends [never] ? Partial<Named<Holder, Names>> : Partial<Newer>,
+              FieldValue<Holder, Names> | Missing<Holder, Names>
+            >
+          >
+      down?:
+        | IfGeneric<Older, Newer, ValueOf<Types[keyof Types]>>
+        | Convert<
+            Stated<Newer, Holder>,
+            Checked<Down, NoInfer<Partial<string extends keyof Types ? Stated<Older, OlderHolder> : FieldsOf<Types>>>>
+          >
     },
   ): Instruction
 }

@@ -15,6 +15,25 @@ type IfUnknown<Value, Then> = { yes: Then; no: never }[Value extends unknown
     : 'no'
   : never]
 
+/**
+ * Any function, where one of these is made of the type parameters of a user's own function and so cannot be compared.
+ * Otherwise `never`: the condition always holds, but one that the compiler cannot settle counts as both of its results.
+ */
+export type IfGeneric<Older, Newer, Declared> = { yes: object }[[Older, Newer, Declared] extends [
+  unknown,
+  unknown,
+  unknown,
+]
+  ? never
+  : 'yes']
+
+/** Defaults, or a later change, may supply the fields that a `fill` leaves out. */
+export type Incomplete<Value> = unknown extends Value
+  ? Value
+  : Value extends Date
+    ? Value
+    : { [Name in keyof Value]?: Incomplete<Value[Name]> }
+
 /** Any value, spelled so that the compiler keeps the literals in it. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a converter that only edits returns nothing
 export type Anything = string | number | NonNullable<unknown> | null | undefined | void
@@ -22,8 +41,8 @@ export type Anything = string | number | NonNullable<unknown> | null | undefined
 /** The type that a change states, by a type argument or on a parameter. */
 export type Stated<Own, Otherwise> = [Own] extends [never] ? Otherwise : Own
 
-/** `Value`, unless nothing is known of it. */
-export type Known<Value, Otherwise> = unknown extends Value ? Otherwise : Value
+/** `Value`, unless nothing is known of it. The outer condition lets a type parameter count as its constraint. */
+export type Known<Value, Otherwise> = Value extends unknown ? (unknown extends Value ? Otherwise : Value) : never
 
 /** As loose as `Checked`, for a result that cannot be inferred. */
 export type Widened<Value> = Value extends string
