@@ -42,9 +42,27 @@ Steps
   3. The request is validated against head.
   4. The handler of POST /users runs.
   5. Down through RenameLogin (2025-01-01):
-     - \`login\` of \`User\` is now \`username\`.
+     - \`username\` of \`User\` becomes \`login\`.
   6. The response is filtered and serialized as 2024-01-01.
 `)
+  })
+
+  it('tells the way down from the newer shape to the older', async () => {
+    const more = `instructions = [
+      endpoint('POST', '/users').had({ statusCode: 200, path: '/people' }),
+      schema(User).field('age').had({ schema: { type: 'string' } }, { up: Number, down: String }),
+      schema(User).field('nick').existedAs({ type: 'string' }, { optional: true }),
+      schema(User).field(['address', 'city']).had({ name: 'town' }),
+      schema(User).field('address').didntExist(),`
+    const app = quickProject({ 'app.ts': usersApp.replace('instructions = [', more) })
+    expect((await app.json('explain POST /people --at 2024-01-01')).down[0].details).toEqual([
+      'The status 201 becomes 200.',
+      '`age` of `User` goes from integer to string.',
+      '`nick` of `User` is put back.',
+      '`address.city` of `User` becomes `address.town`.',
+      '`address` of `User` is left out.',
+      '`username` of `User` becomes `login`.',
+    ])
   })
 
   it.each(['/people/:id', '/people/{id}', '/users/:id', 'people/7', 'https://example.com/people/7?expand=all'])(

@@ -9,16 +9,18 @@ import { isUnnamedCopy } from '../../schema/derived.js'
 import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
+import type { Entry } from '../../versions/entry.js'
 import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
+import { wayDown } from './way-down.js'
 
 /** One change on the way of a request or a response. */
 export interface Step {
   change: string
   version: string
   description: string
-  /** What it changed about this route, read forward in time. */
+  /** What it does to this route's data, in the direction that the data goes. */
   details: string[]
 }
 
@@ -99,6 +101,7 @@ function detailsOf(
   if ((converts ?? direction) !== direction || (instruction.kind === 'schema.validator' && direction === 'down'))
     return []
   const entries = () => entriesOf(instruction, change, history)
+  const told = (entry: Entry): string => (direction === 'up' ? entry.message : wayDown(entry, instruction))
 
   if (target && 'schemas' in target) {
     const isUsed = (id: string): boolean =>
@@ -107,7 +110,7 @@ function detailsOf(
       .filter((id) => history.copies.reachedThrough(instruction, id).some(isUsed))
       .map((id) => (isUnnamedCopy(id) ? undefined : history.shapes.nameAt(id, change.index)))
     if (converts) return names.map((name) => `A converter runs on each ${name ? `\`${name}\`` : 'marked copy'}.`)
-    return entries().flatMap(({ schema, message }) => (names.includes(schema) ? [message] : []))
+    return entries().flatMap((entry) => (names.includes(entry.schema) ? [told(entry)] : []))
   }
   if (endpointOf(instruction) && !route.instructions.has(instruction)) return []
   const converter = endpointKindOf(instruction)?.converter?.(instruction)
@@ -119,5 +122,7 @@ function detailsOf(
   if (!sides.some((side) => (side === 'response' || side === 'statusCode') === (direction === 'down'))) return []
   if (converts) return [`A converter runs on the ${target?.part}.`]
   const { method } = route.addresses.at(change.index)
-  return entries().flatMap((entry) => (entry.method === method ? [entry.message] : []))
+  // One `had` can change both the address and the status, and only the second happens to a response.
+  const applies = (entry: Entry): boolean => direction === 'up' || entry.kind !== 'endpoint.moved'
+  return entries().flatMap((entry) => (entry.method === method && applies(entry) ? [told(entry)] : []))
 }
