@@ -17,7 +17,7 @@ const ORDER = [
     'history/',
     'migration/',
   ],
-  ...['changelog/', 'diff/', 'engine.ts', 'bundle.ts', 'core.ts'],
+  ...['payloads/', 'changelog/', 'diff/', 'engine.ts', 'bundle.ts', 'core.ts'],
   ...[
     'plugin/version/',
     'plugin/options.ts',

@@ -1,9 +1,9 @@
 import { Ajv } from 'ajv'
 import addFormats from 'ajv-formats'
 import { describe, expect, it } from 'vitest'
+import { seededRandom } from '../../src/payloads/random.js'
+import { limitsOf } from '../../src/payloads/scalars.js'
 import { generatePayloads } from '../../src/testing/payloads/generate.js'
-import { seededRandom } from '../../src/testing/payloads/random.js'
-import { limitsOf } from '../../src/testing/payloads/scalars.js'
 import { shrink } from '../../src/testing/payloads/shrink.js'
 
 const ajv = addFormats(new Ajv({ strict: false, logger: false }))

@@ -1,9 +1,9 @@
+import type { Alternative } from '../../payloads/alternative.js'
+import type { Builder, Size } from '../../payloads/builder.js'
+import { examplesOf, extremes, type Limits, scalarEdges, within } from '../../payloads/scalars.js'
 import { itemsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
 import type { ValuePath } from '../values.js'
-import type { Alternative } from './alternative.js'
-import type { Builder, Size } from './builder.js'
-import { examplesOf, extremes, type Limits, scalarEdges, within } from './scalars.js'
 
 /** A part of a payload, and how to build the payload around one of its values. */
 export interface Place {

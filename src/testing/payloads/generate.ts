@@ -1,10 +1,10 @@
 import { cached } from '../../cached.js'
+import { alternativesReader } from '../../payloads/alternative.js'
+import { Builder, type Size } from '../../payloads/builder.js'
+import type { Random } from '../../payloads/random.js'
+import { fake, type Limits } from '../../payloads/scalars.js'
 import { type Lookup, own, type Schema } from '../../schema/schema.js'
-import { alternativesReader } from './alternative.js'
-import { Builder, type Size } from './builder.js'
 import { edgesAt, type Place, placesOf, type Walk } from './edges.js'
-import type { Random } from './random.js'
-import { fake, type Limits } from './scalars.js'
 
 export interface GenerateOptions {
   accepts(value: unknown): boolean

@@ -1,11 +1,11 @@
 import { fullFormats } from 'ajv-formats/dist/formats.js'
+import type { Alternative } from '../../payloads/alternative.js'
+import type { Builder } from '../../payloads/builder.js'
+import { plainScalar, randomScalar } from '../../payloads/scalars.js'
 import { intersectionOf, itemsOf, matches } from '../../schema/inspect.js'
 import { customKeywords } from '../../schema/keywords.js'
 import { implies } from '../../schema/model/constraints.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
-import type { Alternative } from './alternative.js'
-import type { Builder } from './builder.js'
-import { plainScalar, randomScalar } from './scalars.js'
 
 /** One thing that a schema demands. */
 export interface Rule {

@@ -1,9 +1,9 @@
+import { seededRandom } from '../../../payloads/random.js'
+import { limitsOf } from '../../../payloads/scalars.js'
 import { conjuncts, defaultOf, fieldsOf, schemasUnder } from '../../../schema/inspect.js'
 import { isRecord, type Lookup, mapValues, own, put, type Schema } from '../../../schema/schema.js'
 import { Checker, NodeValidators } from '../../../testing/payloads/checker.js'
 import { definitionsOf, generatePayloads } from '../../../testing/payloads/generate.js'
-import { seededRandom } from '../../../testing/payloads/random.js'
-import { limitsOf } from '../../../testing/payloads/scalars.js'
 
 const validators = new NodeValidators()
 

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../testing/payloads/random.js'
+import { seededRandom } from '../../../payloads/random.js'
 
 /** What code can read besides its value. Results that differ between two of these are not recorded. */
 export interface Surroundings {

@@ -1,6 +1,6 @@
-import type { Alternative } from '../../../../testing/payloads/alternative.js'
-import { seededRandom } from '../../../../testing/payloads/random.js'
-import { examplesOf, randomScalar } from '../../../../testing/payloads/scalars.js'
+import type { Alternative } from '../../../../payloads/alternative.js'
+import { seededRandom } from '../../../../payloads/random.js'
+import { examplesOf, randomScalar } from '../../../../payloads/scalars.js'
 import type { Hints } from './hints.js'
 
 /** What free text looks like. A converter may parse it, and fail on words. */

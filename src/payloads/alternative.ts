@@ -1,8 +1,8 @@
-import { cached } from '../../cached.js'
-import { alternativesOf, flatSchema } from '../../schema/model/alternatives.js'
-import { ShapeReader } from '../../schema/model/shape-reader.js'
-import { referencesIn } from '../../schema/references/references.js'
-import type { Lookup, Schema } from '../../schema/schema.js'
+import { cached } from '../cached.js'
+import { alternativesOf, flatSchema } from '../schema/model/alternatives.js'
+import { ShapeReader } from '../schema/model/shape-reader.js'
+import { referencesIn } from '../schema/references/references.js'
+import type { Lookup, Schema } from '../schema/schema.js'
 
 /** One kind of value to build. It may allow more than its schema does, so what is built still has to be validated. */
 export type Alternative = Schema & {

@@ -1,7 +1,7 @@
 import { generateSync } from 'json-schema-faker'
-import { jsonTypeOf } from '../../schema/inspect.js'
-import type { Schema } from '../../schema/schema.js'
-import { visitSchemas } from '../../schema/walk.js'
+import { jsonTypeOf } from '../schema/inspect.js'
+import type { Schema } from '../schema/schema.js'
+import { visitSchemas } from '../schema/walk.js'
 import type { Alternative } from './alternative.js'
 import { pick, type Random, seededRandom } from './random.js'
 
