@@ -4,6 +4,7 @@ import { Customer } from '../schemas.js'
 
 /** `NewCustomer` is a marked copy of `Customer`, so this reaches the body of `POST /customers` too. */
 export class SplitCustomerName extends VersionChange {
+  title = 'Customers have a first and a last name'
   description = "A customer's `name` is split into `first_name` and `last_name`."
   instructions = [
     schema(Customer)

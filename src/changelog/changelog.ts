@@ -29,9 +29,11 @@ export interface ChangelogVersion {
 export interface ChangelogChange {
   /** The name of the change's class. */
   name: string
+  /** Its heading, if it has one. Backticks mark code, and the rest is plain text. */
+  title?: string
   /** Markdown. */
   description: string
-  /** Whether an entry is breaking, or a converter rewrites data in a way that no entry can tell. */
+  /** Whether an entry is breaking, or a converter or a side effect changes what no entry can tell. */
   breaking: boolean
   sideEffects: boolean
   entries: Entry[]
@@ -63,7 +65,7 @@ export function changelogOf(history: History, { now = new Date(), hidden = false
 }
 
 function describeChange(change: Change, history: History, hidden: boolean): ChangelogChange | undefined {
-  const { name, description, sideEffects } = change
+  const { name, title, description, sideEffects } = change
   const audience = new Audience(history, change)
   const visible = change.instructions.filter((instruction) => hidden || !audience.isInternal(instruction))
   const internal = visible.length === 0 && change.instructions.length > 0
@@ -74,8 +76,9 @@ function describeChange(change: Change, history: History, hidden: boolean): Chan
   const converts = instructions.some((each) => !(schemaKindOf(each) ?? endpointKindOf(each))?.describe)
   return {
     name,
+    title,
     description,
-    breaking: converts || entries.some((entry) => entry.breaking),
+    breaking: sideEffects || converts || entries.some((entry) => entry.breaking),
     sideEffects,
     entries,
     endpoints: [...new Map(endpoints.map((each) => [`${each.method} ${each.path}`, each])).values()],

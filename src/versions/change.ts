@@ -6,6 +6,7 @@ import type { Instruction } from './instruction.js'
  *
  * @example
  * class RenameLogin extends VersionChange {
+ *   title = 'Users have a username'
  *   description = '`login` is now `username`.'
  *   instructions = [schema(User).field('username').had({ name: 'login' })]
  * }
@@ -17,6 +18,8 @@ export abstract class VersionChange {
 
 // These are not members of the base class, where `noImplicitOverride` would make every change write `override`.
 export type VersionChangeClass = new () => VersionChange & {
+  /** Its heading in the changelog. Without one, the description leads. */
+  readonly title?: string
   /** From newer to older: each sees the result of those above it. */
   readonly instructions?: readonly Instruction[]
   /** Keeps the change out of the changelog. */

@@ -22,6 +22,7 @@ export interface Change {
   version: string
   /** Such as `RenameLogin (2025-06-01)`. */
   label: string
+  title: string | undefined
   description: string
   hidden: boolean
   sideEffects: boolean
@@ -132,6 +133,7 @@ export class Timeline {
         name: Class.name,
         version,
         label,
+        title: (typeof declared.title === 'string' && declared.title.trim()) || undefined,
         description: declared.description,
         hidden: declared.hidden === true,
         sideEffects: declared instanceof VersionChangeWithSideEffects,

@@ -200,7 +200,7 @@ describe('the upgrade guide', () => {
     const body = await get(app, '/changelog?since=2024-07-09')
     expect(body).toContain(`<title>Upgrade from ${V1} to ${V3}`)
     expect(sections(body)).toEqual([V2, V3])
-    expect(body).toContain('<dt>Breaking changes</dt><dd>1</dd>')
+    expect(body).toContain('<dt>Breaking changes</dt><dd>2</dd>')
     expect(body).toContain('<dt>Endpoints affected</dt><dd>3</dd>')
     expect(body).toContain(`X-API-VERSION: ${V3}`)
     expect(sections(await get(app, `/changelog?since=${V2}`))).toEqual([V3])

@@ -121,7 +121,7 @@ export const fieldHad: SchemaKind<Had> = {
       })
     }
     if (name !== undefined && name !== path.at(-1)) {
-      const message = `${code(name)} of ${subject} is now ${code(field)}.`
+      const message = `${code([...path.slice(0, -1), name].join('.'))} of ${subject} is now ${code(field)}.`
       lines.push({ kind: 'field.renamed', message, breaking: true, field, before: name, after: path.at(-1) })
     }
     if (schema !== undefined) {

@@ -69,9 +69,10 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
   },
 
   describe({ paths, fields }, subject) {
+    const parent = paths[0]?.slice(0, -1) ?? []
     const [before, after] = [Object.keys(fields), paths.map((path) => path.join('.'))]
     const list = (names: string[]): string => new Intl.ListFormat('en').format(names.map(code))
-    const message = `${list(before)} of ${subject} ${before.length === 1 ? 'is' : 'are'} now ${list(after)}.`
+    const message = `${list(before.map((name) => [...parent, name].join('.')))} of ${subject} ${before.length === 1 ? 'is' : 'are'} now ${list(after)}.`
     return [
       {
         kind: 'field.changed',
