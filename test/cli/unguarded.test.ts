@@ -75,6 +75,18 @@ describe('a lock in format 1 of an app with Zod schemas, a QUERY route and a con
     ])
   })
 
+  it('names a request that gains a refinement, which no contract shows', async () => {
+    const app = sampleProject('format-1-zod')
+    await app.run('lock')
+    app.edit('app.ts', 'tags: z.array(z.string()', 'tags: z.array(z.string().refine((tag) => tag !== "")')
+    const reason = expect.stringContaining('the refinements of its body')
+    expect((await app.json('check')).unguarded).toEqual([
+      { method: 'POST', path: '/notes', reason },
+      { method: 'QUERY', path: '/notes', reason },
+      { method: 'PUT', path: '/notes/:id', reason },
+    ])
+  })
+
   it('still guards the rest', async () => {
     const app = sampleProject('format-1-zod')
     app.edit('app.ts', '201: Note', '200: Note')
