@@ -1,6 +1,8 @@
 import { cached } from '../cached.js'
 import { conflictProblem, isJsonSchema, type Library } from '../schema/library.js'
 import { allMarkers, markedIn } from '../schema/markers.js'
+import { needsItsLibrary } from '../schema/standard/standard.js'
+import type { Fields } from '../versions/instruction.js'
 import type { Timeline } from '../versions/timeline.js'
 import { Agenda } from './agenda.js'
 import { ChangeApplier } from './apply-change.js'
@@ -15,10 +17,17 @@ import { unreadableProblems } from './unreadable.js'
 /** Applies every change once, from head down. */
 export function buildHistory(timeline: Timeline, library: Library, routes?: readonly Route[]): History {
   const history = new History(timeline, library, routes)
-  for (const route of routes ?? []) route.shapes.set(0, readRouteShape(route.input.schema ?? {}, history.shapes))
   const targets = timeline.changes.flatMap((change) => change.instructions.map(targetOf))
-  for (const schema of targets.flatMap((target) => (target && 'schemas' in target ? target.schemas : []))) {
-    if (isJsonSchema(schema)) library.read(schema)
+  const schemas = targets.flatMap((target) =>
+    target && 'schemas' in target ? target.schemas.filter(isJsonSchema) : [],
+  )
+  // An id goes to the first schema that has it, and JSON Schema has the first claim.
+  for (const isStandard of [false, true]) {
+    for (const route of routes ?? []) {
+      const { schema = {} } = route.input
+      if (usesLibrary(schema) === isStandard) route.shapes.set(0, readRouteShape(schema, history.shapes))
+    }
+    for (const schema of schemas) if (needsItsLibrary(schema) === isStandard) library.read(schema)
   }
   // A copy follows its source from head down, also one that only an older version has.
   for (const copy of markedIn(timeline.changes.map((change) => change.instructions))) library.idOf(copy)
@@ -29,7 +38,12 @@ export function buildHistory(timeline: Timeline, library: Library, routes?: read
   const agenda = new Agenda(timeline.changes, history.shapes, aimed)
   const following = new Following(history, agenda)
   for (const change of timeline.changes) new ChangeApplier(history, agenda, following, change, aimed).apply()
-  const conflicts = [...library.conflicts, ...[...library.ambiguous].filter((id) => aimsOf(history).has(id))]
+  const contested = [...[...library.ambiguous].map((id) => [id, id] as const), ...library.namesakes]
+  const conflicts = [...library.conflicts, ...contested.flatMap(([id, key]) => (aimsOf(history).has(key) ? id : []))]
   history.problems.push(...outOfReach(history), ...unreadableProblems(history), ...conflicts.map(conflictProblem))
   return history
+}
+
+function usesLibrary({ response, ...parts }: Fields): boolean {
+  return [...Object.values(parts), ...Object.values(response ?? {})].some(needsItsLibrary)
 }

@@ -55,7 +55,7 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
 }
 
 /** Whether a segment that stands before a parameter in both paths, as `posts` does in `/posts/:id`, changed places. */
-function isReordered(newerPath: string, olderPath: string): boolean {
+export function isReordered(newerPath: string, olderPath: string): boolean {
   const leads = (path: string): string[] => [...path.matchAll(/([^/]*)\/:/g)].map(([, lead]) => lead as string)
   const older = leads(olderPath)
   return leads(newerPath).some((lead, index) => lead !== older[index] && lead !== '' && older.includes(lead))

@@ -2,6 +2,7 @@ import { once } from '../cached.js'
 import type { Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { History } from './history.js'
+import { aimsOf } from './instructed.js'
 import { targetOf } from './kinds/index.js'
 import { keysOf } from './route.js'
 import { DIRECTIONS, type Direction } from './steps.js'
@@ -59,4 +60,13 @@ export class Usage {
 
 export function deadChangeWarning({ label }: Change): string {
   return `${label} reaches no route and no webhook, so it changes nothing for any client. ${LIST_IT}`
+}
+
+/** The changes that are aimed at a JSON Schema whose id a Zod schema has too, and may be meant for both. */
+export function missedNamesakes(history: History): { change: Change; reason: string; fix: string }[] {
+  return [...history.shapes.library.namesakes.keys()].flatMap((id) => {
+    const change = aimsOf(history).get(id)
+    const reason = `It is aimed at the JSON Schema ${id}, and does not reach the Zod schema with that id.`
+    return change ? { change, reason, fix: 'Give each an id of its own, and aim at both if both changed.' } : []
+  })
 }

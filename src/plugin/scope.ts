@@ -8,7 +8,7 @@ import { buildHistory } from '../history/build.js'
 import { mentionsOf } from '../history/owners.js'
 import { keysOf, Route, readRouteShape } from '../history/route.js'
 import { Shapes } from '../history/shapes.js'
-import { deadChangeWarning, Usage } from '../history/usage.js'
+import { deadChangeWarning, missedNamesakes, Usage } from '../history/usage.js'
 import { Migrations } from '../migration/migrations.js'
 import { isJsonSchema } from '../schema/library.js'
 import type { Schema } from '../schema/schema.js'
@@ -113,6 +113,8 @@ export class VersionedScope implements VersionedApi {
       reportProblems([...found, ...compilers.finish()])
       const usage = new Usage(migrations().history, () => this.otherIds())
       for (const change of timeline.changes) if (!usage.reachesAnything(change)) app.log.warn(deadChangeWarning(change))
+      for (const { change, reason, fix } of missedNamesakes(migrations().history))
+        app.log.warn(`${change.label}: ${reason} ${fix}`)
       if (options.warm) this.#warm()
     })
   }

@@ -41,6 +41,8 @@ export class Library {
   readonly conflicts = new Set<string>()
   /** The ids that two Zod schemas have. That matters only once something asks for one of them by it. */
   readonly ambiguous = new Set<string>()
+  /** For each `$id` of a JSON Schema that a Zod schema has too, the id that the latter goes by. */
+  readonly namesakes = new Map<string, string>()
   /** The ids of the sources of each marked copy. */
   readonly sources = new Map<string, readonly string[]>()
 
@@ -117,6 +119,12 @@ export class Library {
         copy.sources.map((source) => this.idOf(source) as string),
       )
     const first = this.#raw.get(id)
+    // Release 0.1.0 read no Zod, so its changes to a JSON Schema must not reach a Zod schema with the same id.
+    if (first && sourceOf(raw) && !sourceOf(first)) {
+      const other = this.#readApart(raw, id, base)
+      this.namesakes.set(id, other.$ref as string)
+      return other
+    }
     // A clone of the schema, without its markers, may have come first.
     if (first === undefined || (holdsMarkers(raw) && !holdsMarkers(first) && sameJson(raw, first))) {
       this.#raw.set(id, raw)
@@ -129,12 +137,17 @@ export class Library {
     if (!sourceOf(raw)) this.conflicts.add(id)
     else {
       // Zod lets two schemas have one id, and neither refers to the other by it.
-      const twin = `${ANONYMOUS}${identities++}#/definitions/${defaultName(id)}`
-      this.#seen.set(raw, { $ref: twin, [IN_PLACE]: true })
       this.ambiguous.add(id)
-      return this.#read({ ...raw, $id: twin }, base)
+      return this.#readApart(raw, id, base)
     }
     return { ...reference }
+  }
+
+  /** Reads a schema whose id is taken under another, with the same name. */
+  #readApart(raw: Schema, id: string, base: Base): Schema {
+    const other = `${ANONYMOUS}${identities++}#/definitions/${defaultName(id)}`
+    this.#seen.set(raw, { $ref: other, [IN_PLACE]: true })
+    return this.#read({ ...raw, $id: other }, base)
   }
 
   #normalise(raw: Schema, base: Base): Schema {

@@ -4,7 +4,7 @@ import { Usage } from '../history/usage.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
 import { findDead } from './findings/dead.js'
-import { obstacleOf } from './findings/unchecked.js'
+import { findNamesakes, obstacleOf } from './findings/unchecked.js'
 import { findUncompilable } from './findings/uncompilable.js'
 import { Carriers } from './proof/carriers.js'
 import { Findings } from './proof/findings.js'
@@ -113,6 +113,7 @@ async function verifyApi(
     await findUncompilable(messages, span, proof)
   }
   findDead(proof)
+  findNamesakes(proof)
 }
 
 /** Names a route to skip that the app does not have. */

@@ -6,7 +6,7 @@ import { didYouMean } from '../../suggest.js'
 import type { EndpointInstructions, Fields, PartTarget, RequestPart } from '../../versions/instruction.js'
 import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
 import { describeKeywords } from '../keywords.js'
-import { renameParameters } from '../parameters.js'
+import { isReordered, renameParameters } from '../parameters.js'
 import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, schemaFor } from '../route.js'
 import type { EndpointKind, RouteEditor } from '../route-editor.js'
 import { drop } from '../steps.js'
@@ -53,7 +53,9 @@ export const endpointHad: EndpointKind<Had> = {
       return older
     }
     // The old schema of the parameters has their old names, so it is compared with the renamed one.
-    if (changes.params && path !== endpoint.path) renameParameters(endpoint.path, path, editor)
+    // Zod's are not compared, so a converter can pair those whose order leaves that open.
+    const isPaired = needsItsLibrary(changes.params) && isReordered(endpoint.path, path)
+    if (changes.params && path !== endpoint.path && !isPaired) renameParameters(endpoint.path, path, editor)
     const request = { ...editor.shape.request }
     if (method === 'GET' || method === 'HEAD') request.body = undefined
     for (const part of REQUEST_PARTS) if (part in changes) request[part] = replace(part, request[part], changes[part])

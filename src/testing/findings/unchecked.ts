@@ -1,8 +1,10 @@
 import { targetOf } from '../../history/kinds/index.js'
 import { type RouteSchema, responseSchemaFor, schemaFor } from '../../history/route.js'
 import type { EndpointConverter } from '../../history/route-editor.js'
+import { missedNamesakes } from '../../history/usage.js'
 import { beyondJson } from '../../migration/beyond-json.js'
 import type { Proof } from '../proof/proof.js'
+import { oldestStage } from '../proof/spans.js'
 import type { Trip } from '../trips/trip.js'
 
 const FOREIGN = 'its schema is not JSON Schema'
@@ -17,7 +19,7 @@ export async function obstacleOf(
   const { subject, route, mediaType } = trip.served
   const { migration } = route
   const { shapes } = migration.route
-  const oldest = spans.findLast(({ older }) => trip.livesAt(older))?.older ?? 0
+  const oldest = oldestStage(trip, spans)
   const converted = trip.converted.filter((index) => index < oldest)
   const { statusCode } = subject
   const schemas: (RouteSchema | undefined)[] =
@@ -52,6 +54,11 @@ export async function obstacleOf(
     })
   }
   return reason
+}
+
+export function findNamesakes({ sender, findings }: Proof): void {
+  for (const { change, ...details } of missedNamesakes(sender.history))
+    findings.warn(findings.keyOf(details.reason), undefined, change.index, { kind: 'unchecked', ...details })
 }
 
 /** One that only edits headers, say, needs no schema of the body. */

@@ -9,7 +9,7 @@ import type { Payload, Trip } from '../trips/trip.js'
 import type { ValuePath } from '../values.js'
 import { readsWhole } from './focus.js'
 import type { Sender } from './sender.js'
-import { isWithin, type Span } from './spans.js'
+import { isWithin, oldestStage, type Span } from './spans.js'
 
 /** A message that clients really send or get, and how a trip's payload goes into it. */
 export interface Carrier {
@@ -94,8 +94,7 @@ export class Carriers {
 
   /** The messages that cross a stage, as their route answers there or in an older version. */
   #passing(stage: number, direction: Direction): Trip[] {
-    const oldest = (trip: Trip): number =>
-      cached(this.#oldest, trip, () => this.#spans.findLast(({ older }) => trip.livesAt(older))?.older ?? 0)
+    const oldest = (trip: Trip): number => cached(this.#oldest, trip, () => oldestStage(trip, this.#spans))
     return this.#trips.filter((trip) => trip.direction === direction && oldest(trip) >= stage)
   }
 

@@ -27,3 +27,8 @@ export function spansOf({ timeline, records }: History): Span[] {
 export function isWithin(index: number, { newer, older }: Pick<Span, 'newer' | 'older'>): boolean {
   return index >= newer && index < older
 }
+
+/** The stage of the oldest version that has a message. */
+export function oldestStage(trip: { livesAt(stage: number): boolean }, spans: readonly Span[]): number {
+  return spans.findLast(({ older }) => trip.livesAt(older))?.older ?? 0
+}
