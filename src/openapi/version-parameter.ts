@@ -33,9 +33,9 @@ export function versionMarker(
     schema: { type: 'string', title, enum: [version], default: version },
     ...MARK,
   }))
-  const accept = soleAccept(sources)
-  return (operation) => {
-    if (accept) return withMediaType(operation, acceptFor(accept, version))
+  const accept = sources.find(({ echo }) => echo) ?? soleAccept(sources)
+  return (given) => {
+    const operation = accept ? withMediaType(given, accept, version) : given
     if (ours.length === 0) return operation
     const { responses, ...rest } = operation
     const theirs = ((operation.parameters ?? []) as Node[]).filter(
@@ -46,10 +46,11 @@ export function versionMarker(
 }
 
 /** OpenAPI ignores a parameter called `Accept`: clients take that header from the media types of the responses. */
-function withMediaType(operation: Node, type: string): Node {
+function withMediaType(operation: Node, source: VersionSource, version: string): Node {
+  const type = acceptFor(source, version)
   const responses = mapValues(operation.responses as Record<string, Node>, (response, status) => {
     const json = isRecord(response.content) && response.content['application/json']
-    if (!status.startsWith('2') || !isRecord(json)) return response
+    if (!(source.echo || status.startsWith('2')) || !isRecord(json)) return response
     return { ...response, content: { [type]: { ...json, ...MARK }, ...(response.content as Node) } }
   })
   return { ...operation, responses }

@@ -20,7 +20,9 @@ import { apisOf, type VersionedApi, type VersionedRoute } from './api.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
 import { stopWhileConverting, validationHook } from './request/validation.js'
+import { vendorBodies } from './request/vendor-bodies.js'
 import { VersionHooks } from './request/version-hook.js'
+import { withContentType } from './response/content-type.js'
 import { versionHeaders } from './response/headers.js'
 import { skipMigration } from './response/outgoing.js'
 import { watchOwnSerializers } from './response/own-serializer.js'
@@ -33,6 +35,7 @@ import { RouteRegistry } from './routing/registry.js'
 import { STATE, stateOf } from './routing/request-state.js'
 import { VersionRouter } from './routing/router.js'
 import { startUpProblems } from './start-up-problems.js'
+import { acceptedTypeFor } from './version/echo.js'
 import { Negotiation, type Served } from './version/negotiation.js'
 
 /** One registration of the plugin: the routes of its scope, and their history. */
@@ -57,16 +60,18 @@ export class VersionedScope implements VersionedApi {
     const isExcluded = exclusionOf(options, app.prefix)
     const notFound = new Handler(new Route({ method: '', path: '' }), {}, migrations)
     const destinations = new Destinations({ negotiation, router, notFound, isExcluded })
-    const responder = createResponder(destinations, versionHeaders(negotiation))
+    const setHeaders = withContentType(versionHeaders(negotiation), acceptedTypeFor(negotiation))
+    const responder = createResponder(destinations, setHeaders)
     const compilers = new RouteCompilers()
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
+    const readVendorBody = vendorBodies(app, negotiation.sources)
     const finish = routeSetup({
       timeline,
       late: negotiation.late,
       ambient,
       responder,
       compilers,
-      versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient }),
+      versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient, readVendorBody }),
       validationHook: validationHook(options.maxDepth ?? 256, ambient),
     })
     const registry = new RouteRegistry({ app, timeline, negotiation, router, isExcluded, migrations, finish })

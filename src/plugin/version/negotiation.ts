@@ -9,7 +9,7 @@ import { cleanVersion, resolveVersion } from '../../versions/resolve.js'
 import { hasPassed } from '../../versions/retirement.js'
 import { MAX_VERSION_LENGTH, type Timeline } from '../../versions/timeline.js'
 import type { Version } from '../../versions/version.js'
-import { acceptedVersions } from './accept.js'
+import { acceptedVersions, MAX_WISHES } from './accept.js'
 import { type Notice, noticeOf } from './notice.js'
 import type { NegotiationOptions, VersionPin } from './options.js'
 import type { VersionedRequestEvent } from './request-event.js'
@@ -188,17 +188,20 @@ export class Negotiation {
     }
   }
 
+  /** The version that serves a text from `Accept`, unless it would be refused. */
+  accepted(text: string): Served | undefined {
+    try {
+      const served = this.resolve(text, 'accept')
+      return this.isOver(served.notice) ? undefined : served
+    } catch {
+      return undefined
+    }
+  }
+
   /** The first of a client's wishes that can be served; else its first, to be refused. */
   #bestOf(wishes: readonly string[]): string | undefined {
     if (wishes.length < 2) return wishes[0]
-    const servable = (text: string): boolean => {
-      try {
-        return !this.isOver(this.resolve(text, 'accept').notice)
-      } catch {
-        return false
-      }
-    }
-    return wishes.slice(0, 32).find(servable) ?? wishes[0]
+    return wishes.slice(0, MAX_WISHES).find((text) => this.accepted(text)) ?? wishes[0]
   }
 
   #advice(): string {

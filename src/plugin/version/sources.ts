@@ -11,6 +11,15 @@ export interface VersionSource extends SourceOptions {
   readonly kind: 'header' | 'query' | 'path' | 'accept'
   /** The header, the query or path parameter, or the vendor. */
   readonly name: string
+  /** Whether JSON responses have the media type that was accepted. */
+  readonly echo?: boolean
+}
+
+export interface AcceptOptions extends SourceOptions {
+  /** The `acme` of `application/vnd.acme.v3+json`. Request bodies of such a type are read as JSON. */
+  vendor?: string
+  /** Answers with the accepted media type in the place of `application/json`. */
+  echo?: boolean
 }
 
 /** Reads the version from anywhere else. It runs after the `onRequest` hooks. */
@@ -53,8 +62,8 @@ export function fromPath(param = 'version', options: SourceOptions = {}): Versio
  * Reads the version from `Accept`: `application/vnd.acme.v3+json`, or `;version=` on any type.
  *
  * @example
- * from: fromAccept({ vendor: 'acme' })
+ * from: fromAccept({ vendor: 'acme', echo: true })
  */
-export function fromAccept({ vendor = '', ...options }: SourceOptions & { vendor?: string } = {}): VersionSource {
+export function fromAccept({ vendor = '', ...options }: AcceptOptions = {}): VersionSource {
   return { ...options, kind: 'accept', name: vendor }
 }
