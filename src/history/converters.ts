@@ -1,7 +1,7 @@
 import { isPromise } from '../realm.js'
 import { fieldNames, typesOf } from '../schema/inspect.js'
 import { isRecord, own } from '../schema/schema.js'
-import type { Converter, ConverterContext } from '../versions/instruction.js'
+import type { Converter, ConverterContext, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { Mistake, type Side } from './editor.js'
 import { hiddenFields } from './lineage.js'
@@ -28,6 +28,24 @@ export function wrapping(original: Converter, wrapper: Converter): Converter {
 /** The function that an instruction holds, for the one that runs. */
 export function declaredAs(convert: Converter): Converter {
   return originals.get(convert) ?? convert
+}
+
+/** What TypeScript and esbuild make of an `async` function for an older target. */
+const LOWERED = /^(?:function[^(]*)?(?:\([^()]*\)|[\w$]+)\s*(?:=>|\{\s*return)\s*(?:[\w$]+\.)?(?:__awaiter|__async)\(/
+
+/** Whether a converter is declared `async`. A plain function that returns a promise shows it only by running. */
+export function isLookUp(convert: unknown): boolean {
+  if (typeof convert !== 'function') return false
+  const declared = declaredAs(convert as Converter)
+  return (
+    Reflect.get(declared, Symbol.toStringTag) === 'AsyncFunction' ||
+    LOWERED.test(Function.prototype.toString.call(declared))
+  )
+}
+
+/** Whether any function of an instruction is declared `async`. */
+export function hasLookUp(instruction: Instruction): boolean {
+  return Object.values(instruction).some(isLookUp)
 }
 
 export function callConverter(convert: Converter, value: unknown, context: WatchedContext): unknown {
