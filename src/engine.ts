@@ -2,6 +2,7 @@ import { cached } from './cached.js'
 import { reportProblems, SetupError } from './errors.js'
 import { buildHistory } from './history/build.js'
 import type { History } from './history/history.js'
+import { markerProblems } from './history/marked/problems.js'
 import { unreadableIn } from './history/unreadable.js'
 import { Documents } from './migration/documents.js'
 import { Migrations } from './migration/migrations.js'
@@ -108,7 +109,7 @@ export class Engine {
       ),
     )
     if (sourceOf(node)) reportProblems(unreadableIn(node, this.history))
-    reportProblems(copies.problems(reached))
+    reportProblems([...copies.problems(reached), ...markerProblems(this.history, reached)])
     return node
   }
 }

@@ -12,6 +12,7 @@ import { Mistake, quote } from './editor.js'
 import type { History } from './history.js'
 import { instructingChange } from './instructed.js'
 import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
+import type { Respelling } from './marked/respelling.js'
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
 import { ownersOf } from './owners.js'
 import type { ChangeRecord } from './records.js'
@@ -28,6 +29,7 @@ export class ChangeApplier {
   readonly #history: History
   readonly #agenda: Agenda
   readonly #following: Following
+  readonly #respelling: Respelling
   readonly #change: Change
   readonly #stage: number
   readonly #aimed: ReadonlyMap<object, Route[]>
@@ -40,12 +42,14 @@ export class ChangeApplier {
     history: History,
     agenda: Agenda,
     following: Following,
+    respelling: Respelling,
     change: Change,
     aimed: ReadonlyMap<object, Route[]>,
   ) {
     this.#history = history
     this.#agenda = agenda
     this.#following = following
+    this.#respelling = respelling
     this.#change = change
     this.#stage = change.index + 1
     this.#aimed = aimed
@@ -62,8 +66,10 @@ export class ChangeApplier {
       if (!target) this.#onEndpoint(task.instruction)
       else if ('schemas' in target) this.#onNamed(task, target.schemas)
       else for (const route of this.#aimed.get(task.instruction) ?? []) this.#onPart(task, target, route)
+      this.#respelling.afterInstruction(this.#record, this.#rounds)
     }
     for (const action of this.#last) action()
+    this.#respelling.afterChange(this.#record, this.#rounds)
     const paths = pathOverlaps(this.#record, this.#moves, shapes)
     const swaps = swapOverlaps(this.#record, this.#rounds.applied, this.#moves)
     this.#record.rounds = this.#rounds.finish(paths.length + swaps.length > 0)

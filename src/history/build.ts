@@ -10,6 +10,7 @@ import { Following } from './copies/following.js'
 import { History } from './history.js'
 import { aimsOf } from './instructed.js'
 import { targetOf } from './kinds/index.js'
+import { Respelling } from './marked/respelling.js'
 import { outOfReach } from './out-of-reach.js'
 import { type Route, readRouteShape } from './route.js'
 import { unreadableProblems } from './unreadable.js'
@@ -37,7 +38,9 @@ export function buildHistory(timeline: Timeline, library: Library, routes?: read
   for (const route of routes ?? []) for (const each of route.instructions) cached(aimed, each, () => []).push(route)
   const agenda = new Agenda(timeline.changes, history.shapes, aimed)
   const following = new Following(history, agenda)
-  for (const change of timeline.changes) new ChangeApplier(history, agenda, following, change, aimed).apply()
+  const respelling = new Respelling(history)
+  for (const change of timeline.changes)
+    new ChangeApplier(history, agenda, following, respelling, change, aimed).apply()
   const contested = [...[...library.ambiguous].map((id) => [id, id] as const), ...library.namesakes]
   const conflicts = [...library.conflicts, ...contested.flatMap(([id, key]) => (aimsOf(history).has(key) ? id : []))]
   history.problems.push(...outOfReach(history), ...unreadableProblems(history), ...conflicts.map(conflictProblem))

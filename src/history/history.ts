@@ -1,5 +1,6 @@
 import { cached } from '../cached.js'
 import type { Library } from '../schema/library.js'
+import type { MarkedValue } from '../schema/marked-value.js'
 import type { Schema } from '../schema/schema.js'
 import { refsOf } from '../schema/walk.js'
 import type { Instruction } from '../versions/instruction.js'
@@ -27,6 +28,8 @@ export class History {
   readonly omissions: Omission[] = []
   readonly fragments: Fragments
   readonly copies: Copies
+  /** The marked values, by the ids of their schemas. */
+  readonly marked = new Map<string, MarkedValue>()
   /** The ids that the schemas in instructions refer to, by the label of the instruction's subject. */
   readonly references = new Map<string, Set<string>>()
   readonly findings: Findings = new Map()
@@ -58,10 +61,29 @@ export class History {
       .filter(({ from, to }) => from < to)
   }
 
+  /** The rounds between two stages that can matter to values of these schemas, in the order in which data meets them. */
+  roundsReaching(keys: Iterable<string>, from: number, to: number): Round[] {
+    const reached = this.shapes.reach(keys)
+    const rounds = this.changesReaching(reached)
+      .flatMap((index) => this.roundsOf(index, Math.min(from, to), Math.max(from, to)))
+      .filter(({ aims }) => [...aims].some((key) => reached.has(key)))
+    return from < to ? rounds : rounds.reverse()
+  }
+
   /** The indexes of the changes that can matter to values of these schemas, in order. */
   changesReaching(keys: Iterable<string>): number[] {
     const indexes = [...this.shapes.reach(keys)].flatMap((key) => [...(this.touches.get(key) ?? [])])
     return [...new Set(indexes)].sort((a, b) => a - b)
+  }
+
+  /** Some schemas, what they lead to, and the schemas that the marked values in them speak of. */
+  reachThroughMarkers(keys: Iterable<string>): Set<string> {
+    const reached = this.shapes.reach(keys)
+    for (const key of this.marked.size > 0 ? reached : []) {
+      const target = this.marked.get(key)?.target
+      if (target !== undefined && !reached.has(target)) for (const id of this.shapes.reach([target])) reached.add(id)
+    }
+    return reached
   }
 
   /** Those of some changes that lie between two stages. */

@@ -40,7 +40,11 @@ export function instructingChange(
   at?: { route: Route; part: PartTarget['part'] },
 ): Change | undefined {
   const aims = aimsOf(history)
-  for (const id of history.shapes.reach([key])) if (aims.has(id)) return aims.get(id)
+  for (const id of history.shapes.reach([key])) {
+    const [respelledBy] = (history.marked.has(id) && history.touches.get(id)) || []
+    if (aims.has(id) || respelledBy !== undefined)
+      return aims.get(id) ?? history.timeline.changes[respelledBy as number]
+  }
   const onPart = [...(at?.route.instructions ?? [])].find((each) => (targetOf(each) as PartTarget)?.part === at?.part)
   return onPart && history.timeline.changes.find(({ instructions }) => instructions.includes(onPart))
 }

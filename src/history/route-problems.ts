@@ -8,6 +8,7 @@ import { repeatsOnRoutes } from './copies/refusals.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
+import { markerProblems } from './marked/problems.js'
 import { unmetNeeds } from './needs.js'
 import { comparablePath, parameterNames } from './paths.js'
 import { keysOf, type Route } from './route.js'
@@ -45,6 +46,7 @@ export function routeProblems(history: History, explain: Explain): string[] {
     ...unmatched,
     ...neverRestored,
     ...history.copies.problems(),
+    ...markerProblems(history),
     ...repeatsOnRoutes(history),
     ...unmetNeeds(history),
     ...alikeBranches(history),

@@ -1,6 +1,7 @@
 import { once } from '../cached.js'
 import { branchPicker } from '../schema/branch.js'
 import { branchesOf, conjuncts } from '../schema/inspect.js'
+import type { MarkedValue } from '../schema/marked-value.js'
 import { IDENTITY, type Lookup, type Schema } from '../schema/schema.js'
 import type { Converter, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
@@ -38,13 +39,22 @@ export interface Written {
   isDefault?: boolean
 }
 
+/** The schemas that describe the values of each branch of a choice. */
+export interface Among {
+  schemas: readonly (readonly Schema[])[]
+  lookup: Lookup
+}
+
+/** Where a value stands, if that limits what it can become: an item may become several, a required field cannot go. */
+export type Place = 'item' | 'required'
+
 type Operation =
   | { op: 'at'; key: string; steps: Step[] }
-  | { op: 'items'; tuple: Step[][]; rest: Step[]; unique: boolean }
+  | { op: 'items'; tuple: Step[][]; rest: Step[]; unique: boolean; spreads?: boolean }
   /** The entries that `named` does not list: by the first pattern that matches, else `rest`. */
   | { op: 'entries'; named: string[]; patterns: string[]; matched: Step[][]; rest: Step[] }
   /** Choices with the same `union` in a row share one decision. */
-  | { op: 'choose'; union: string; picker: () => (value: unknown) => number; branches: Step[][] }
+  | { op: 'choose'; union: string; picker: () => (value: unknown) => number; branches: Step[][]; among: Among }
   | { op: 'move'; from: Path; to: Path }
   | { op: 'drop'; keys: string[]; kept?: Kept }
   /** Gives an absent field a constant, or the result of a function of the object. */
@@ -66,6 +76,8 @@ type Operation =
       fields: string[]
       change: Change
     }
+  /** Spells a marked value as another stage does. Several in a row become one. */
+  | { op: 'respell'; value: MarkedValue; from: number; to: number; change: Change; place?: Place }
   /** Has no effect. It names the fields that the object declares, so that they are read by name, getters too. */
   | { op: 'fields'; names: string[] }
   /** Built on first use, since schemas can be cyclic. */
@@ -98,7 +110,8 @@ export function entries(named: string[], patterns: string[], matched: Step[][], 
 export function choose(union: Schema, lookup: Lookup, branches: Step[][]): Step[] {
   if (branches.flat().length === 0) return []
   const picker = once(() => branchPicker(branchesOf(union), lookup))
-  return [{ op: 'choose', union: unionKey(union, lookup), picker, branches }]
+  const among = { schemas: branchesOf(union).map((branch) => [branch]), lookup }
+  return [{ op: 'choose', union: unionKey(union, lookup), picker, branches, among }]
 }
 
 /** Equal for two nodes that are the same union in different versions. */

@@ -18,12 +18,14 @@ export class Usage {
 
   /** `otherIds` name the schemas that are used outside routes, in a direction that is not known. */
   constructor(history: History, otherIds: () => string[]) {
-    const { shapes, routes = [] } = history
+    const { routes = [] } = history
     const reach = (side: 'request' | 'response') => (): Set<string> =>
-      shapes.reach(routes.flatMap((route) => route.shapes.values.flatMap((shape) => keysOf(shape[side]))))
+      history.reachThroughMarkers(
+        routes.flatMap((route) => route.shapes.values.flatMap((shape) => keysOf(shape[side]))),
+      )
     this.#history = history
     this.#inRoutes = { up: once(reach('request')), down: once(reach('response')) }
-    this.#elsewhere = once(() => shapes.reach(otherIds()))
+    this.#elsewhere = once(() => history.reachThroughMarkers(otherIds()))
   }
 
   /** The ids of the schemas that an instruction is aimed at, and of the marked copies that follow it. */

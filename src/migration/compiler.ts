@@ -18,9 +18,11 @@ export class Compiler {
   readonly #newer: number
   readonly #older: number
   readonly #filling: Tools['filling']
+  readonly #respeller: (step: StepOf<'respell'>) => Move
   readonly #units = new Map<string, Unit>()
 
-  constructor(from: number, to: number, filling: Tools['filling']) {
+  constructor(from: number, to: number, filling: Tools['filling'], respeller: (step: StepOf<'respell'>) => Move) {
+    this.#respeller = respeller
     this.#filling = filling
     this.#newer = Math.min(from, to)
     this.#older = Math.max(from, to)
@@ -79,7 +81,10 @@ export class Compiler {
       else if (first.op === 'entries') writeEntries(run as StepOf<'entries'>[], last, tools)
       else if (first.op === 'choose') writeChoice(run as StepOf<'choose'>[], last, tools)
       else if (first.op === 'replace') tools.code.line(`v = ${replaced(run as StepOf<'replace'>[], 'v', tools.code)};`)
-      else if (first.op === 'call') writeCall(first, tools.code)
+      else if (first.op === 'respell') {
+        const respell = this.#respeller({ ...(run.at(-1) as StepOf<'respell'>), from: first.from })
+        tools.code.line(`if (v !== undefined) v = ${tools.code.bind(respell)}(v, context);`)
+      } else if (first.op === 'call') writeCall(first, tools.code)
       else writeObject(run, last, before, after, tools)
     }
     return tools.code.finish()
@@ -90,6 +95,7 @@ export class Compiler {
 function runsOf(steps: readonly Step[]): Step[][] {
   const kindOf = (step: Step): string => {
     if (actsOnObject(step)) return 'object'
+    if (step.op === 'respell') return `respell ${step.value.id}`
     if (step.op === 'choose') return `choose ${step.union}`
     return step.op === 'entries' ? JSON.stringify([step.named, step.patterns]) : step.op
   }
@@ -158,6 +164,8 @@ function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code
     code.line(`: i === ${index} ? ${apply(own, 'item')}`)
   }
   code.line(`: ${apply(rest, 'item', itemFilter(filter))};`)
+  if (steps.some((step) => step.spreads))
+    code.line("if (typeof item === 'string' && Array.isArray(moved)) for (const each of moved) v[count++] = each; else")
   code.line(`if (moved !== undefined || item === undefined || i < ${length}) v[count++] = moved; }`)
   code.line('if (count < v.length) v.length = count;')
   code.line(steps.some((step) => step.unique) ? 'v = [...new Set(v)]; }' : '}')

@@ -1,9 +1,11 @@
 import { cached } from '../cached.js'
 import type { History } from '../history/history.js'
 import { mentionsOf, ownersOf } from '../history/owners.js'
-import type { ChangeRecord, Check, Round } from '../history/records.js'
+import type { Check, Round } from '../history/records.js'
 import { fitsBetter } from '../history/rounds.js'
 import { type Direction, drop, identityOf, type Step, type Written } from '../history/steps.js'
+import { roundPass } from '../history/walk/round-pass.js'
+import { type Pass, Walker } from '../history/walk/walker.js'
 import type { View } from '../schema/emit.js'
 import { defaultOf, fieldNames, isContainer } from '../schema/inspect.js'
 import { openingsOf } from '../schema/openings.js'
@@ -11,9 +13,8 @@ import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { Compiler } from './compiler.js'
-import { stepsFor } from './entries.js'
+import { respeller } from './marked/respeller.js'
 import { withMigratedSamples } from './samples.js'
-import { type Pass, Walker } from './walker.js'
 
 /** The steps and compilers for one history, each made on first use. */
 export class Migrations {
@@ -30,7 +31,13 @@ export class Migrations {
     return cached(
       this.#compilers,
       `${from} ${to}`,
-      () => new Compiler(from, to, (value, written) => this.#filling(value, written)),
+      () =>
+        new Compiler(
+          from,
+          to,
+          (value, written) => this.#filling(value, written),
+          (step) => respeller(step, { from, to }, this),
+        ),
     )
   }
 
@@ -46,20 +53,15 @@ export class Migrations {
 
   /** All the steps for a value of `node` between two versions. */
   between(node: Schema, from: number, to: number): Step[] {
-    return [...this.start(node, from), ...this.#through(node, from, to)]
+    return [...this.start(node, from), ...this.through(node, from, to)]
   }
 
   /** What the instructions between any two stages do to the named schemas in `node`. */
-  #through(node: Schema, from: number, to: number): Step[] {
-    const { history } = this
-    const reached = history.shapes.reach(mentionsOf(node))
-    const rounds = history
-      .changesReaching(mentionsOf(node))
-      .flatMap((index) => history.roundsOf(index, Math.min(from, to), Math.max(from, to)))
-      .filter(({ aims }) => [...aims].some((key) => reached.has(key)))
-    return from < to
-      ? rounds.flatMap((round) => this.across(node, round, 'down'))
-      : rounds.toReversed().flatMap((round) => this.across(node, round, 'up'))
+  through(node: Schema, from: number, to: number): Step[] {
+    const direction = from < to ? 'down' : 'up'
+    return this.history
+      .roundsReaching(mentionsOf(node), from, to)
+      .flatMap((round) => this.across(node, round, direction))
   }
 
   /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */
@@ -69,7 +71,7 @@ export class Migrations {
     // A value is written for the side of its instruction that it arrives on.
     const from = direction === 'down' ? position.stage : isDefault ? to : position.before
     const given = isDefault ? this.#defaultAt(schema, from) : value
-    const move = this.compiler(from, to).compile(this.#through(schema, from, to))
+    const move = this.compiler(from, to).compile(this.through(schema, from, to))
     if (!move) return given
     const arrived = (made: unknown, context: ConverterContext): unknown =>
       made === undefined || fitsBetter(made, schema, shapes.lookupAt(to), shapes.lookupAt(from))
@@ -119,11 +121,8 @@ export class Migrations {
   /** What one round does to the named schemas in `node`, which is in the shape that the data starts from. */
   across(node: Schema, round: Round, direction: Direction): Step[] {
     const { from, to } = round
-    const record = this.history.records[Math.floor(from)] as ChangeRecord
-    return this.#walk(`${direction} ${from} ${to}`, node, direction === 'down' ? from : to, () => ({
-      reaches: (each) => mentionsOf(each).size > 0,
-      last: (nodes, around) => stepsFor(record, round, direction, nodes, around),
-    }))
+    const make = (): Walker => new Walker(roundPass(this.history, round, direction))
+    return cached(this.#walkers, `${direction} ${from} ${to}`, make).steps([node])
   }
 
   /** Gives each absent field its default. With `shared`, not one that is each version's own to give. */

@@ -37,6 +37,6 @@ export function lostMarkers(added: readonly Schema[], library: Library): string[
     .filter((schema) => [...objectsIn(schema)].some(looksMarked))
     .map(
       ({ $id }) =>
-        `${$id} was added before this package was imported, so addSchema has dropped the marker of derivedFrom in it. List it in the bundle's schemas too, or import the package before the app is made.`,
+        `${$id} was added before this package was imported, so addSchema has dropped the marker in it. List it in the bundle's schemas too, or import the package before the app is made.`,
     )
 }

@@ -2,7 +2,8 @@ import { cached } from '../cached.js'
 import { SetupError } from '../errors.js'
 import { copyOf, isUnnamedCopy } from './derived.js'
 import { foldExclusiveBounds } from './dialects/exclusive-bounds.js'
-import { holdsMarkers, unmarked } from './markers.js'
+import { hoistedValue, MarkedValues } from './marked-value.js'
+import { holdsMarkers, markerOf, unmarked } from './markers.js'
 import { LENIENT_NULL, overridesRule, withNull } from './nullable.js'
 import { absoluteId, type Base, definitionName, definitionsOf, locate, splitReference } from './references/pointer.js'
 import { ANNOTATIONS, IDENTITY, IN_PLACE, isRecord, type Schema, sameJson, without } from './schema.js'
@@ -45,6 +46,7 @@ export class Library {
   readonly namesakes = new Map<string, string>()
   /** The ids of the sources of each marked copy. */
   readonly sources = new Map<string, readonly string[]>()
+  readonly marked = new MarkedValues()
 
   get size(): number {
     return this.#raw.size + this.sources.size
@@ -65,7 +67,7 @@ export class Library {
 
   /** Whether a named schema was read with markers in it. */
   hasMarkers(id: string): boolean {
-    return holdsMarkers(this.#raw.get(id) ?? {})
+    return holdsMarkers(this.#raw.get(id) ?? {}) || this.marked.isWrittenMarked(id)
   }
 
   /** The schema that an id is only another name for, as it is for the document that TypeBox's `Cyclic` makes. */
@@ -88,6 +90,7 @@ export class Library {
   adopt(other: Library): void {
     for (const [id, raw] of other.#raw) if (!this.#raw.has(id)) this.#raw.set(id, raw)
     for (const [id, sources] of other.sources) if (!this.sources.has(id)) this.sources.set(id, sources)
+    this.marked.adopt(other.marked)
     for (const [id, schema] of other.#schemas) if (!this.#schemas.has(id)) this.#schemas.set(id, schema)
   }
 
@@ -100,12 +103,15 @@ export class Library {
   idOf(schema: object | string): string | undefined {
     if (typeof schema === 'string') return schema.replace(/#$/, '')
     const raw = jsonSchemaOf(schema) ?? {}
-    return raw.$id === undefined && raw.$ref === undefined && !copyOf(raw) ? undefined : this.read(raw).$ref
+    if (raw.$id === undefined && raw.$ref === undefined && !copyOf(raw) && !hoistedValue(raw)) return undefined
+    const id = this.read(raw).$ref as string
+    return raw.$id !== undefined && !isUnnamedCopy(String(raw.$id)) && hoistedValue(raw) ? this.get(id)?.$ref : id
   }
 
   #read(input: Schema, base: Base): Schema {
-    const copy = copyOf(plain(input))
-    const raw = copy?.schema ?? plain(input)
+    const written = plain(input)
+    const copy = copyOf(written)
+    const raw = copy?.schema ?? hoistedValue(written) ?? written
     if (typeof raw.$id !== 'string') return this.#normalise(raw, base)
     const known = this.#seen.get(raw)
     if (known) return { ...known }
@@ -118,6 +124,11 @@ export class Library {
         id,
         copy.sources.map((source) => this.idOf(source) as string),
       )
+    const meaning = markerOf(written)?.meaning
+    if (meaning) {
+      const named = raw === written || written.$id === undefined ? undefined : this.#target(String(written.$id), base)
+      this.marked.add({ id, meaning, target: meaning.of && this.idOf(meaning.of) }, named)
+    } else this.marked.noteNamed(id, raw)
     const first = this.#raw.get(id)
     // Release 0.1.0 read no Zod, so its changes to a JSON Schema must not reach a Zod schema with the same id.
     if (first && sourceOf(raw) && !sourceOf(first)) {

@@ -11,6 +11,15 @@ import { childrenOf } from './walk.js'
 export interface Marks {
   /** Each is a schema as its user wrote it, or an `$id`. */
   derivedFrom?: readonly (object | string)[]
+  meaning?: Meaning
+}
+
+/** What the values of a schema stand for, where versions spell that differently. A kind may add options of its own. */
+export interface Meaning {
+  /** The name of the marker's function. */
+  readonly kind: string
+  /** The schema that the values speak of, or its `$id`. */
+  readonly of?: object | string
 }
 
 interface Said extends Marks {
@@ -64,9 +73,9 @@ function attach<Written extends object>(schema: Written, said: Said): Written {
   return Object.assign(schema, { [MARKER]: () => marker })
 }
 
-function anotherOf(schema: StandardSchema, { serial }: Said): object {
-  // Zod knows a named schema by its instance, and a clone would lose the name.
-  if (isZod(schema)) return nameOf(schema) === undefined ? schema.clone() : schema
+function anotherOf(schema: StandardSchema, { serial, meaning }: Said): object {
+  // Zod knows a named schema by its instance, and a clone would lose the name. A meaning is of one use alone.
+  if (isZod(schema)) return meaning || nameOf(schema) === undefined ? schema.clone() : schema
   const { configure } = schema as { configure?: (metadata: object, selector: string) => object }
   return configure ? configure.call(schema, { [SERIAL]: serial }, 'self') : withMarker(schema, { serial })
 }

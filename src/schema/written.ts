@@ -49,7 +49,8 @@ export function namesIn(written: unknown, shared: readonly unknown[]): Set<strin
       for (const schema of shared)
         if (String((schema as Schema).$id).includes(text.replace(/#.*/, '') || '#')) values.add(schema)
     }
-    const sources = markerOf(node)?.derivedFrom?.map(($ref) => (typeof $ref === 'string' ? { $ref } : $ref)) ?? []
+    const { derivedFrom = [], meaning } = markerOf(node) ?? {}
+    const sources = [...derivedFrom, meaning?.of].map(($ref) => (typeof $ref === 'string' ? { $ref } : $ref))
     for (const inner of [...Object.values(node), ...sources]) values.add(inner)
   }
   return names

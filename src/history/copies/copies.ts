@@ -68,15 +68,16 @@ export class Copies {
   /** For messages, such as `the copy of User in the body of PATCH /users/:id`. */
   nameOf(id: string, write: (name: string) => string = String): string {
     if (!isUnnamedCopy(id)) return write(id)
-    const source = write(defaultName(this.sourcesOf(id)[0] ?? ''))
+    const [source] = this.sourcesOf(id)
+    const what = source === undefined ? 'marked value' : `copy of ${write(defaultName(source))}`
     const place = this.places().find((each) => each.id === id)
-    if (!place) return `a copy of ${source}`
+    if (!place) return `a ${what}`
     const { host, path } = place
     const where =
       'schema' in host
         ? write(host.schema)
         : `the ${`${host.status ?? ''} ${host.part}`.trim()} of ${write(host.route.labelAt(0))}`
-    return `the copy of ${source} in ${path.length === 0 ? '' : `${write(path.join('.'))} of `}${where}`
+    return `the ${what} in ${path.length === 0 ? '' : `${write(path.join('.'))} of `}${where}`
   }
 
   /** What is wrong with the markers of some schemas, and with those of their sources. */
@@ -105,7 +106,7 @@ export class Copies {
   }
 
   #findPlaces(): CopyPlace[] {
-    if (this.ids().length === 0) return []
+    if (!this.#shapes.library.keys().some(isUnnamedCopy)) return []
     const lookup = this.#shapes.lookupAt(0)
     const search = (node: Schema, host: Host, path: Path, around: readonly string[] = []): CopyPlace[] => {
       const id = referenceOf(node)

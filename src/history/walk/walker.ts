@@ -1,12 +1,12 @@
-import { cached, once } from '../cached.js'
-import { hiddenIn } from '../history/lineage.js'
-import { at, choose, entries, items, later, type Step } from '../history/steps.js'
-import { outcomePicker } from '../schema/branch.js'
-import { conditionsOf } from '../schema/composition.js'
-import { branchesOf, conjuncts, itemsOf, othersOf } from '../schema/inspect.js'
-import { type Lookup, own, type Schema } from '../schema/schema.js'
-import { serial } from '../schema/serial.js'
-import { bareReference } from '../schema/walk.js'
+import { cached, once } from '../../cached.js'
+import { outcomePicker } from '../../schema/branch.js'
+import { type Condition, conditionsOf } from '../../schema/composition.js'
+import { branchesOf, conjuncts, itemsOf, othersOf } from '../../schema/inspect.js'
+import { type Lookup, own, type Schema } from '../../schema/schema.js'
+import { serial } from '../../schema/serial.js'
+import { bareReference } from '../../schema/walk.js'
+import { hiddenIn } from '../lineage.js'
+import { at, choose, entries, items, later, type Place, type Step } from '../steps.js'
 
 /** One trip through a value, such as one change in one direction. */
 export interface Pass {
@@ -18,7 +18,12 @@ export interface Pass {
   first?(nodes: readonly Schema[], around: readonly Schema[]): Step[]
   /** The steps for a value after its inner values. */
   last?(nodes: readonly Schema[], around: readonly Schema[]): Step[]
+  /** Whether the steps for a value of a schema need to know its place. */
+  isPlaced?(schema: Schema): boolean
 }
+
+/** The schema that a node has for one of its inner values. */
+type Part = (node: Schema) => Schema | undefined
 
 const bareUnions = new WeakMap<Schema, Schema>()
 
@@ -47,35 +52,41 @@ export class Walker {
     )
     const outer = [...around, ...nodes]
     const names = [...new Set(nodes.flatMap((node) => Object.keys(node.properties ?? {})))]
-    const inner = (part: (node: Schema) => Schema | undefined): Step[] =>
-      this.steps(
-        nodes.map(part),
-        around.flatMap<Schema>((node) => part(node) ?? []),
-      )
+    const partsIn = (list: readonly Schema[], part: Part): Schema[] => list.flatMap<Schema>((node) => part(node) ?? [])
+    const isPlaced = (part: Part): boolean =>
+      this.#pass.isPlaced !== undefined && partsIn(nodes, part).some(this.#pass.isPlaced)
+    const inner = (part: Part, place?: Place): Step[] => {
+      const steps = this.steps(nodes.map(part), partsIn(around, part))
+      return place && steps.length > 0 && isPlaced(part) ? placed(steps, place) : steps
+    }
+    const item: Part = (node) => itemsOf(node).rest
     const length = Math.max(0, ...nodes.map((node) => itemsOf(node).tuple.length))
     const patterns = [...new Set(nodes.flatMap((node) => Object.keys(node.patternProperties ?? {})))]
     const listed = outer.flatMap<Schema>((node) => itemsOf(node).rest ?? [])
     const contained = nodes.flatMap(({ contains }) =>
-      contains ? this.#tested(contains as Schema, this.steps([contains as Schema], listed), []) : [],
+      contains ? this.#tested({ test: contains as Schema, passed: [contains as Schema], failed: [] }, listed) : [],
     )
     const hint: Step[] = names.length === 0 ? [] : [{ op: 'fields', names }]
     return [
       // A branch is chosen first, while the value still has the shape that the branches describe.
       ...this.#choice(nodes, outer),
-      ...nodes.flatMap((node) => this.#conditions(node, outer)),
+      ...nodes.flatMap(conditionsOf).flatMap((condition) => this.#tested(condition, outer)),
       ...hint,
       ...(this.#pass.first?.(nodes, around) ?? []),
       ...[...new Set([...names, ...nodes.flatMap((node) => Object.keys(hiddenIn(node) ?? {}))])].flatMap((name) =>
         at(
           name,
-          inner((node) => own(names.includes(name) ? node.properties : hiddenIn(node), name)),
+          inner(
+            (node) => own(names.includes(name) ? node.properties : hiddenIn(node), name),
+            outer.some((node) => node.required?.includes(name)) ? 'required' : undefined,
+          ),
         ),
       ),
       ...items(
         Array.from({ length }, (_, index) => inner((node) => itemsOf(node).tuple[index] ?? itemsOf(node).rest)),
-        [...contained, ...inner((node) => itemsOf(node).rest)],
+        [...contained, ...inner(item, 'item')],
         outer.some((node) => node.uniqueItems === true),
-      ),
+      ).map((step) => (isPlaced(item) ? { ...step, spreads: true } : step)),
       ...entries(
         outer.flatMap((node) => Object.keys(node.properties ?? {})),
         patterns,
@@ -99,17 +110,23 @@ export class Walker {
   }
 
   /** What a condition describes moves for the values that it applies to. */
-  #conditions(node: Schema, outer: readonly Schema[]): Step[] {
-    return conditionsOf(node).flatMap(({ test, passed, failed }) =>
-      this.#tested(test, this.steps(passed, outer), this.steps(failed, outer)),
-    )
+  #tested({ test, passed, failed }: Condition, outer: readonly Schema[]): Step[] {
+    const { lookup } = this.#pass
+    const schemas = [passed, failed]
+    const branches = schemas.map((each) => this.steps(each, outer))
+    if (branches.flat().length === 0) return []
+    const picker = once(() => outcomePicker(test, lookup))
+    return [{ op: 'choose', union: `if ${serial(test)}`, picker, branches, among: { schemas, lookup } }]
   }
+}
 
-  #tested(test: Schema, passed: Step[], failed: Step[]): Step[] {
-    if (passed.length + failed.length === 0) return []
-    const picker = once(() => outcomePicker(test, this.#pass.lookup))
-    return [{ op: 'choose', union: `if ${serial(test)}`, picker, branches: [passed, failed] }]
-  }
+/** Tells the steps for a value, and not for those inside it, where it stands. */
+function placed(steps: readonly Step[], place: Place): Step[] {
+  return steps.flatMap((step): Step[] => {
+    if (step.op === 'later') return later(() => placed(step.steps(), place))
+    if (step.op === 'choose') return [{ ...step, branches: step.branches.map((each) => placed(each, place)) }]
+    return [step.op === 'respell' ? { ...step, place } : step]
+  })
 }
 
 /** Every plain reference to one schema shares its steps, and so its compiled function. */

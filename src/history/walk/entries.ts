@@ -1,8 +1,8 @@
-import { ownersOf } from '../history/owners.js'
-import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../history/records.js'
-import { type Direction, mapInnerSteps, type Step } from '../history/steps.js'
-import type { Schema } from '../schema/schema.js'
-import type { Change } from '../versions/timeline.js'
+import type { Schema } from '../../schema/schema.js'
+import type { Change } from '../../versions/timeline.js'
+import { ownersOf } from '../owners.js'
+import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../records.js'
+import { type Direction, mapInnerSteps, type Step } from '../steps.js'
 
 /**
  * A round's steps for one value. `nodes` describe it, each before the schemas that it extends, and so do `around`,

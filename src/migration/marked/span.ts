@@ -1,0 +1,32 @@
+import type { History } from '../../history/history.js'
+import type { Round } from '../../history/records.js'
+import type { Direction, Step, StepOf } from '../../history/steps.js'
+import type { View } from '../../schema/emit.js'
+import type { Schema } from '../../schema/schema.js'
+import type { Compiler } from '../compiler.js'
+import type { Move } from '../runtime.js'
+
+export interface Stages {
+  from: number
+  to: number
+}
+
+/** The way that a marked value goes in one step. It is a part of the `whole` way where converters stand in between. */
+export interface Span extends StepOf<'respell'> {
+  whole: Stages
+}
+
+/** What a respeller can ask of `Migrations`. */
+export interface MarkedMigrations {
+  history: History
+  compiler(from: number, to: number): Compiler
+  view(stage: number): View
+  start(node: Schema, stage: number): Step[]
+  across(node: Schema, round: Round, direction: Direction): Step[]
+}
+
+/**
+ * Makes the function that converts a marked value. That gets any value but `undefined`, also `null`, and must not
+ * modify it. It throws a `Refusal` to answer 400. For an `item` that is text it may return a list of items.
+ */
+export type Respeller = (span: Span, migrations: MarkedMigrations) => Move
