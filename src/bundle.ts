@@ -69,6 +69,18 @@ export class VersionBundle {
     return engine.documents.prepare(node, engine.versionOf(from), engine.versionOf(to))(value) as Result
   }
 
+  /**
+   * False for a value in head that a version omits, such as a new type of event.
+   *
+   * @example
+   * if (versions.existsAt(Event, event, subscriber.version)) await send(subscriber, event)
+   */
+  existsAt(schema: object | string, value: unknown, version: string): boolean {
+    const engine = this.#engine
+    const node = engine.node(schema)
+    return engine.documents.exists(node, value, engine.versionOf(version))
+  }
+
   changelog(options: ChangelogOptions = {}): Changelog {
     return changelogOf(this.#engine.history, options)
   }

@@ -36,12 +36,14 @@ export interface Lack {
   isFinal?: boolean
 }
 
-/** A member that an enum leaves out in one direction, which a required field has no room for. */
+/** A member that an enum leaves out in one direction, or a branch that a union does. */
 export interface Omitted {
   direction: Direction
-  member: unknown
-  /** Marks the enum in the older versions. */
-  mark: symbol
+  /** Those of the enum or union. */
+  identities: unknown[]
+  member?: unknown
+  /** Marks an enum in the older versions. */
+  mark?: symbol
 }
 
 /** What an edit reports besides its result. */

@@ -16,6 +16,7 @@ import { editChildren, reachable } from '../schema/walk.js'
 import { didYouMean } from '../suggest.js'
 import type { Path } from '../versions/instruction.js'
 import { type Edit, type Editor, type Mistake, NoEffect, quote } from './editor.js'
+import { identitiesOf, leavesOut } from './omission.js'
 import { withTrail } from './samples.js'
 import { at, choose, type Direction, entries, items, type Step } from './steps.js'
 
@@ -105,6 +106,9 @@ function inContainer(container: Schema, editor: Editor, visit: Visit): Edit | un
   const [branches, union] = [branchesOf(node), unionKeyword(node)]
   const lost = [...edits].find(([child]) => !stays(child) && !(branches.includes(child) && branches.some(stays)))
   if (lost) return lost[1]
+  if (branches.some((branch) => !stays(branch) && edits.get(branch)?.down.some(leavesOut))) {
+    editor.notes.omissions.push({ direction: 'down', identities: identitiesOf(node, editor.lookup) })
+  }
   const kept = union ? { ...node, [union]: branches.filter(stays) } : node
   const older = editChildren(kept, (child) => edits.get(child)?.node ?? child)
   const steps = (direction: Direction): Step[] => {

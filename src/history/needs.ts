@@ -7,6 +7,7 @@ import { isOutsideRoutes } from './copies/refusals.js'
 import { quote } from './editor.js'
 import type { History } from './history.js'
 import { namesOf } from './kinds/index.js'
+import { essentialsOf } from './omission.js'
 import { ownersOf } from './owners.js'
 import type { Need, Omission } from './records.js'
 import { keysOf, type Route } from './route.js'
@@ -19,7 +20,7 @@ export function unmetNeeds(history: History): string[] {
 }
 
 /** A need counts where a route carries the schema across the change, and no converter on the way could meet it. */
-function isUnmet({ change, key, aim, direction, field, except, isFinal }: Need, history: History): boolean {
+function isUnmet({ change, key, aim, direction, field, except, omitted, isFinal }: Need, history: History): boolean {
   const { shapes, records, timeline, routes = [] } = history
   if (isFinal && direction === 'down' && isOutsideRoutes(key, history)) return true
   if (history.supplies.has(change, aim, direction, field)) return false
@@ -36,6 +37,8 @@ function isUnmet({ change, key, aim, direction, field, except, isFinal }: Need, 
     const roots = keysOf(direction === 'up' ? request : response).map(referTo)
     return !except?.size || holdsOtherThan(roots, key, except, lookup)
   }
+  const dependsOnIt = (route: Route): boolean =>
+    !omitted || essentialsOf(keysOf(route.shapes.at(older).response).map(referTo), shapes.lookupAt(older)).has(omitted)
   return routes.some(
     (route) =>
       timeline.versions.some(
@@ -45,7 +48,8 @@ function isUnmet({ change, key, aim, direction, field, except, isFinal }: Need, 
       (isPart || history.uses(route, key, direction, newer)) &&
       (isFinal ||
         !record?.converters.some((each) => each.direction === direction && (each.route ?? route) === route)) &&
-      carriesAlone(route),
+      carriesAlone(route) &&
+      dependsOnIt(route),
   )
 }
 
@@ -63,6 +67,7 @@ function holdsOtherThan(roots: Schema[], id: string, extensions: ReadonlySet<str
 
 /** `omit` leaves a required field without a value, unless the version fills it or makes it optional. */
 function omissionNeeds({ change, direction, label, member, mark }: Omission, history: History): Need[] {
+  if (!mark) return []
   const { shapes, records } = history
   const lookup = shapes.lookupAt(change.index + 1)
   const version = records.filter((record) => record.change.version === change.version)
@@ -86,7 +91,7 @@ function omissionNeeds({ change, direction, label, member, mark }: Omission, his
         const nodes = reachable([field.schema], (node) => [...conjuncts(node, lookup), ...beside(node)])
         if (![...nodes].some((node) => mark in node)) return []
         const problem = `${label} omits ${quote(member)}, but ${shapes.describe(key)} requires ${quote(name)}. Name a member with \`as\`, or make the field optional.`
-        return [{ change, key, aim: key, direction, problem }]
+        return [{ change, key, aim: key, direction, problem, omitted: direction === 'down' ? holder : undefined }]
       }),
     )
   })

@@ -1,4 +1,5 @@
 import type { Field } from '../schema/inspect.js'
+import type { Schema } from '../schema/schema.js'
 import type { Converter, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import type { Lack, Omitted } from './editor.js'
@@ -62,6 +63,8 @@ export interface Need extends Lack {
   aim: string
   /** The keys of the extensions that have no such need. */
   except?: ReadonlySet<string>
+  /** The object in need, if it is left out where it can be: only a message that cannot do without it counts. */
+  omitted?: Schema
 }
 
 export interface Omission extends Omitted {

@@ -7,7 +7,11 @@ import type { Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
 import { migrationError, Unfit } from './failure.js'
 import type { Migrations } from './migrations.js'
+import { existenceMove } from './omission/existence.js'
+import type { Move } from './runtime.js'
 import { type Validate, Validators } from './validator.js'
+
+const OMITTED = 'that version omits this value. Ask versions.existsAt() first, and skip it'
 
 /** Migrates values that are no part of a request: webhooks, jobs, stored documents. */
 export class Documents {
@@ -15,6 +19,7 @@ export class Documents {
   readonly #validators = new Map<string, Validators>()
   readonly #projectors = new Map<string, Projector>()
   readonly #prepared = new Map<string, (value: unknown) => unknown>()
+  readonly #existence = new Map<string, Move | undefined>()
 
   constructor(migrations: Migrations) {
     this.migrations = migrations
@@ -38,6 +43,18 @@ export class Documents {
     return cached(this.#prepared, `${serial(node)} ${from} ${to}`, () => this.#prepare(node, from, to))
   }
 
+  /** Whether a version has a place for a value in head. */
+  exists(node: Schema, value: unknown, version: string): boolean {
+    const { migrations } = this
+    const stage = migrations.history.timeline.stageOf(version)
+    const move = cached(this.#existence, `${serial(node)} ${stage}`, () => existenceMove(node, stage, migrations))
+    try {
+      return !move || value === undefined || move(value, { version }) !== undefined
+    } catch (error) {
+      throw migrationError(`${givenIdOf(node) ?? 'the value'} from head to ${version}`, error)
+    }
+  }
+
   #prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
     const { migrations } = this
     const { timeline } = migrations.history
@@ -56,7 +73,9 @@ export class Documents {
     const context = { version: down ? to : from }
     return (value) => {
       try {
-        const result = project(move ? move(value, context) : value)
+        const moved = move ? move(value, context) : value
+        if (moved === undefined && value !== undefined) throw new Unfit(down ? OMITTED : 'it is omitted', [], undefined)
+        const result = project(moved)
         const misfit = validate(result)
         if (!misfit) return result
         const { history } = migrations

@@ -14,17 +14,20 @@ import { IDENTITY, type Schema } from '../schema/schema.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { Compiler } from './compiler.js'
 import { respeller } from './marked/respeller.js'
+import { Omissions } from './omission/omissions.js'
 import { withMigratedSamples } from './samples.js'
 
 /** The steps and compilers for one history, each made on first use. */
 export class Migrations {
   readonly history: History
+  readonly omissions: Omissions
   readonly #walkers = new Map<unknown, Walker>()
   readonly #compilers = new Map<string, Compiler>()
   readonly #views = new Map<number, View>()
 
   constructor(history: History) {
     this.history = history
+    this.omissions = new Omissions(history)
   }
 
   compiler(from: number, to: number): Compiler {
@@ -58,10 +61,16 @@ export class Migrations {
 
   /** What the instructions between any two stages do to the named schemas in `node`. */
   through(node: Schema, from: number, to: number): Step[] {
-    const direction = from < to ? 'down' : 'up'
-    return this.history
-      .roundsReaching(mentionsOf(node), from, to)
-      .flatMap((round) => this.across(node, round, direction))
+    const rounds = this.history.roundsReaching(mentionsOf(node), from, to)
+    if (from >= to) return rounds.flatMap((round) => this.across(node, round, 'up'))
+    const changes = this.history.changesReaching(mentionsOf(node))
+    return changes.flatMap((index) => {
+      const own = rounds.filter((round) => Math.floor(round.from) === index)
+      const steps = own.flatMap((round) => this.across(node, round, 'down'))
+      if (index < from || index + 1 > to) return steps
+      const { first, last } = this.omissions.around(changes, index, node, node)
+      return [...first, ...steps, ...last]
+    })
   }
 
   /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */

@@ -134,9 +134,14 @@ export class RouteMigration {
     })
     // A change with endpoint converters is a single round.
     const [only, ...others] = rounds
-    return only && others.length === 0
-      ? only
-      : { before: [], after: rounds.flatMap(({ before, after }) => [...before, ...after]) }
+    const steps =
+      only && others.length === 0
+        ? only
+        : { before: [], after: rounds.flatMap(({ before, after }) => [...before, ...after]) }
+    if (direction === 'up') return steps
+    const sides = [this.node(first, index), this.node(last, index + 1)] as const
+    const omitting = this.migrations.omissions.around(this.changes, index, ...sides)
+    return { before: [...omitting.first, ...steps.before], after: [...steps.after, ...omitting.last] }
   }
 
   #reach(key: string): ReadonlySet<string> {

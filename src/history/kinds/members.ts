@@ -18,6 +18,7 @@ import {
   type SchemaKind,
 } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
+import { identitiesOf, leaveOut } from '../omission.js'
 import type { Direction, Kept, Step } from '../steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
@@ -127,7 +128,7 @@ function editEnum(
 /** The member is the tag of a union's branch, so the whole branch is new. */
 function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, editor: Editor): Edit {
   if (as !== undefined) return { node, down: replace(member, as), up: [], vanishes: 'field' }
-  const down: Step[] = omit ? [{ op: 'call', run: () => undefined, fields: [], change: editor.change }] : []
+  const down: Step[] = omit ? [leaveOut(editor.change)] : []
   return { node, down, up: [], vanishes: 'whole' }
 }
 
@@ -135,7 +136,7 @@ function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, edit
 function omitting(node: Schema, member: Member, { omit }: StandIn, direction: Direction, editor: Editor): Schema {
   if (!omit) return node
   const mark = Symbol('omits')
-  editor.notes.omissions.push({ direction, member, mark })
+  editor.notes.omissions.push({ direction, member, mark, identities: identitiesOf(node, editor.lookup) })
   return { ...node, [mark]: true }
 }
 

@@ -28,10 +28,10 @@ export function valueTrip(body: Schema, label: string, direction: Direction, mig
   const across = (index: number, way: Direction): Step[] => {
     const rounds = history.roundsOf(index)
     const checks = history.checks.filter(({ first }) => way === 'up' && first === index + 1)
-    return [
-      ...checks.flatMap((check) => migrations.check(body, check)),
-      ...(way === 'up' ? rounds.toReversed() : rounds).flatMap((round) => migrations.across(body, round, way)),
-    ]
+    const steps = (way === 'up' ? rounds.toReversed() : rounds).flatMap((round) => migrations.across(body, round, way))
+    if (way === 'up') return [...checks.flatMap((check) => migrations.check(body, check)), ...steps]
+    const { first, last } = migrations.omissions.around(changes(), index, body, body)
+    return [...first, ...steps, ...last]
   }
   const compile = (from: number, to: number): Move | undefined => {
     const crossed = changes().filter((index) => index >= Math.min(from, to) && index < Math.max(from, to))
