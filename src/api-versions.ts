@@ -8,6 +8,7 @@ import { createDocuments, type Documents } from './openapi/index.js'
 import type { PluginOptions, RouteVersionOptions } from './plugin/options.js'
 import { VersionedScope } from './plugin/scope.js'
 import { type PortalOptions, registerPortal } from './portal/index.js'
+import type { RequestKeys } from './versions/messages.js'
 
 export interface ApiVersionsOptions extends PluginOptions, PortalOptions {}
 
@@ -28,6 +29,7 @@ declare module 'fastify' {
      */
     skipMigration(): this
   }
+  interface FastifySchema extends RequestKeys {}
   interface FastifyContextConfig {
     /** `false` makes the route unversioned. */
     apiVersions?: false | RouteVersionOptions

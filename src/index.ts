@@ -1,6 +1,7 @@
 export { type ApiVersionsOptions, apiVersions, apiVersions as default } from './api-versions.js'
 export * from './core.js'
 export type { DocumentOptions, OpenApiDocument, OpenApiOptions, PublishOptions, Webhook } from './openapi/index.js'
+export { routeFromOpenApi } from './openapi/route-from-openapi.js'
 export type { RouteVersionOptions } from './plugin/options.js'
 export type { VersionedRequestEvent } from './plugin/version/request-event.js'
 export { fromAccept, fromHeader, fromPath, fromQuery, type VersionSource } from './plugin/version/sources.js'

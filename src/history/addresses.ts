@@ -18,6 +18,11 @@ interface Place {
   path: string
 }
 
+/** An instruction may write a literal colon once, as documents do. */
+function aimedPath(path: string): string {
+  return comparablePath(path).replaceAll('::', ':')
+}
+
 /**
  * Works out where each route answers in each version. It needs no schemas and no other routes, so the plugin can ask
  * while a route is being registered, which is the only time that the router can be told.
@@ -43,12 +48,12 @@ export class AddressBook {
   }
 
   #aim(change: Change, instruction: Instruction, named: EndpointTarget & Place, moved: Map<string, Place>): void {
-    const keyOf = ({ method, path }: Place): string => `${method} ${comparablePath(path)}`
+    const keyOf = ({ method, path }: Place): string => `${method} ${aimedPath(path)}`
     const { kind, changes } = instruction as Instruction & { changes?: Partial<Place> }
     if (kind === 'endpoint.existed' || kind === 'endpoint.gone') moved.delete(keyOf(named))
     const { method, path } = moved.get(keyOf(named)) ?? named
     const aim = { order: this.#count++, change, instruction, method, operationId: named.operationId }
-    cached(this.#aims, comparablePath(path), () => []).push(aim)
+    cached(this.#aims, aimedPath(path), () => []).push(aim)
     if (kind === 'endpoint.had' ? (changes?.path ?? changes?.method) : endpointKindOf(instruction)?.address) {
       for (const each of [path, changes?.path ?? path]) this.#varying.add(routingKey(comparablePath(each)))
     }
@@ -94,7 +99,7 @@ export class AddressBook {
   #next(route: Route, after: number): Aim | undefined {
     const { method, path, operationId } = route.addresses.oldest
     return this.#aims
-      .get(comparablePath(path))
+      .get(aimedPath(path))
       ?.find(
         (aim) =>
           aim.order > after &&

@@ -13,6 +13,7 @@ import type { History } from './history.js'
 import { instructingChange } from './instructed.js'
 import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
 import type { Respelling } from './marked/respelling.js'
+import { withStylesFollowing } from './messages/styles.js'
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
 import { ownersOf } from './owners.js'
 import type { ChangeRecord } from './records.js'
@@ -67,6 +68,11 @@ export class ChangeApplier {
       else if ('schemas' in target) this.#onNamed(task, target.schemas)
       else for (const route of this.#aimed.get(task.instruction) ?? []) this.#onPart(task, target, route)
       this.#respelling.afterInstruction(this.#record, this.#rounds)
+      for (const route of this.#history.styledRoutes) {
+        const shape = route.shapes.at(this.#stage)
+        const older = withStylesFollowing(shape, pathsOf(task.instruction), shapes.lookupAt(this.#stage))
+        if (older !== shape) route.shapes.set(this.#stage, older)
+      }
     }
     for (const action of this.#last) action()
     this.#respelling.afterChange(this.#record, this.#rounds)
@@ -221,6 +227,7 @@ export class ChangeApplier {
     return {
       route,
       change: this.#change,
+      shapes,
       get shape() {
         return route.shapes.at(stage)
       },
@@ -239,8 +246,10 @@ export class ChangeApplier {
         if (mistake) throw mistake
         return this.#rounds.stage
       },
-      convertsRequests: () =>
-        this.#record.converters.some((each) => each.direction === 'up' && (each.route ?? route) === route),
+      converts: (direction, errors) =>
+        this.#record.converters.some(
+          (each) => each.direction === direction && (each.errors || !errors) && (each.route ?? route) === route,
+        ),
       changeStatus: (change) => cached(this.#record.statuses, route, () => []).push(change),
       last: (action) => this.#last.push(() => this.#attempt(label, action)),
     }

@@ -20,6 +20,8 @@ export class History {
   readonly shapes: Shapes
   /** Absent when there is no app: instructions on endpoints, and on schemas that nobody has named, then wait. */
   readonly routes: readonly Route[] | undefined
+  /** Those of them that have `styles` in some version. */
+  readonly styledRoutes: readonly Route[]
   readonly records: ChangeRecord[] = []
   readonly lineages = new Lineages()
   readonly checks: Check[] = []
@@ -48,6 +50,7 @@ export class History {
     this.fragments = new Fragments(this.shapes)
     this.copies = new Copies(this.shapes, routes)
     this.routes = routes
+    this.styledRoutes = routes?.filter((route) => route.says('styles')) ?? []
   }
 
   noteReferences(node: Schema, label: string): void {

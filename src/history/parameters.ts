@@ -2,6 +2,7 @@ import { addField, updateField } from '../schema/edit/fields.js'
 import { fieldNames } from '../schema/inspect.js'
 import type { Fields } from '../versions/instruction.js'
 import { Mistake } from './editor.js'
+import { withStylesRenamed } from './messages/styles.js'
 import { parameterNames } from './paths.js'
 import type { RouteEditor } from './route-editor.js'
 import { drop, type Step } from './steps.js'
@@ -16,6 +17,7 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
   const key = params.schemas['']?.key
   if (key === undefined) return
   const pairs = newer.map((name, index) => [name, older[index] as string] as const).filter(([a, b]) => a !== b)
+  editor.shape = withStylesRenamed(editor.shape, 'params', (name) => pairs.find(([each]) => each === name)?.[1] ?? name)
   editor.edit(key, (schema, schemaEditor) => {
     const names = fieldNames(schema, schemaEditor.lookup)
     const removed = older.filter((name) => !newer.includes(name))

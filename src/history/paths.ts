@@ -1,10 +1,23 @@
 /** A parameter with its pattern, if any, or a wildcard. `::` is a literal colon. */
-const PARAMETER = /::|:([^/(.:-]+)(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?|\*$/g
+const PARAMETER = /::|:([^/(.:#-]+)(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?|\*$/g
 
 export function parameterNames(path: string): string[] {
   return [...path.matchAll(PARAMETER)].flatMap(([text, name]) =>
     text === '::' ? [] : (name?.replace(/\?$/, '') ?? '*'),
   )
+}
+
+/** An OpenAPI path as a route spells it. The router ends a name only at `/`, `.`, `-` or a pattern. */
+export function routePath(template: string): string {
+  return template
+    .replaceAll(':', '::')
+    .replace(/\{\*\}$/, '*')
+    .replace(/\{([^{}]+)\}(?=(.?))/g, (_, name, next) => `:${parameterName(name)}${'/.-'.includes(next) ? '' : '(.+)'}`)
+}
+
+/** The nearest name that a route's path can hold. */
+export function parameterName(name: string): string {
+  return name.replace(/\W/g, '_')
 }
 
 /** A path up to and including the segment that has a parameter, such as `/api/:version`. Empty when none has. */

@@ -3,6 +3,7 @@ import type { Converter, Instruction, PartTarget } from '../versions/instruction
 import type { Change } from '../versions/timeline.js'
 import type { Edit, Editor, Line } from './editor.js'
 import type { Address, Media, Route, RouteShape } from './route.js'
+import type { Shapes } from './shapes.js'
 import type { Direction } from './steps.js'
 
 /** A converter for whole requests or responses. */
@@ -23,6 +24,7 @@ export type StatusChange = (status: number) => number
 export interface RouteEditor {
   readonly route: Route
   readonly change: Change
+  readonly shapes: Shapes
   /** The route after the instructions above this one. Assign to change it. */
   shape: RouteShape
   readMedia(declared: unknown): Media
@@ -32,8 +34,8 @@ export interface RouteEditor {
   isInstructed(key: string, part: PartTarget['part']): boolean
   /** Returns the stage that the edit leads to. */
   edit(key: string, edit: (node: Schema, editor: Editor) => Edit, phase?: 'converters'): number
-  /** Whether the change has a converter for the route's requests. It is known in `last`. */
-  convertsRequests(): boolean
+  /** Whether the change has a converter for the route's requests, its responses or its errors. It is known in `last`. */
+  converts(direction: Direction, errors?: boolean): boolean
   changeStatus(change: StatusChange): void
   /** Runs once the change's other instructions have been applied. */
   last(action: () => void): void

@@ -9,6 +9,7 @@ import { quote } from './editor.js'
 import type { History } from './history.js'
 import { endpointOf } from './kinds/index.js'
 import { markerProblems } from './marked/problems.js'
+import { styleProblems } from './messages/styles.js'
 import { unmetNeeds } from './needs.js'
 import { comparablePath, parameterNames } from './paths.js'
 import { keysOf, type Route } from './route.js'
@@ -52,7 +53,18 @@ export function routeProblems(history: History, explain: Explain): string[] {
     ...alikeBranches(history),
     ...nameClashes(history),
     ...routes.flatMap((route) => missingParameters(route, history)),
+    ...routes.flatMap((route) => requestKeyProblems(route, history)),
   ]
+}
+
+/** Mistakes in what head's schema says beyond what Fastify reads. */
+function requestKeyProblems(route: Route, { shapes }: History): string[] {
+  const shape = route.shapes.at(0)
+  const { styles, optionalBody = false } = shape.notes
+  return [
+    ...(styles === undefined ? [] : styleProblems(styles, shape, shapes.lookupAt(0))),
+    ...(typeof optionalBody === 'boolean' ? [] : [`has optionalBody: ${quote(optionalBody)}. Write true or false.`]),
+  ].map((problem) => `${route.labelAt(0)} ${problem}`)
 }
 
 /** The path parameters that a version requires and its path lacks. Head may get some from a prefix that paths leave out. */

@@ -1,10 +1,13 @@
 import { isJsonSchema } from '../schema/library.js'
-import { isRecord, mapValues, own } from '../schema/schema.js'
+import { isRecord, mapValues } from '../schema/schema.js'
 import { isStandard } from '../schema/standard/standard.js'
-import type { EndpointTarget, Fields, Instruction, RequestPart } from '../versions/instruction.js'
+import type { Converter, EndpointTarget, Fields, Instruction, RequestPart } from '../versions/instruction.js'
+import { type Media, type RouteSchema, schemaFor } from './messages/media.js'
 import { writtenAt } from './samples.js'
 import type { Shapes } from './shapes.js'
 import { Staged } from './staged.js'
+
+export { type Media, type RouteSchema, schemaFor }
 
 /** In the order in which Fastify validates them. */
 export const REQUEST_PARTS: readonly RequestPart[] = ['params', 'body', 'querystring', 'headers']
@@ -18,23 +21,6 @@ export interface Address {
   state: 'live' | 'waiting' | 'absent'
   /** The change that restored it. */
   restoredBy?: number
-}
-
-/** One schema of a route. Without a `key` it cannot be read as JSON Schema, and is passed on as it is. */
-export interface RouteSchema {
-  key: string | undefined
-  raw: unknown
-  /** The stage at which it was written. */
-  since: number
-  /** The schema that it took the place of, and the stage at which it did. */
-  replaced?: { schema: RouteSchema; stage: number }
-}
-
-/** The schemas of a body, a response or another part. One that serves every media type is filed under `''`. */
-export interface Media {
-  schemas: Record<string, RouteSchema>
-  /** What was declared, when that was `{ content }`. */
-  declared?: { content: Record<string, Fields> }
 }
 
 export interface RouteShape {
@@ -59,6 +45,8 @@ export class Route {
   readonly shapes = new Staged<RouteShape>({ request: {}, response: {}, notes: {} })
   /** The instructions that are aimed at it. */
   readonly instructions = new Set<Instruction>()
+  /** What makes the body for a request that has none, by the index of the change whose newer side gets it. */
+  readonly bodyFills = new Map<number, Converter>()
   /** Set on the stand-in for an endpoint that is gone. */
   gone?: { message: string; instruction: Instruction }
 
@@ -67,6 +55,14 @@ export class Route {
     const { method, path, schema, onlyInOlderVersions } = input
     const operationId = schema?.operationId as string | undefined
     this.addresses = new Staged<Address>({ method, path, operationId, state: onlyInOlderVersions ? 'waiting' : 'live' })
+  }
+
+  /** Whether head's schema, or an older version's, has a key. */
+  says(key: string): boolean {
+    const said = [...this.instructions].map(
+      (each) => each.kind === 'endpoint.had' && (each as { changes?: Fields }).changes,
+    )
+    return [this.input.schema, ...said].some((keys) => keys && keys[key] !== undefined)
   }
 
   livesAt(stage: number): boolean {
@@ -106,10 +102,6 @@ export function readRouteShape(schema: Fields, shapes: Shapes): RouteShape {
     response: Object.fromEntries(statuses.map(([status, part]) => [status.toLowerCase(), readMedia(part, shapes)])),
     notes,
   }
-}
-
-export function schemaFor(media: Media | undefined, mediaType: string): RouteSchema | undefined {
-  return media && (own(media.schemas, mediaType) ?? media.schemas[''] ?? media.schemas['*/*'])
 }
 
 /** The key of the response that Fastify would pick for a status. */

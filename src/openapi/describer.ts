@@ -1,3 +1,4 @@
+import { isBodyOptional } from '../history/messages/optional-body.js'
 import { type Media, REQUEST_PARTS, type RouteSchema, type RouteShape, readRouteShape } from '../history/route.js'
 import { withMigratedExamples } from '../migration/examples.js'
 import type { Migrations } from '../migration/migrations.js'
@@ -20,7 +21,10 @@ export class Describer {
 
   /** A versioned route's schema, in Fastify's own layout. */
   route(migration: RouteMigration): Fields {
-    return this.#write(migration.route.shapes.at(this.#stage), migration)
+    const { route } = migration
+    const shape = route.shapes.at(this.#stage)
+    const optionalBody = shape.request.body && isBodyOptional(route, this.#stage, this.#migrations.history.shapes)
+    return { ...this.#write(shape, migration), optionalBody }
   }
 
   /** The same for a schema that belongs to no versioned route, such as a webhook's. */

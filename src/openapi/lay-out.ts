@@ -1,7 +1,9 @@
 import swagger from '@fastify/swagger'
 import Fastify from 'fastify'
+import { stylesOf, withDefaults } from '../history/messages/styles.js'
 import { SCHEMAS } from '../schema/references/pointer.js'
 import { isRecord, own, type Schema, without } from '../schema/schema.js'
+import type { ParameterPart } from '../versions/messages.js'
 import type { OpenApiDocument } from './document.js'
 import { withOperation } from './path-item.js'
 import { NAME_GUARD, type RouteSchema, RouteSchemaWriter } from './route-schema.js'
@@ -21,6 +23,8 @@ export interface Operation {
 }
 
 type Node = Record<string, unknown>
+
+const PARTS: Record<string, ParameterPart> = { query: 'querystring', path: 'params', header: 'headers' }
 
 /**
  * Has `@fastify/swagger` turn routes into OpenAPI paths. It works on an instance of its own, which never listens and
@@ -64,9 +68,13 @@ function complete(written: Node, { schema, links = {} }: Operation): Node {
   }
   for (const parameter of (written.parameters ?? []) as Node[]) {
     parameter.name = String(parameter.name).slice(NAME_GUARD.length)
+    const part = own(PARTS, String(parameter.in))
+    const style = part && own(stylesOf({ notes: schema })[part], String(parameter.name))
+    if (style) Object.assign(parameter, withDefaults(part, style))
     if (isRecord(parameter.schema) && parameter.schema.deprecated === true) {
       Object.assign(parameter, { deprecated: true, schema: without(parameter.schema, 'deprecated') })
     }
   }
+  if (isRecord(written.requestBody)) written.requestBody.required = schema.optionalBody !== true
   return { ...without(written, 'responses'), security: schema.security, responses, callbacks: schema.callbacks }
 }

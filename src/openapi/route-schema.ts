@@ -104,7 +104,9 @@ export class RouteSchemaWriter {
     return {
       content: mapValues(content, (media) => ({
         ...this.#stowage.stow(without(media as Schema, 'schema')),
-        schema: this.#stowage.stow((media as Schema).schema ?? {}),
+        schema: this.#stowage.stow(
+          without(((media as Schema).schema ?? {}) as Schema, 'headers', 'x-response-description'),
+        ),
       })),
     }
   }

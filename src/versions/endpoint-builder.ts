@@ -7,7 +7,9 @@ import {
   type Instruction,
   instruction,
   type Loss,
+  type Member,
 } from './instruction.js'
+import type { MediaTypeChanges, RequestKeys } from './messages.js'
 import { type SchemaBuilder, schemaBuilder } from './schema-builder.js'
 
 /** What `convertRequest` edits. */
@@ -38,7 +40,7 @@ type Editor<Draft> = (draft: Draft, context: ConverterContext) => unknown
 /** A body in the shape it starts from, on its way to the other. */
 type Between<From, To> = From & Partial<Omit<To, keyof From>>
 
-export interface EndpointChanges {
+export interface EndpointChanges extends RequestKeys {
   path?: string
   method?: string
   /** The success status, or a map from each newer status to the older one. */
@@ -50,7 +52,19 @@ export interface EndpointChanges {
   headers?: object | null
   /** Schemas by status. Statuses that are left out stay as they are. */
   response?: Record<number | string, object | null>
+  /**
+   * The same schemas came under other media types.
+   *
+   * @example
+   * mediaTypes: { body: 'application/x-www-form-urlencoded', response: { 200: 'application/json' } }
+   */
+  mediaTypes?: MediaTypeChanges
   [routeSchemaKey: string]: unknown
+}
+
+interface BodyFill {
+  /** With `optionalBody: true`, what the newer version gets for an absent body: a value, or a function of the request. */
+  fill?: Editor<Omit<RequestDraft, 'body'>> | Fields | readonly unknown[] | Member
 }
 
 export interface EndpointConverters {
@@ -73,7 +87,7 @@ export interface EndpointBuilder extends EndpointConverters {
   existed(): Instruction
   /** It existed and cannot be emulated, so older clients get 410 with this message. */
   gone(message: string): Instruction
-  had(changes: EndpointChanges, options?: Loss): Instruction
+  had(changes: EndpointChanges, options?: Loss & BodyFill): Instruction
   readonly body: SchemaBuilder
   readonly query: SchemaBuilder
   readonly params: SchemaBuilder
@@ -135,9 +149,11 @@ function converters(endpoint: EndpointTarget | undefined): EndpointConverters {
   }
 }
 
-/** Turns OpenAPI's `{id}` into `:id`, and leaves a quantifier such as `\d{2}` alone. */
+/** Turns OpenAPI's `{id}` into `:id`, and leaves a quantifier such as `\d{2}` alone. A pattern ends a name before `:` or `#`. */
 function fastifyPath(path: string): string {
-  return path.replace(/\{([A-Za-z_][\w-]*)\}/g, ':$1')
+  return path.replace(/\{([A-Za-z_][\w-]*)\}(::?|#)?/g, (_, name: string, sign?: string) =>
+    sign === undefined ? `:${name}` : `:${name}(.+)${sign === '#' ? sign : '::'}`,
+  )
 }
 
 function normalised({ path, method, query, ...rest }: EndpointChanges): Fields {

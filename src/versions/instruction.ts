@@ -113,7 +113,7 @@ export interface EndpointInstructions {
   'endpoint.didntExist': OnEndpoint
   'endpoint.existed': OnEndpoint
   'endpoint.gone': OnEndpoint & { message: string }
-  'endpoint.had': OnEndpoint & Loss & { changes: Fields }
+  'endpoint.had': OnEndpoint & Loss & Pick<Filling, 'fill'> & { changes: Fields }
   'endpoint.convertRequest': EndpointConverter
   'endpoint.convertResponse': EndpointConverter & { errors: boolean }
 }

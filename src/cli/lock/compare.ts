@@ -14,6 +14,7 @@ import { type Contract, contractOf } from './contract.js'
 import { withinFormat1 } from './format-1.js'
 import { compareHeaders, LOCK_KEY, versionEntry } from './header.js'
 import { type LockFile, REPAIR } from './lock-files.js'
+import { withBodiesAsLocked } from './required-bodies.js'
 
 /**
  * - `unchanged`, `compatible`, `broken`: in the lock and in the app.
@@ -74,8 +75,8 @@ export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: rea
 
 function compareVersion(api: VersionedApi, version: Version, locked: LockFile, current: Contract): Partial<Standing> {
   try {
-    const [comparable, notLocked] =
-      locked.header.format === 1 ? withinFormat1(api, current, locked.contract) : [current]
+    const now = withBodiesAsLocked(api, current, locked.contract)
+    const [comparable, notLocked] = locked.header.format === 1 ? withinFormat1(api, now, locked.contract) : [now]
     const drafted = draft(locked.contract, comparable, draftOptions(api, version.value))
     const entries = [
       ...compareHeaders(locked.header, current[LOCK_KEY], api),

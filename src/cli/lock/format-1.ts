@@ -1,14 +1,13 @@
-import { REQUEST_PARTS, type RouteShape, readRouteShape } from '../../history/route.js'
-import type { DescribeOptions } from '../../openapi/options.js'
+import { REQUEST_PARTS, type RouteShape } from '../../history/route.js'
 import { METHODS, operationsOf } from '../../openapi/path-item.js'
 import { withUsedSchemas } from '../../openapi/references.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import { mapValues, own, type Schema, sameJson } from '../../schema/schema.js'
 import { isStandard } from '../../schema/standard/standard.js'
-import type { Fields } from '../../versions/instruction.js'
 import type { Contract } from './contract.js'
 import { LOCK_KEY } from './header.js'
 import { addressOf } from './promised.js'
+import { shapesByAddress } from './route-shapes.js'
 
 interface Message {
   content?: Record<string, { schema?: Schema }>
@@ -51,24 +50,6 @@ export function withinFormat1(api: VersionedApi, current: Contract, locked: Cont
     })
   const narrowed = withUsedSchemas({ ...current, paths: narrow('paths'), webhooks: narrow('webhooks') })
   return [narrowed as Contract, notLocked]
-}
-
-function shapesByAddress(api: VersionedApi, version: string): Map<string, RouteShape> {
-  const stage = api.timeline.stageOf(version)
-  const shapes = new Map<string, RouteShape>()
-  for (const { route } of api.routes().map(({ migration }) => migration)) {
-    const label = route.labelAt(stage)
-    // A route whose last parameter is optional is two operations.
-    const labels = [label, label.replace(/\/:[^/]+\?\/?$/, '').replace(/^\S+ $/, '$&/')]
-    if (route.livesAt(stage)) for (const each of labels) shapes.set(addressOf(each), route.shapes.at(stage))
-  }
-  for (const [name, { method = 'POST', ...schema }] of Object.entries(
-    (api.options as DescribeOptions).webhooks ?? {},
-  )) {
-    const shape = readRouteShape(schema as Fields, api.migrations().history.shapes)
-    shapes.set(addressOf(`webhook ${method.toUpperCase()} ${name}`), shape)
-  }
-  return shapes
 }
 
 /** The parts of a request, and the statuses as OpenAPI spells them, that are written with a schema library. */

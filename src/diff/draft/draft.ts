@@ -1,4 +1,5 @@
 import { cached } from '../../cached.js'
+import { routePath as asRoutePath } from '../../history/paths.js'
 import type { Entry } from '../../versions/entry.js'
 import { compareDocuments } from '../diff.js'
 import type { Finding, Subject } from '../finding.js'
@@ -32,7 +33,7 @@ export function draft(older: unknown, newer: unknown, options: DraftOptions = {}
     schemaId,
     unreleased,
     copies,
-    routePath: (path) => fastifyPath(routePath(path)),
+    routePath: (path) => asRoutePath(routePath(path)),
   }
   const entries = comparison.entries()
 
@@ -104,9 +105,4 @@ function siteSteps(drafting: Drafting, sites: Site[]): Step[] {
     if (step) step.notes = [...(step.notes ?? []), suggestion]
   }
   return steps
-}
-
-/** A path as routes spell it. Braces stay around a name that a colon could not introduce. */
-function fastifyPath(path: string): string {
-  return path.replace(/\{\*\}$/, '*').replace(/\{(\w+)\}(?!\w)/g, ':$1')
 }

@@ -1,21 +1,32 @@
-import { isSame } from '../../schema/edit/keyword.js'
-import { fieldNames, fieldsOf, isDemanded } from '../../schema/inspect.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
 import { needsItsLibrary } from '../../schema/standard/standard.js'
 import { didYouMean } from '../../suggest.js'
-import type { EndpointInstructions, Fields, PartTarget, RequestPart } from '../../versions/instruction.js'
-import { code, type Edit, type Editor, type Line, Mistake, quote } from '../editor.js'
+import type { EndpointInstructions, Fields, PartTarget } from '../../versions/instruction.js'
+import { code, type Line, Mistake, quote } from '../editor.js'
 import { describeKeywords } from '../keywords.js'
+import type { Media } from '../messages/media.js'
 import { isReordered, renameParameters } from '../parameters.js'
-import { isSuccess, keysOf, type Media, REQUEST_PARTS, type RouteShape, schemaFor } from '../route.js'
+import { isSuccess, REQUEST_PARTS, type RouteShape } from '../route.js'
 import type { EndpointKind, RouteEditor } from '../route-editor.js'
-import { drop } from '../steps.js'
-import { swap } from './schema-had.js'
+import type { HadKey } from './endpoint/key.js'
+import { mediaTypes } from './endpoint/media-types.js'
+import { optionalBody } from './endpoint/optional-body.js'
+import { bridge, withoutPart } from './endpoint/replace-part.js'
+import { styles } from './endpoint/styles.js'
 
 type Had = EndpointInstructions['endpoint.had']
 type Part = PartTarget['part']
 
-const STRUCTURE: readonly string[] = ['path', 'method', 'statusCode', 'response', ...REQUEST_PARTS]
+const KEYS: Record<string, HadKey> = { mediaTypes, optionalBody, styles }
+
+const STRUCTURE: readonly string[] = [
+  'path',
+  'method',
+  'statusCode',
+  'response',
+  ...REQUEST_PARTS,
+  ...Object.keys(KEYS),
+]
 
 /** The keys of a route's schema that only its documents show. */
 const NOTES: readonly string[] = [
@@ -40,16 +51,18 @@ export const endpointHad: EndpointKind<Had> = {
     return { ...newer, method, path, operationId }
   },
 
-  edit({ endpoint, changes }, editor) {
+  edit({ endpoint, changes, fill }, editor) {
     const { path = endpoint.path, method, statusCode, response } = changes as Fields & { path?: string }
     if (!path.startsWith('/')) throw new Mistake(`cannot have had the path ${quote(path)}. Start it with a slash.`)
+    if (fill !== undefined && changes.optionalBody !== true)
+      throw new Mistake('has a `fill`, which is for a body that was optional. Add optionalBody: true, or remove it.')
     const before = editor.shape
     for (const key of Object.keys(without(changes, ...STRUCTURE))) checkKey(key, before.notes)
     let differs = path !== endpoint.path || (method !== undefined && endpoint.methods.some((each) => each !== method))
     if (statusCode !== undefined) differs = changeStatuses(statusCode, editor) || differs
-    const replace = (part: Part, newer: Media | undefined, declared: unknown): Media | undefined => {
+    const replace = (part: Part, newer: Media | undefined, declared: unknown, status?: string): Media | undefined => {
       const older = declared === null || declared === undefined ? undefined : editor.readMedia(declared)
-      differs = (older && newer ? bridge(part, newer, older, editor) : older !== newer) || differs
+      differs = (older && newer ? bridge({ part, status }, newer, older, editor) : older !== newer) || differs
       return older
     }
     // The old schema of the parameters has their old names, so it is compared with the renamed one.
@@ -65,11 +78,12 @@ export const endpointHad: EndpointKind<Had> = {
     }
     const responses: Record<string, Media | undefined> = { ...editor.shape.response }
     for (const [status, declared] of Object.entries(response ?? {})) {
-      responses[status.toLowerCase()] = replace('response', responses[status.toLowerCase()], declared)
+      responses[status.toLowerCase()] = replace('response', responses[status.toLowerCase()], declared, status)
     }
     const notes = { ...before.notes, ...without(changes, ...STRUCTURE) }
     editor.shape = { request: defined(request), response: defined(responses), notes: defined(notes) }
-    if (!differs && sameJson(editor.shape.notes, before.notes)) {
+    for (const [key, { edit }] of keysIn(changes)) differs = edit(changes[key], editor, { fill }) || differs
+    if (!differs && sameJson(defined(notes), before.notes)) {
       throw new Mistake('is already as described, so the instruction changes nothing. Remove it.')
     }
     if (path !== endpoint.path) editor.last(() => renameParameters(endpoint.path, path, editor))
@@ -116,8 +130,16 @@ export const endpointHad: EndpointKind<Had> = {
         newer?.notes[key],
       )
     }
+    for (const [key, { describe }] of keysIn(changes)) {
+      for (const line of describe(changes[key], newer))
+        lines.push({ ...line, kind: 'endpoint.changed', message: `${subject}${line.message}.` })
+    }
     return lines
   },
+}
+
+function keysIn(changes: Fields): [string, HadKey][] {
+  return Object.entries(KEYS).filter(([key]) => changes[key] !== undefined)
 }
 
 function defined<Value>(record: Readonly<Record<string, Value | undefined>>): Record<string, Value> {
@@ -154,42 +176,4 @@ function changeStatuses(statusCode: unknown, editor: RouteEditor): boolean {
   }
   editor.shape = { ...editor.shape, response: moved }
   return [...older].some(([from, to]) => from !== to)
-}
-
-/** Lets data cross from each newer schema to the older one that replaces it. Returns whether they differ. */
-function bridge(part: Part, newer: Media, older: Media, editor: RouteEditor): boolean {
-  let differs =
-    !sameJson(Object.keys(newer.schemas), Object.keys(older.schemas)) || !sameJson(newer.declared, older.declared)
-  for (const [mediaType, routeSchema] of Object.entries(older.schemas)) {
-    const schema = schemaFor(newer, mediaType) ?? Object.values(newer.schemas)[0]
-    if (routeSchema.key === undefined || schema?.key === undefined) differs = true
-    // Their library runs both as they were written, and the older one may make of a value what it likes.
-    else if ([schema.raw, routeSchema.raw].every(needsItsLibrary) && !editor.isInstructed(routeSchema.key, part))
-      differs = true
-    else {
-      const source = editor.node(schema.key)
-      const stage = editor.edit(routeSchema.key, (node, schemaEditor) => {
-        differs ||= !isSame(node, source, schemaEditor.lookup)
-        return swap(source, node, schemaEditor)
-      })
-      routeSchema.replaced = { schema, stage }
-    }
-  }
-  return differs
-}
-
-/** Old requests lack the whole part, so they can set none of its fields. A converter still can. */
-function withoutPart(part: RequestPart, newer: Media, editor: RouteEditor): void {
-  for (const key of keysOf({ newer })) {
-    const lack = (node: Schema, { lookup }: Editor): Edit => {
-      const [name] = [...fieldsOf(node, lookup)].find(([, field]) => isDemanded(field, lookup)) ?? []
-      editor.last(() => {
-        if (name === undefined || editor.convertsRequests()) return
-        throw new Mistake(`requires ${quote(name)} in its ${part}, which old requests lack. Add a convertRequest.`)
-      })
-      // A body with no schema is left to converters, whatever it holds.
-      return { node, down: [], up: part === 'body' ? [] : drop([...fieldNames(node, lookup)]) }
-    }
-    editor.edit(key, lack, 'converters')
-  }
 }

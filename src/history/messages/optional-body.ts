@@ -1,0 +1,17 @@
+import { acceptsNull } from '../../schema/inspect.js'
+import type { Route } from '../route.js'
+import type { Shapes } from '../shapes.js'
+
+/** Whether a request may come without a body. Where nothing says so, it may if both its version and head let it. */
+export function isBodyOptional(route: Route, stage: number, shapes: Shapes): boolean {
+  const { optionalBody } = route.shapes.at(stage).notes
+  if (typeof optionalBody === 'boolean') return optionalBody
+  return passesWithoutBody(route, stage, shapes) && passesWithoutBody(route, 0, shapes)
+}
+
+/** Fastify validates an absent body as `null`, and not at all where it picks the schema by the media type. */
+export function passesWithoutBody(route: Route, stage: number, shapes: Shapes): boolean {
+  const schema = route.shapes.at(stage).request.body?.schemas['']
+  const lookup = shapes.lookupAt(stage)
+  return !schema || (schema.key !== undefined && acceptsNull(lookup(schema.key) ?? {}, lookup))
+}
