@@ -70,6 +70,22 @@ export class VersionBundle {
   }
 
   /**
+   * `migrate`, for a value that crosses an async converter.
+   *
+   * @example
+   * const order = await versions.migrateAsync(Order, row, { to: subscriber.version })
+   */
+  async migrateAsync<Result = unknown>(
+    schema: object | string,
+    value: unknown,
+    { from = HEAD, to = HEAD }: MigrateOptions = {},
+  ): Promise<Result> {
+    const engine = this.#engine
+    const node = engine.node(schema)
+    return engine.documents.prepareAsync(node, engine.versionOf(from), engine.versionOf(to))(value) as Result
+  }
+
+  /**
    * False for a value in head that a version omits, such as a new type of event.
    *
    * @example

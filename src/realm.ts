@@ -21,6 +21,11 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return value instanceof Promise || (isForeign(value) && types.isPromise(value))
 }
 
+/** A promise, or what `await` takes for one, such as a query of Knex or Prisma. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function'
+}
+
 export function isError(value: unknown): value is Error {
   return value instanceof Error || (isForeign(value) && types.isNativeError(value))
 }

@@ -17,6 +17,23 @@ export function asOneRun<First, Second, Result>(
   }
 }
 
+/** A function that does more of the current run later on, when other runs may have come and gone. */
+export function resumeLater(): <Result>(work: () => Result) => Result {
+  const own = notes ?? new Map()
+  if (depth > 0) notes = own
+  return (work) => {
+    const outer = notes
+    notes = own
+    depth++
+    try {
+      return work()
+    } finally {
+      depth--
+      notes = outer
+    }
+  }
+}
+
 /** What `owner` remembers about the data of the current run. Outside a run it is new each time. */
 export function scratch<Value>(owner: object, make: () => Value): Value {
   if (depth === 0) return make()

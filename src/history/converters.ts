@@ -1,4 +1,4 @@
-import { isPromise } from '../realm.js'
+import { isThenable } from '../realm.js'
 import { fieldNames, typesOf } from '../schema/inspect.js'
 import { isRecord, own } from '../schema/schema.js'
 import type { Converter, ConverterContext, Instruction } from '../versions/instruction.js'
@@ -52,28 +52,29 @@ export function callConverter(convert: Converter, value: unknown, context: Watch
   return context[WATCHER] ? context[WATCHER](convert, value, context) : convert(value, context)
 }
 
-/** `convert`, refusing a promise: schema converters run inside validation and serialization, which cannot wait. */
-export function synchronous(convert: Converter): Converter {
+/** The app's function as a step runs it, in sight of `verify`. */
+export function watched(convert: Converter): Converter {
   if (typeof convert !== 'function') throw new Mistake('has a converter that is not a function.')
-  return (value, context) => {
-    const result = callConverter(convert, value, context)
-    if (!isPromise(result)) return result
-    // Nobody awaits it, and its rejection would end the process.
-    result.catch(() => {})
-    throw new ConverterMisuse('returned a promise. Only convertRequest and convertResponse may be async')
-  }
+  return wrapping(convert, (value, context) => callConverter(convert, value, context))
+}
+
+/** `convert`, with `next` applied to each result and the value that it was made from. */
+export function withResult(convert: Converter, next: (result: unknown, value: unknown) => unknown): Converter {
+  return wrapping(convert, (value, context) => {
+    const result = convert(value, context)
+    return isThenable(result) ? Promise.resolve(result).then((awaited) => next(awaited, value)) : next(result, value)
+  })
 }
 
 /** `convert`, with the fields that head keeps and hides carried over to a new object that it returns. */
 export function keepingHidden(convert: Converter, { node, lookup }: Side): Converter {
   const names = hiddenFields(node, lookup).map(([name]) => name)
   if (names.length === 0) return convert
-  return (value, context) => {
-    const result = convert(value, context)
+  return withResult(convert, (result, value) => {
     if (result === value || !isRecord(result) || !isRecord(value)) return result
     const hidden = names.flatMap((name) => (own(value, name) === undefined ? [] : [[name, value[name]]]))
     return { ...Object.fromEntries(hidden), ...result }
-  }
+  })
 }
 
 /** A validator's refusal of a request. */

@@ -1,7 +1,7 @@
 import { defaultOf, type Field, fieldNames, fieldsOf, isDemanded } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
 import type { Converter, Filling } from '../versions/instruction.js'
-import { synchronous } from './converters.js'
+import { watched } from './converters.js'
 import { type Editor, quote } from './editor.js'
 import { mentionsOf } from './owners.js'
 import type { Direction, Step, Written } from './steps.js'
@@ -41,7 +41,7 @@ function fillWith(value: unknown, { name, schema, source }: Receiver, direction:
   }
   editor.notes.reads = direction
   const fields = [...fieldNames(source, editor.lookup)]
-  return { op: 'fill', key: name, value: synchronous(value as Converter), fields, change: editor.change, written }
+  return { op: 'fill', key: name, value: watched(value as Converter), fields, change: editor.change, written }
 }
 
 function writtenFor(schema: Schema, direction: Direction, { notes, position }: Editor): Written {

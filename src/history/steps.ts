@@ -158,6 +158,13 @@ export function stepsIn(steps: readonly Step[]): Step[] {
   return steps.flatMap((step) => [step, ...stepsIn((step.op !== 'later' && innerSteps(step)) || [])])
 }
 
+/** Some steps and all that they lead to. Steps may be cyclic. */
+export function reachable(steps: readonly Step[]): Set<Step> {
+  const found = new Set(steps)
+  for (const step of found) for (const inner of innerSteps(step) ?? []) found.add(inner)
+  return found
+}
+
 const effects = new WeakMap<Step, boolean>()
 
 /** Whether any of `steps` can alter a value, as opposed to only walking through it. Steps may be cyclic. */

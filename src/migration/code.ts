@@ -3,6 +3,9 @@ import { type Move, runtime } from './runtime.js'
 
 /** A function being written. Names enter it only through `literal`, and values only through `bind`. */
 export class Code {
+  /** Whether a variable may hold a placeholder for a value that a converter has yet to give. */
+  readonly waits: boolean = false
+  protected readonly runtime: object = runtime
   readonly #lines: string[] = []
   readonly #bound: unknown[] = []
   readonly #lasting = new Map<string, string>()
@@ -14,9 +17,28 @@ export class Code {
 
   /** Declares a variable and returns its name. */
   variable(expression: string): string {
-    const name = `x${this.#variables++}`
+    const name = this.name()
     this.line(`let ${name} = ${expression};`)
     return name
+  }
+
+  protected name(): string {
+    return `x${this.#variables++}`
+  }
+
+  /** An expression that looks into the variables of `needs`. Those are expressions that name no field. */
+  when(_needs: readonly string[], expression: string): string {
+    return expression
+  }
+
+  /** The same for the lines that `write` adds. It returns the variable that holds their result. */
+  block(_needs: readonly string[], write: () => string): string {
+    return write()
+  }
+
+  /** The expression for a value whose fields are all there. */
+  whole(expression: string): string {
+    return expression
   }
 
   /** The variable for a key, which lasts from one block to the next. */
@@ -34,14 +56,14 @@ export class Code {
     const constants = this.#bound.map((_, index) => `const k${index} = bound[${index}];`)
     const source = [
       "'use strict';",
-      `const { ${Object.keys(runtime).join(', ')} } = runtime;`,
+      `const { ${Object.keys(this.runtime).join(', ')} } = runtime;`,
       ...constants,
       'return function migrate(v, context) {',
       ...[...this.#lasting.values()].map((name) => `let ${name};`),
       ...this.#lines,
       'return v; };',
     ]
-    return new Function('runtime', 'bound', source.join('\n'))(runtime, this.#bound) as Move
+    return new Function('runtime', 'bound', source.join('\n'))(this.runtime, this.#bound) as Move
   }
 }
 

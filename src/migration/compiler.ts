@@ -1,37 +1,69 @@
 import { cached } from '../cached.js'
-import { hasEffect, type Step, type StepOf } from '../history/steps.js'
+import { hasLookUp, isLookUp } from '../history/converters.js'
+import { type Direction, hasEffect, reachable, type Step, type Written } from '../history/steps.js'
 import { referenceOf } from '../schema/inspect.js'
 import { serial } from '../schema/serial.js'
-import { asOneRun } from '../scratch.js'
-import { Code, literal } from './code.js'
-import { branchFilters, entryFilter, type Filter, itemFilter } from './filter.js'
-import { actsOnObject, handedOn, ObjectWriter, type Tools } from './object-writer.js'
-import type { Move } from './runtime.js'
+import type { Converter } from '../versions/instruction.js'
+import type { Change } from '../versions/timeline.js'
+import { Code } from './code.js'
+import type { Filter } from './filter.js'
+import { type Move, MustWait } from './runtime.js'
+import { replaced, writeSteps } from './step-writer.js'
+import type { Filling, Tools } from './tools.js'
+import { CallOrder, calleesIn } from './waiting/call-order.js'
+import { type AsyncMove, alwaysWaiting, neverWaiting, waitingIfNeeded } from './waiting/moves.js'
+import { WaitingCode } from './waiting/waiting-code.js'
 
 /** A function that is written when it is first called, so a huge schema costs only the parts that data reaches. */
 interface Unit {
   run: Move
 }
 
+/** What only the history can tell. */
+type Sources = Pick<Tools, 'filling' | 'respeller'>
+
 /** Fuses steps into functions, for migrations between two stages. */
 export class Compiler {
   readonly #newer: number
   readonly #older: number
-  readonly #filling: Tools['filling']
-  readonly #respeller: (step: StepOf<'respell'>) => Move
+  readonly #direction: Direction
+  readonly #hasLookUps: boolean
+  readonly #sources: Sources
   readonly #units = new Map<string, Unit>()
 
-  constructor(from: number, to: number, filling: Tools['filling'], respeller: (step: StepOf<'respell'>) => Move) {
-    this.#respeller = respeller
-    this.#filling = filling
+  constructor(from: number, to: number, changes: readonly Change[], sources: Sources) {
+    this.#sources = sources
     this.#newer = Math.min(from, to)
     this.#older = Math.max(from, to)
+    this.#direction = from < to ? 'down' : 'up'
+    this.#hasLookUps = changes.slice(Math.floor(this.#newer), Math.ceil(this.#older)).some(declaresLookUp)
   }
 
-  /** One function for all of `steps`, or nothing when they leave every value as it is. */
+  /** One function for all of `steps`, or nothing when they leave every value as it is. It fails at a look-up. */
   compile(steps: readonly Step[], filter?: Filter): Move | undefined {
     const flat = this.#flatten(steps)
-    return hasEffect(flat) ? asOneRun(this.#write(flat, filter)) : undefined
+    return hasEffect(flat) ? neverWaiting(this.#write(flat, filter, false)) : undefined
+  }
+
+  /** The same for a caller that can wait. The function gives a promise only if a converter does. */
+  compileAsync(steps: readonly Step[], filter?: Filter): AsyncMove | undefined {
+    const flat = this.#flatten(steps)
+    if (!hasEffect(flat)) return undefined
+    const order = new CallOrder(flat, this.#direction)
+    const waiting = (): Move => this.#write(flat, filter, true)
+    if (this.firstLookUp(flat)) return alwaysWaiting(waiting(), order)
+    return waitingIfNeeded(this.#write(flat, filter, false), waiting, order)
+  }
+
+  /** A function for other generated code to call, as a part of its own run. */
+  part(steps: readonly Step[], waits: boolean): Move {
+    return this.#write(this.#flatten(steps), undefined, waits)
+  }
+
+  /** A change whose `async` converter the steps can lead to. */
+  firstLookUp(steps: readonly Step[]): Change | undefined {
+    if (!this.#hasLookUps) return undefined
+    return calleesIn(reachable(steps)).find(({ declared }) => isLookUp(declared))?.change
   }
 
   #flatten(steps: readonly Step[]): Step[] {
@@ -44,178 +76,55 @@ export class Compiler {
   }
 
   #tools(code: Code): Tools {
+    const applied = (flat: Step[], value: string, filter: Filter | undefined): string => {
+      if (flat.every((step) => step.op === 'replace')) return replaced(flat, value, code)
+      const filterKey = filter ? (referenceOf(filter.node) ?? serial(filter.node)) : ''
+      const key = `${code.waits}|${flat.map(serial).join()}|${filterKey}`
+      return `${code.bind(cached(this.#units, key, () => this.#unit(flat, filter, code.waits)))}.run(${value}, context)`
+    }
     return {
       code,
-      filling: this.#filling,
+      filling: (value, written) => cached(fillings, written, () => this.#sources.filling(value, written)),
+      respeller: this.#sources.respeller,
       flatten: (steps) => this.#flatten(steps),
       apply: (steps, value, filter) => {
         const flat = this.#flatten(steps)
         if (!hasEffect(flat)) return value
-        if (flat.every((step) => step.op === 'replace')) return replaced(flat, value, code)
-        const key = `${flat.map(serial).join()}|${filter ? (referenceOf(filter.node) ?? serial(filter.node)) : ''}`
-        return `${code.bind(cached(this.#units, key, () => this.#unit(flat, filter)))}.run(${value}, context)`
+        const expression = applied(flat, value, filter)
+        return code.waits ? code.when([value], `${value} === undefined ? undefined : ${expression}`) : expression
+      },
+      call: (run, change, value) => {
+        const refuse: Converter = () => {
+          throw new MustWait(change)
+        }
+        if (!code.waits && isLookUp(run)) return `${code.bind(refuse)}()`
+        return `invoke(${code.bind(run)}, ${code.bind(change)}, ${value}, context)`
       },
     }
   }
 
-  #unit(steps: Step[], filter: Filter | undefined): Unit {
+  #unit(steps: Step[], filter: Filter | undefined, waits: boolean): Unit {
     const unit: Unit = {
       run: (value, context) => {
-        unit.run = this.#write(steps, filter)
+        unit.run = this.#write(steps, filter, waits)
         return unit.run(value, context)
       },
     }
     return unit
   }
 
-  #write(steps: readonly Step[], filter: Filter | undefined): Move {
-    const tools = this.#tools(new Code())
-    const runs = runsOf(steps)
-    for (const [index, run] of runs.entries()) {
-      const [first] = run as [Step]
-      const last = index === runs.length - 1 ? filter : undefined
-      const [before, after] = [runs[index - 1]?.[0], runs[index + 1]?.[0]].map((step) =>
-        step?.op === 'call' ? step : undefined,
-      )
-      if (first.op === 'items') writeItems(run as StepOf<'items'>[], last, tools)
-      else if (first.op === 'entries') writeEntries(run as StepOf<'entries'>[], last, tools)
-      else if (first.op === 'choose') writeChoice(run as StepOf<'choose'>[], last, tools)
-      else if (first.op === 'replace') tools.code.line(`v = ${replaced(run as StepOf<'replace'>[], 'v', tools.code)};`)
-      else if (first.op === 'respell') {
-        const respell = this.#respeller({ ...(run.at(-1) as StepOf<'respell'>), from: first.from })
-        tools.code.line(`if (v !== undefined) v = ${tools.code.bind(respell)}(v, context);`)
-      } else if (first.op === 'call') writeCall(first, tools.code)
-      else writeObject(run, last, before, after, tools)
-    }
-    return tools.code.finish()
+  #write(steps: readonly Step[], filter: Filter | undefined, waits: boolean): Move {
+    const code = waits ? new WaitingCode() : new Code()
+    writeSteps(steps, filter, this.#tools(code))
+    return code.finish()
   }
 }
 
-/** Groups the steps that fuse. Each call stands alone, after a run that makes its private copy. */
-function runsOf(steps: readonly Step[]): Step[][] {
-  const kindOf = (step: Step): string => {
-    if (actsOnObject(step)) return 'object'
-    if (step.op === 'respell') return `respell ${step.value.id}`
-    if (step.op === 'choose') return `choose ${step.union}`
-    return step.op === 'entries' ? JSON.stringify([step.named, step.patterns]) : step.op
-  }
-  const runs: Step[][] = []
-  let hint: Step | undefined
-  let kind = ''
-  for (const step of steps) {
-    if (step.op === 'fields') {
-      if (kind !== 'object') hint ??= step
-      continue
-    }
-    if (step.op === 'call' && kind !== 'object') runs.push([{ op: 'fields', names: step.fields }])
-    const next = kindOf(step)
-    if (next !== kind || step.op === 'call') runs.push(hint && next === 'object' ? [hint] : [])
-    runs.at(-1)?.push(step)
-    hint = undefined
-    kind = next
-  }
-  return runs
-}
+/** Plain and waiting code must make the same calls, so they share the decision on each `fill`. */
+const fillings = new WeakMap<Written, Filling>()
 
-function writeObject(
-  steps: Step[],
-  filter: Filter | undefined,
-  before: StepOf<'call'> | undefined,
-  after: StepOf<'call'> | undefined,
-  tools: Tools,
-): void {
-  const { code } = tools
-  if (after && after.fields.length === 0 && steps.every((step) => step.op === 'fields')) {
-    code.line('v = copy(v);')
-    return
-  }
-  // Written out rather than called, so that each schema's objects get a fast path of their own.
-  const plain = "typeof v.toJSON !== 'function' && !Array.isArray(v) && !ArrayBuffer.isView(v)"
-  const base = code.variable(`typeof v !== 'object' || v === null ? undefined : ${plain} ? v : asObject(v)`)
-  code.line(`if (${base} !== undefined) {`)
-  const writer = new ObjectWriter(tools, base)
-  writer.declare(before?.fields)
-  writer.replay(steps)
-  writer.declare(after?.fields)
-  code.line(`v = ${writer.build(filter, after && handedOn)}; }`)
-  if (after) code.line('else v = copy(v);')
-}
+const lookUps = new WeakMap<Change, boolean>()
 
-function writeCall({ run, change, objectsOnly, observes, handsOver }: StepOf<'call'>, code: Code): void {
-  if (handsOver) {
-    code.line('takeUnread();')
-    return
-  }
-  const applies = objectsOnly ? 'asObject(v) !== undefined' : 'v !== undefined'
-  const call = `invoke(${code.bind(run)}, ${code.bind(change)}, ${observes ? 'copy(v)' : 'v'}, context)`
-  code.line(`if (${applies}) ${observes ? call : `v = ${call}`};`)
-}
-
-/** An item that its steps remove closes the gap, unless it has a place in a tuple. */
-function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code, apply }: Tools): void {
-  const length = Math.max(...steps.map((step) => step.tuple.length))
-  const list = code.variable('Array.isArray(v) ? v : jsonValue(v)')
-  const rest = steps.flatMap((step) => step.rest)
-  code.line(`if (Array.isArray(${list})) { v = new Array(${list}.length); let count = 0;`)
-  code.line(`for (let i = 0; i < ${list}.length; i++) { const item = ${list}[i];`)
-  code.line('const moved = item === undefined ? item')
-  for (let index = 0; index < length; index++) {
-    const own = steps.flatMap((step) => step.tuple[index] ?? step.rest)
-    code.line(`: i === ${index} ? ${apply(own, 'item')}`)
-  }
-  code.line(`: ${apply(rest, 'item', itemFilter(filter))};`)
-  if (steps.some((step) => step.spreads))
-    code.line("if (typeof item === 'string' && Array.isArray(moved)) for (const each of moved) v[count++] = each; else")
-  code.line(`if (moved !== undefined || item === undefined || i < ${length}) v[count++] = moved; }`)
-  code.line('if (count < v.length) v.length = count;')
-  code.line(steps.some((step) => step.unique) ? 'v = [...new Set(v)]; }' : '}')
-}
-
-function writeEntries(steps: StepOf<'entries'>[], filter: Filter | undefined, { code, apply }: Tools): void {
-  const [{ named, patterns }] = steps as [StepOf<'entries'>]
-  const names = code.bind(new Set(named))
-  const source = code.variable('asObject(v)')
-  const inner = entryFilter(filter)
-  const rest = steps.flatMap((step) => step.rest)
-  code.line(`if (${source} !== undefined) { v = {};`)
-  code.line(`for (const key of new Set([...Object.keys(${source}), ...${names}])) {`)
-  code.line(`const item = readField(${source}, key); if (item === undefined) continue;`)
-  const matched = code.variable(`${names}.has(key) ? -1 : patternOf(${code.bind(patterns)}, key)`)
-  code.line(`const moved = ${matched} === -1 ? item`)
-  for (const index of patterns.keys()) {
-    const own = steps.flatMap((step) => step.matched[index] ?? [])
-    code.line(`: ${matched} === ${index} ? ${apply(own, 'item', inner)}`)
-  }
-  code.line(`: ${apply(rest, 'item', inner)};`)
-  code.line('if (moved !== undefined) put(v, key, moved); } }')
-}
-
-function writeChoice(steps: StepOf<'choose'>[], filter: Filter | undefined, { code, apply }: Tools): void {
-  const [{ picker, union, branches }] = steps as [StepOf<'choose'>]
-  const filters = branchFilters(filter, union)
-  code.line(`switch (v === undefined ? -1 : ${code.bind(picker())}(v)) {`)
-  for (const index of branches.keys()) {
-    const applied = apply(
-      steps.flatMap((step) => step.branches[index] ?? []),
-      'v',
-      filters[index],
-    )
-    if (applied !== 'v') code.line(`case ${index}: v = ${applied}; break;`)
-  }
-  code.line('}')
-}
-
-/** The expression for a value after a chain of replacements, worked out here so that it takes one look-up. */
-function replaced(steps: readonly StepOf<'replace'>[], value: string, code: Code): string {
-  const results = new Map(
-    steps.map(({ from }) => [from, steps.reduce((now, step) => (now === step.from ? step.to : now), from)]),
-  )
-  const table = code.bind(results)
-  const types = [...new Set(steps.flatMap(({ types: each }) => each ?? []))]
-  // A serializer would write `3n` or `'3'` as the member 3.
-  const fits = types.map((type) => `typeof ${value} === ${literal(type === 'integer' ? 'number' : type)}`).join(' || ')
-  const other =
-    types.length === 0 ? value : `${fits} ? ${value} : replaceWritten(${table}, ${value}, ${code.bind(types)})`
-  if (results.size > 4) return `(${table}.has(${value}) ? ${table}.get(${value}) : ${other})`
-  return `(${[...results].map(([from, to]) => `${value} === ${code.bind(from)} ? ${code.bind(to)} : `).join('')}${other})`
+function declaresLookUp(change: Change): boolean {
+  return cached(lookUps, change, () => change.instructions.some(hasLookUp))
 }

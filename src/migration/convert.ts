@@ -1,7 +1,8 @@
 import { callConverter } from '../history/converters.js'
 import type { EndpointConverter } from '../history/route-editor.js'
+import { isThenable } from '../realm.js'
 import type { ConverterContext } from '../versions/instruction.js'
-import { inTurn, isThenable, type Maybe } from './maybe.js'
+import { inTurn, type Maybe } from './maybe.js'
 import { blame } from './runtime.js'
 
 /** Runs endpoint converters on a draft. `excuse` names the errors that only end the converter which threw them. */

@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import { isDate, isMapOrSet, isRegExp } from '../realm.js'
 import { put } from '../schema/schema.js'
-import { scratch } from '../scratch.js'
+import { resumeLater, scratch } from '../scratch.js'
 import { forwardHidden } from './hidden-fields.js'
 import { lazyList } from './lazy-list.js'
 
@@ -25,6 +25,7 @@ interface Loan {
   copies?: Map<object, unknown>
   /** The fields that have yet to be read. */
   unread: Unread[]
+  resume?: ReturnType<typeof resumeLater>
 }
 
 interface Unread {
@@ -152,8 +153,11 @@ function lend(target: Entries, key: string, original: object, loan: Loan): void 
     read = { value }
     Reflect.defineProperty(target, key, plainField(value))
   }
+  // Code may read it after an `await`.
+  loan.resume ??= resumeLater()
+  const { resume } = loan
   const get = (): unknown => {
-    if (!read) set(clone(original, loan))
+    if (!read) set(resume(() => clone(original, loan)))
     return read?.value
   }
   Object.defineProperty(target, key, { get, set, enumerable: true, configurable: true })

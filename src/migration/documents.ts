@@ -6,9 +6,10 @@ import { Projector, type Scalars } from '../schema/project.js'
 import type { Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
 import { migrationError, Unfit } from './failure.js'
+import { after, type Maybe, recover } from './maybe.js'
 import type { Migrations } from './migrations.js'
 import { existenceMove } from './omission/existence.js'
-import type { Move } from './runtime.js'
+import { type Move, MustWait } from './runtime.js'
 import { type Validate, Validators } from './validator.js'
 
 const OMITTED = 'that version omits this value. Ask versions.existsAt() first, and skip it'
@@ -40,7 +41,12 @@ export class Documents {
 
   /** The function that takes a value between two versions, each an exact value or `head`, and validates the result. */
   prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
-    return cached(this.#prepared, `${serial(node)} ${from} ${to}`, () => this.#prepare(node, from, to))
+    return cached(this.#prepared, `${serial(node)} ${from} ${to}`, () => this.#prepare(node, from, to, false))
+  }
+
+  /** The same for a caller that can wait. The function gives a promise only if a converter does. */
+  prepareAsync(node: Schema, from: string, to: string): (value: unknown) => Maybe<unknown> {
+    return cached(this.#prepared, `${serial(node)} ${from} ${to} async`, () => this.#prepare(node, from, to, true))
   }
 
   /** Whether a version has a place for a value in head. */
@@ -55,37 +61,43 @@ export class Documents {
     }
   }
 
-  #prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
+  #prepare(node: Schema, from: string, to: string, waits: boolean): (value: unknown) => unknown {
     const { migrations } = this
     const { timeline } = migrations.history
     const [start, end] = [timeline.stageOf(from), timeline.stageOf(to)]
     const down = end > start || (end === start && to !== 'head' && from === 'head')
-    const move = migrations
-      .compiler(start, end)
-      .compile([
-        ...(end > start ? migrations.filterFirst(node, start, [node], end) : []),
-        ...migrations.defaults(node, start, down),
-        ...migrations.between(node, start, end),
-        ...migrations.defaults(node, end),
-      ])
+    const compiler = migrations.compiler(start, end)
+    const steps = [
+      ...(end > start ? migrations.filterFirst(node, start, [node], end) : []),
+      ...migrations.defaults(node, start, down),
+      ...migrations.between(node, start, end),
+      ...migrations.defaults(node, end),
+    ]
+    const move = waits ? compiler.compileAsync(steps) : compiler.compile(steps)
     const project = this.projection(node, end, down, down ? 'written' : 'json')
     const validate = this.validator(node, end, down)
     const context = { version: down ? to : from }
-    return (value) => {
-      try {
-        const moved = move ? move(value, context) : value
-        if (moved === undefined && value !== undefined) throw new Unfit(down ? OMITTED : 'it is omitted', [], undefined)
-        const result = project(moved)
-        const misfit = validate(result)
-        if (!misfit) return result
-        const { history } = migrations
-        const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
-        throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
-      } catch (error) {
-        // There is no request to refuse.
-        const cause = error instanceof Refusal ? new Unfit(`it ${error.message}`, [], error) : error
-        throw migrationError(`${givenIdOf(node) ?? 'the value'} from ${from} to ${to}`, cause)
-      }
+    const finish = (moved: unknown, value: unknown): unknown => {
+      if (moved === undefined && value !== undefined) throw new Unfit(down ? OMITTED : 'it is omitted', [], undefined)
+      const result = project(moved)
+      const misfit = validate(result)
+      if (!misfit) return result
+      const { history } = migrations
+      const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
+      throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
     }
+    const fail = (error: unknown): never => {
+      throw migrationError(`${givenIdOf(node) ?? 'the value'} from ${from} to ${to}`, outsideRequests(error))
+    }
+    const lookUp = waits ? undefined : compiler.firstLookUp(steps)
+    if (lookUp) fail(new MustWait(lookUp))
+    return (value) =>
+      recover(() => (move ? after(move(value, context), (moved) => finish(moved, value)) : finish(value, value)), fail)
   }
+}
+
+function outsideRequests(error: unknown): unknown {
+  if (error instanceof MustWait) return new Unfit(`${error.message}. Use versions.migrateAsync`, [], error.cause)
+  // There is no request to refuse.
+  return error instanceof Refusal ? new Unfit(`it ${error.message}`, [], error) : error
 }

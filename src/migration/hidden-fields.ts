@@ -1,5 +1,6 @@
 import { cached } from '../cached.js'
 import { isLiteral } from '../realm.js'
+import { scratch } from '../scratch.js'
 import type { Change } from '../versions/timeline.js'
 
 /*
@@ -17,10 +18,28 @@ const NONE: readonly string[] = []
 /** The change whose code is running. What another change has taken is not there for it. */
 export const running: { change?: Change } = {}
 
+/** The calls that the run is waiting for, whose code runs whenever it likes. */
+function awaited(): Set<{ change: Change }> {
+  return scratch(awaited, () => new Set())
+}
+
+/** Counts a change's code as running, for the copies of this run, until `calls` settles. */
+export function whileAwaited<Result>(change: Change, calls: Promise<Result>): Promise<Result> {
+  const [all, own] = [awaited(), { change }]
+  all.add(own)
+  return calls.finally(() => all.delete(own))
+}
+
 /** Lets a `fill` function of a change read the fields that it took from `object`, or from its `source` before. */
 export function keepReadable(object: object, source: object, change: Change, fields: Entries): void {
   const earlier = taken.get(source)
   taken.set(object, { change, fields: earlier?.change === change ? { ...fields, ...earlier.fields } : fields })
+}
+
+/** Gives `object` what is readable on `source`, for the copies that are yet to be made of it. */
+export function shareTaken(object: object, source: object): void {
+  const lost = taken.get(source)
+  if (lost) taken.set(object, lost)
 }
 
 /** Makes them readable on `target`, a copy of `source`. */
@@ -32,9 +51,12 @@ export function forwardHidden(target: Entries, source: Entries, copy: (value: un
 export function forwardTaken(target: Entries, source: Entries, copy: (value: unknown) => unknown): void {
   const lost = taken.get(source)
   if (!lost) return
+  const calls = awaited()
+  const isRunning = (): boolean =>
+    running.change === lost.change || [...calls].some(({ change }) => change === lost.change)
   for (const [name, value] of Object.entries(lost.fields)) {
     if (value === undefined || Object.hasOwn(target, name)) continue
-    const field = Object.defineProperty({}, name, { get: () => (running.change === lost.change ? value : undefined) })
+    const field = Object.defineProperty({}, name, { get: () => (isRunning() ? value : undefined) })
     forward(target, name, field, copy, false)
   }
 }

@@ -51,7 +51,3 @@ export function settle<Value>(
   if (isPromise(result)) result.then(done, failed).catch(thrown)
   else done(result)
 }
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function'
-}

@@ -2,8 +2,7 @@ import { cached } from '../cached.js'
 import type { History } from '../history/history.js'
 import { mentionsOf, ownersOf } from '../history/owners.js'
 import type { Check, Round } from '../history/records.js'
-import { fitsBetter } from '../history/rounds.js'
-import { type Direction, drop, identityOf, type Step, type Written } from '../history/steps.js'
+import { type Direction, drop, identityOf, type Step } from '../history/steps.js'
 import { roundPass } from '../history/walk/round-pass.js'
 import { type Pass, Walker } from '../history/walk/walker.js'
 import type { View } from '../schema/emit.js'
@@ -11,8 +10,8 @@ import { defaultOf, fieldNames, isContainer } from '../schema/inspect.js'
 import { openingsOf } from '../schema/openings.js'
 import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
-import type { ConverterContext } from '../versions/instruction.js'
 import { Compiler } from './compiler.js'
+import { fillingOf } from './filling.js'
 import { respeller } from './marked/respeller.js'
 import { Omissions } from './omission/omissions.js'
 import { withMigratedSamples } from './samples.js'
@@ -35,12 +34,10 @@ export class Migrations {
       this.#compilers,
       `${from} ${to}`,
       () =>
-        new Compiler(
-          from,
-          to,
-          (value, written) => this.#filling(value, written),
-          (step) => respeller(step, { from, to }, this),
-        ),
+        new Compiler(from, to, this.history.timeline.changes, {
+          filling: (value, written) => fillingOf(value, written, this),
+          respeller: (step) => respeller(step, { from, to }, this),
+        }),
     )
   }
 
@@ -73,24 +70,7 @@ export class Migrations {
     })
   }
 
-  /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */
-  #filling(value: unknown, { schema, position, direction, isDefault }: Written): unknown {
-    const { shapes, timeline } = this.history
-    const to = position[direction]
-    // A value is written for the side of its instruction that it arrives on.
-    const from = direction === 'down' ? position.stage : isDefault ? to : position.before
-    const given = isDefault ? this.#defaultAt(schema, from) : value
-    const move = this.compiler(from, to).compile(this.through(schema, from, to))
-    if (!move) return given
-    const arrived = (made: unknown, context: ConverterContext): unknown =>
-      made === undefined || fitsBetter(made, schema, shapes.lookupAt(to), shapes.lookupAt(from))
-        ? made
-        : move(made, context)
-    if (typeof given !== 'function') return arrived(given, { version: timeline.versionAt(Math.ceil(from)) })
-    return (object: unknown, context: ConverterContext) => arrived(given(object, context), context)
-  }
-
-  #defaultAt(schema: Schema, stage: number): unknown {
+  defaultAt(schema: Schema, stage: number): unknown {
     const { lookup, finish } = this.view(stage)
     return defaultOf(finish(schema), (id) => {
       const target = lookup(id)
@@ -144,7 +124,7 @@ export class Migrations {
           .flatMap(([key, schema]): Step[] => {
             if (defaultOf(schema, lookup) === undefined) return []
             if (shared && this.history.lineages.of(identityOf(schema, lookup)).defaultVaries) return []
-            return [{ op: 'fill', key, value: this.#defaultAt(schema, stage) }]
+            return [{ op: 'fill', key, value: this.defaultAt(schema, stage) }]
           }),
     }))
   }

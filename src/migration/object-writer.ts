@@ -1,20 +1,10 @@
 import { cached } from '../cached.js'
-import type { Step, StepOf, Written } from '../history/steps.js'
-import type { Path } from '../versions/instruction.js'
+import type { Step, StepOf } from '../history/steps.js'
+import type { Converter, Path } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 import { type Code, entry, read, write } from './code.js'
 import { type Filter, fieldFilters } from './filter.js'
-
-/** What the writer needs from the compiler. */
-export interface Tools {
-  code: Code
-  /** The value or function of a `fill`, giving the shape that the data has at the end of its round. */
-  filling(value: unknown, written: Written): unknown
-  /** The steps of this level, in order, without those that do nothing. */
-  flatten(steps: readonly Step[]): Step[]
-  /** The expression that applies steps to a value which is present. */
-  apply(steps: readonly Step[], value: string, filter?: Filter): string
-}
+import type { Filling, Tools } from './tools.js'
 
 /** A field while steps are replayed: where its value comes from, and what is still to be done to it. */
 interface FieldState {
@@ -104,7 +94,11 @@ export class ObjectWriter {
   }
 
   #field(name: string): FieldState {
-    return cached(this.#fields, name, () => ({ expression: read(this.#base, name), pending: [], origin: name }))
+    return cached(this.#fields, name, () => ({ expression: this.#read(name), pending: [], origin: name }))
+  }
+
+  #read(name: string): string {
+    return this.#code.when([this.#base], read(this.#base, name))
   }
 
   /** Does what is pending on a field, and returns the variable that holds its value. */
@@ -113,7 +107,9 @@ export class ObjectWriter {
     if (field.opened) {
       const { opened } = field
       const built = opened.build(filter)
-      field.expression = code.variable(`${opened.#exists} ? ${built} : ${field.expression}`)
+      field.expression = code.variable(
+        code.when([opened.#exists], `${opened.#exists} ? ${code.whole(built)} : ${field.expression}`),
+      )
       field.opened = undefined
     }
     const pending = field.pending.splice(0)
@@ -131,8 +127,11 @@ export class ObjectWriter {
     const steps = this.#tools.flatten(field.pending)
     const inline = steps.every(actsOnObject)
     if (inline) field.pending = []
-    const object = this.#code.variable(`asObject(${this.#settle(field)})`)
-    field.opened = new ObjectWriter(this.#tools, this.#code.variable(`${object} ?? EMPTY`), `(${object} !== undefined)`)
+    const code = this.#code
+    const value = this.#settle(field)
+    const object = code.variable(code.when([value], `asObject(${value})`))
+    const base = code.variable(code.when([object], `${object} ?? EMPTY`))
+    field.opened = new ObjectWriter(this.#tools, base, `(${object} !== undefined)`)
     if (inline) field.opened.replay(steps)
     return field.opened
   }
@@ -165,29 +164,34 @@ export class ObjectWriter {
       return
     }
     const parent = this.#open(name)
-    parent.#exists = this.#code.variable(`${parent.#exists} || ${this.#settle(field)} !== undefined`)
+    const exists = `${parent.#exists} || ${this.#settle(field)} !== undefined`
+    parent.#exists = this.#code.variable(this.#code.when([exists], exists))
     parent.#put(rest, { ...field, origin: undefined })
   }
 
   #fill({ key, value: given, fields, change, written }: StepOf<'fill'>, start: ObjectWriter | undefined): void {
-    const value = written ? this.#tools.filling(given, written) : given
+    const { value, arrival }: Filling = written ? this.#tools.filling(given, written) : { value: given }
     const code = this.#code
     const field = this.#field(key)
     const current = this.#settle(field)
     const lacking = `${current} === undefined && ${this.#exists}`
+    const arrived = (made: string): string => (arrival ? `${code.bind(arrival(code.waits))}(${made}, context)` : made)
     if (typeof value !== 'function') {
       const constant =
         typeof value === 'object' && value !== null ? `lastingCopy(${code.bind(value)})` : code.bind(value)
-      field.expression = `(${lacking} ? ${constant} : ${current})`
+      field.expression = code.when([lacking], `(${lacking} ? ${arrived(constant)} : ${current})`)
       return
     }
     const source = start as ObjectWriter
     source.declare(fields)
-    field.expression = code.variable(current)
-    code.line(`if (${lacking}) {`)
-    code.line(
-      `${field.expression} = invoke(${code.bind(value)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`,
-    )
+    field.expression = code.block([lacking], () => {
+      const result = code.variable(current)
+      code.line(`if (${lacking}) {`)
+      const call = code.whole(this.#tools.call(value as Converter, change, source.#buildOpen(copied)))
+      const made = arrival ? code.variable(call) : call
+      code.line(`${result} = ${arrival ? code.when([made], arrived(made)) : made}; }`)
+      return result
+    })
   }
 
   #derive({ run, reads, writes, fields, change }: StepOf<'derive'>): void {
@@ -195,12 +199,18 @@ export class ObjectWriter {
     const present = reads.map((name) => `${this.#settle(this.#field(name))} !== undefined`).join(' || ')
     const source = this.#snapshot()
     source.declare(fields)
-    const result = code.variable(ABSENT)
-    code.line(`if (${present}) {`)
-    code.line(`${result} = invoke(${code.bind(run)}, ${code.bind(change)}, ${source.#buildOpen(copied)}, context); }`)
+    const result = code.block([present], () => {
+      const made = code.variable(ABSENT)
+      code.line(`if (${present}) {`)
+      code.line(`${made} = ${this.#tools.call(run, change, source.#buildOpen(copied))}; }`)
+      return made
+    })
     for (const name of writes) {
       const field = this.#field(name)
-      field.expression = `(${result} === undefined ? ${this.#settle(field)} : ${read(result, name)})`
+      field.expression = code.when(
+        [result],
+        `(${result} === undefined ? ${this.#settle(field)} : ${read(result, name)})`,
+      )
     }
   }
 
@@ -218,6 +228,10 @@ export class ObjectWriter {
 
   /** Builds an object that keeps the entries which no step names. Every field must be settled. */
   #buildOpen(copier: Copier | undefined): string {
+    return this.#code.block([this.#base, ...this.#taken.values()], () => this.#writeOpen(copier))
+  }
+
+  #writeOpen(copier: Copier | undefined): string {
     const code = this.#code
     const base = this.#base
     const unread = code.variable(`Object.keys(${base}).length`)

@@ -1,5 +1,5 @@
 import { cached } from '../cached.js'
-import { Refusal } from '../history/converters.js'
+import { Refusal, withResult } from '../history/converters.js'
 import type { Check } from '../history/records.js'
 import { REQUEST_PARTS, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
@@ -7,9 +7,9 @@ import { hasEffect, later, type Step } from '../history/steps.js'
 import type { RequestDraft } from '../versions/endpoint-builder.js'
 import type { Converter, ConverterContext, Fields, RequestPart } from '../versions/instruction.js'
 import { runConverters } from './convert.js'
-import { after, inTurn, type Maybe } from './maybe.js'
+import { after, inTurn, type Maybe, recover } from './maybe.js'
 import type { RouteMigration } from './route-migration.js'
-import type { Move } from './runtime.js'
+import type { AsyncMove } from './waiting/moves.js'
 
 export type RequestData = RequestDraft<unknown>
 
@@ -18,7 +18,7 @@ export const PART_KEYS = { params: 'params', body: 'body', querystring: 'query',
 
 /** Fused moves, and the endpoint converters that end them. */
 interface Segment {
-  moves: [RequestPart, Move][]
+  moves: [RequestPart, AsyncMove][]
   converters: EndpointConverter[]
 }
 
@@ -51,7 +51,7 @@ export class RequestMigration {
     const compile = (): Segment['moves'] =>
       REQUEST_PARTS.flatMap((part): Segment['moves'] => {
         const steps = pending.get(part)?.splice(0) ?? []
-        const move = compiler.compile(part === 'headers' ? lowerCased(steps) : steps)
+        const move = compiler.compileAsync(part === 'headers' ? lowerCased(steps) : steps)
         return move ? [[part, move]] : []
       })
     const checksAt = (stage: number, part: RequestPart): Step[] => {
@@ -98,26 +98,32 @@ export class RequestMigration {
   /** Replaces the parts of `data`. The objects that it held are left as they were, unless a converter edits them. */
   run(data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
     if (this.#makesBody) data.body ??= {}
-    return inTurn(this.#segments, (segment) => runMoves(segment, data, context) ?? convert(segment, data, context))
+    return inTurn(this.#segments, (segment) =>
+      after(runMoves(segment, data, context), (refused) => refused ?? convert(segment, data, context)),
+    )
   }
 
   /** Runs the validators that are part of today's code. `data` is valid in head. */
-  checkHead(data: RequestData, context: ConverterContext): Refused | undefined {
+  checkHead(data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
     return runMoves(this.#headChecks, { ...data }, context)
   }
 }
 
-function runMoves({ moves }: Segment, data: RequestData, context: ConverterContext): Refused | undefined {
-  for (const [part, move] of moves) {
+function runMoves({ moves }: Segment, data: RequestData, context: ConverterContext): Maybe<Refused | undefined> {
+  return inTurn(moves, ([part, move]) => {
     const key = PART_KEYS[part]
-    try {
-      if (data[key] !== undefined) data[key] = move(data[key], context) as Fields
-    } catch (error) {
-      if (error instanceof Refusal) return { part, message: error.message }
-      throw error
+    if (data[key] === undefined) return undefined
+    const keep = (moved: unknown): undefined => {
+      data[key] = moved as Fields
     }
-  }
-  return undefined
+    return recover<Refused | undefined>(
+      () => after(move(data[key], context), keep),
+      (error) => {
+        if (error instanceof Refusal) return { part, message: error.message }
+        throw error
+      },
+    )
+  })
 }
 
 function convert({ converters }: Segment, data: RequestData, context: ConverterContext): Maybe<undefined> {
@@ -135,10 +141,7 @@ function withLowerCaseKeys(fields: Fields): Fields {
 /** Node gives header names in lower case, however the schema spells them. */
 function lowerCased(steps: readonly Step[]): Step[] {
   const lower = (names: readonly string[] = []): string[] => names.map((name) => name.toLowerCase())
-  const lowerKeys =
-    (run: Converter): Converter =>
-    (value, context) =>
-      withLowerCaseKeys(run(value, context) as Fields)
+  const lowerKeys = (run: Converter): Converter => withResult(run, (result) => withLowerCaseKeys(result as Fields))
   return steps.flatMap((step): Step[] => {
     if (!hasEffect([step])) return []
     if (step.op === 'later') return later(() => lowerCased(step.steps()))

@@ -11,13 +11,14 @@ import { runConverters } from './convert.js'
 import { Unfit } from './failure.js'
 import { after, type Maybe } from './maybe.js'
 import type { RouteMigration } from './route-migration.js'
-import { ConverterFailure, type Move } from './runtime.js'
+import { ConverterFailure } from './runtime.js'
+import type { AsyncMove } from './waiting/moves.js'
 
 export type ResponseData = ResponseDraft<unknown>
 
 /** The way from one converter to the next. A converter can change the status, so the way on is found per status. */
 export interface Segment {
-  move: Move | undefined
+  move: AsyncMove | undefined
   /** The status at its end. */
   status: number
   /** The schema at its end. */
@@ -69,7 +70,14 @@ export class ResponseMigration {
 
   /** Migrates the body and status of `data`, and returns the last segment. */
   run(data: ResponseData, context: ConverterContext, segment = this.start(data.statusCode)): Maybe<Segment> {
-    if (segment.move && data.body !== undefined) data.body = segment.move(data.body, context)
+    if (!segment.move || data.body === undefined) return this.#convert(data, context, segment)
+    return after(segment.move(data.body, context), (body) => {
+      data.body = body
+      return this.#convert(data, context, segment)
+    })
+  }
+
+  #convert(data: ResponseData, context: ConverterContext, segment: Segment): Maybe<Segment> {
     data.statusCode = segment.status
     const { next } = segment
     if (!next) return segment
@@ -156,7 +164,7 @@ export class ResponseMigration {
     }
     const routeSchema = schemaFor(media, mediaType)
     const node = filtered ? migration.responseNode(routeSchema, this.#to) : undefined
-    const move = compiler.compile(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
+    const move = compiler.compileAsync(steps, node && { node, lookup: migrations.history.shapes.lookupAt(this.#to) })
     return { move: move && this.#leavingBody(move), status, routeSchema, converters: [] }
   }
 
@@ -171,7 +179,7 @@ export class ResponseMigration {
     // Every call gets a private copy, so one that does nothing makes the converters' copy in the same pass.
     const move = migrations
       .compiler(this.#from, this.#to)
-      .compile([...steps, { ...callOn(side, (body) => body, change), handsOver: true }])
+      .compileAsync([...steps, { ...callOn(side, (body) => body, change), handsOver: true }])
     const segments = new Map<number, Segment>()
     const next = (status: number): Segment =>
       cached(segments, status, () => {
@@ -184,13 +192,13 @@ export class ResponseMigration {
   }
 
   /** `omit` can take a value out of its list or object, but not out of the response. */
-  #leavingBody(move: Move): Move {
-    return (body, context) => {
-      const moved = move(body, context)
+  #leavingBody(move: AsyncMove): AsyncMove {
+    const present = (moved: unknown): unknown => {
       if (moved !== undefined) return moved
       const suspects = this.#migration.migrations.history.between(this.#crossed, this.#from, this.#to)
       throw new Unfit('this version has no place for the body', suspects, undefined)
     }
+    return (body, context) => after(move(body, context), present)
   }
 }
 

@@ -1,4 +1,5 @@
 import { ConverterMisuse, Refusal } from '../history/converters.js'
+import { isPromise, isThenable } from '../realm.js'
 import { matches } from '../schema/inspect.js'
 import { jsonValue, readField } from '../schema/json.js'
 import { asWritten } from '../schema/scalars.js'
@@ -21,6 +22,43 @@ export class ConverterFailure extends Error {
     const what = cause instanceof ConverterMisuse ? cause.message : 'threw an error'
     super(`a converter of ${change?.label} ${what}`, { cause })
     this.change = change
+  }
+}
+
+/** A converter has to be awaited, in code that cannot wait. */
+export class MustWait extends ConverterFailure {
+  constructor(change: Change | undefined) {
+    super(change, new ConverterMisuse('is async, or returned a promise, and this call cannot wait for it'))
+  }
+}
+
+/** The calls of the plain code that is running, if waiting code may have to take over: each function and its result. */
+export const journal: { made?: unknown[] } = {}
+
+/** Calls a converter on the private copy that was made last. If it has to be awaited, the result is a real promise. */
+export function runConverter(
+  run: Converter,
+  change: Change | undefined,
+  value: unknown,
+  context: ConverterContext,
+): unknown {
+  const [unread, outer] = [takeUnread(), running.change]
+  running.change = change
+  try {
+    const result = run(value, context)
+    if (!isThenable(result)) {
+      restore(unread)
+      return result
+    }
+    const promise = Promise.resolve(result)
+    // This also handles a rejection, which would end the process if the migration failed before it awaits the call.
+    const done = (): void => restore(unread)
+    promise.then(done, done)
+    return promise
+  } catch (error) {
+    throw blame(change, error)
+  } finally {
+    running.change = outer
   }
 }
 
@@ -54,16 +92,10 @@ export const runtime = {
   },
 
   invoke(run: Converter, change: Change | undefined, value: unknown, context: ConverterContext): unknown {
-    const [unread, outer] = [takeUnread(), running.change]
-    running.change = change
-    try {
-      return run(value, context)
-    } catch (error) {
-      throw blame(change, error)
-    } finally {
-      running.change = outer
-      restore(unread)
-    }
+    const result = runConverter(run, change, value, context)
+    journal.made?.push(run, result)
+    if (isPromise(result)) throw new MustWait(change)
+    return result
   },
 
   /** Replaces a value that is given in another type than its schema's, by what it would be written as. */

@@ -5,7 +5,7 @@ import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
 import type { Step } from '../history/steps.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
 import type { Compiler } from './compiler.js'
-import type { Move } from './runtime.js'
+import { type Move, MustWait } from './runtime.js'
 
 /** What it takes to migrate a sample. */
 interface SampleMigrations {
@@ -22,7 +22,7 @@ export function withMigratedSamples(node: Schema, stage: number, migrations: Sam
   })
 }
 
-/** An example that a converter cannot take is left out. */
+/** An example that a converter cannot take is left out, and so is any sample that would need a look-up. */
 export function withSamplesMoved(
   node: Schema,
   stage: number,
@@ -37,8 +37,8 @@ export function withSamplesMoved(
     const move = moveFor(keyword)
     try {
       if (move) result[keyword] = mapSample(keyword, node[keyword], (value) => move(value, context))
-    } catch {
-      if (keyword !== 'default') Reflect.deleteProperty(result, keyword)
+    } catch (error) {
+      if (keyword !== 'default' || error instanceof MustWait) Reflect.deleteProperty(result, keyword)
     }
   }
   return result

@@ -1,7 +1,7 @@
 import type { FieldsOf, ValueAfter, ValueOf } from '../schema/value-type.js'
 import {
+  type AsyncConvert,
   type Conversion,
-  type Convert,
   type Fields,
   type Filling,
   type Instruction,
@@ -25,7 +25,9 @@ type Constant = string | number | boolean | bigint | null | readonly unknown[] |
 // As one interface, this would keep a typed builder from being passed as a plain `FieldBuilder`.
 type FillOptions<Holder, Wanted, Fixed, Computed> = Omit<Filling, 'fill'> & {
   /** A value, or a function of the object that lacks the field. */
-  fill?: Checked<Fixed, NoInfer<Incomplete<Wanted>>> | Convert<Holder, Checked<Computed, NoInfer<Incomplete<Wanted>>>>
+  fill?:
+    | Checked<Fixed, NoInfer<Incomplete<Wanted>>>
+    | AsyncConvert<Holder, Checked<Computed, NoInfer<Incomplete<Wanted>>>>
 }
 
 export interface SchemaChanges {
@@ -101,10 +103,10 @@ export interface FieldBuilder<Holder = Fields, Value = unknown, OlderHolder = Fi
       > & {
         up?:
           | IfGeneric<Older, Newer, ValueAfter<Changes, never>>
-          | Convert<OlderRead<Changes, Older, Known<OlderValue, Value>>, Result<Up, Stated<Newer, Value>, Value>>
+          | AsyncConvert<OlderRead<Changes, Older, Known<OlderValue, Value>>, Result<Up, Stated<Newer, Value>, Value>>
         down?:
           | IfGeneric<Older, Newer, ValueAfter<Changes, never>>
-          | Convert<
+          | AsyncConvert<
               Stated<Newer, Value>,
               Result<Down, OlderOf<Changes, Older, Known<OlderValue, NoInfer<Stated<Newer, Value>>>>, Value>
             >
@@ -130,7 +132,7 @@ export interface FieldsBuilder<Holder = Fields, Names = string, OlderHolder = Fi
     converters: Loss & {
       up?:
         | IfGeneric<Older, Newer, ValueOf<Types[keyof Types]>>
-        | Convert<
+        | AsyncConvert<
             string extends keyof Types ? Stated<Older, OlderHolder> : Narrowed<Older, FieldsOf<Types> & OlderHolder>,
             Result<
               Up,
@@ -140,7 +142,7 @@ export interface FieldsBuilder<Holder = Fields, Names = string, OlderHolder = Fi
           >
       down?:
         | IfGeneric<Older, Newer, ValueOf<Types[keyof Types]>>
-        | Convert<
+        | AsyncConvert<
             Stated<Newer, Holder>,
             Checked<Down, NoInfer<Partial<string extends keyof Types ? Stated<Older, OlderHolder> : FieldsOf<Types>>>>
           >

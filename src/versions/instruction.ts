@@ -18,6 +18,9 @@ export type Fields = Record<string, unknown>
 
 export type Convert<From, To> = (value: From, context: ConverterContext) => To
 
+/** A `fill`, `up` or `down`, which may be async. */
+export type AsyncConvert<From, To> = Convert<From, To | PromiseLike<To>>
+
 export type Converter = Convert<unknown, unknown>
 
 export type Member = string | number | boolean | null

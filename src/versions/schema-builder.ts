@@ -6,6 +6,7 @@ import {
   type SchemaChanges,
 } from './field-builder.js'
 import {
+  type AsyncConvert,
   type Convert,
   type Converter,
   type Fields,
@@ -20,7 +21,7 @@ import { type MemberBuilder, memberBuilder } from './member-builder.js'
 import type { Draft, FieldName, FieldPath, FieldValue, HolderAt, LastName, TargetValue } from './types/fields.js'
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a converter that only edits returns nothing
-type Edit<From, To> = Convert<Draft<From, To>, To | undefined | void>
+type Edit<From, To> = AsyncConvert<Draft<From, To>, To | undefined | void>
 
 type FieldAt<Newer, Older, Path> = FieldBuilder<
   HolderAt<Newer, Path>,

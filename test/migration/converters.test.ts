@@ -83,11 +83,11 @@ describe('schema converters', () => {
     ],
     ['returns a primitive', (user) => user.username, 'returned a string for an object'],
     [
-      'returns a promise',
+      'rejects',
       async () => {
-        throw new Error('late')
+        throw new Error('the secret is 42')
       },
-      'returned a promise',
+      'threw an error',
     ],
   ])('give a logged 500 when one %s, and the server goes on', async (_name, convert, reason) => {
     for (const way of ['up', 'down']) {

@@ -29,7 +29,7 @@ it('gives a converter its dates and maps as they are, and nothing from the proto
   expect(Object.getOwnPropertyNames(seen[0].inner)).toEqual(['tags'])
 })
 
-it('refuses a promise from a converter', () => {
+it('refuses a promise from a converter, where it cannot wait', () => {
   const versions = before(schema(Visit).down(() => foreign('Promise.resolve({})')))
   expect(() => versions.migrate(Visit, {}, OLD)).toThrow('returned a promise')
 })

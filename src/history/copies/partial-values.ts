@@ -1,4 +1,5 @@
 import { once } from '../../cached.js'
+import { isThenable } from '../../realm.js'
 import { defaultOf, fieldNames, fieldsOf, intersectionOf, isDemanded, referenceOf } from '../../schema/inspect.js'
 import { readField } from '../../schema/json.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
@@ -42,8 +43,9 @@ export function readingWhatIsThere(read: Converter, holder: Path, comparison: Co
   }
   return wrapping(read, (value, context) => {
     const guarded = unsure().length > 0 && isRecord(value) ? new Proxy(value, { get }) : value
+    const unguarded = (result: unknown): unknown => (result === guarded ? value : result)
     const result = read(guarded, context)
-    return result === guarded ? value : result
+    return isThenable(result) ? Promise.resolve(result).then(unguarded) : unguarded(result)
   })
 }
 

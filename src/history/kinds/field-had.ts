@@ -6,7 +6,7 @@ import { type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'
-import { keepingHidden, synchronous } from '../converters.js'
+import { keepingHidden, watched, withResult } from '../converters.js'
 import { followHad } from '../copies/follow-fields.js'
 import {
   Collision,
@@ -155,11 +155,10 @@ function convertValue(instruction: Had, newer: Field, older: Field, editor: Edit
     const convert = instruction[direction]
     const shaped = reshape(from, to, direction, convert !== undefined, editor)
     if (convert === undefined) return shaped
-    const run = keepingHidden(synchronous(convert), { node: from, lookup })
-    const keepEdits: typeof run = (value, context) => {
-      const result = run(value, context)
-      return result === undefined && typeof value === 'object' && value !== null ? value : result
-    }
+    const run = keepingHidden(watched(convert), { node: from, lookup })
+    const keepEdits = withResult(run, (result, value) =>
+      result === undefined && typeof value === 'object' && value !== null ? value : result,
+    )
     return [{ op: 'call', run: keepEdits, fields: [...fieldNames(from, lookup)], change }, ...shaped]
   }
   const down = steps('down', newer.schema, older.schema)

@@ -3,7 +3,7 @@ import { fieldNames, fieldsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
-import { ConverterMisuse, synchronous } from '../converters.js'
+import { ConverterMisuse, watched, withResult } from '../converters.js'
 import { followWere } from '../copies/follow-fields.js'
 import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
 import { fillSteps } from '../fill.js'
@@ -49,7 +49,7 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
         const dropped = drop(reads.filter((name) => !writes.includes(name)))
         if (convert) {
           const declared = [...fieldNames(source, editor.lookup)]
-          const run = returningFields(synchronous(convert))
+          const run = returningFields(watched(convert))
           return [{ op: 'derive', run, reads, writes, fields: declared, change: editor.change }, ...dropped]
         }
         const lacking = [...fieldsOf(target, editor.lookup)].filter(
@@ -94,9 +94,8 @@ export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
 }
 
 function returningFields(convert: Converter): Converter {
-  return (value, context) => {
-    const result = convert(value, context)
+  return withResult(convert, (result) => {
     if (!isRecord(result)) throw new ConverterMisuse("must return an object with the other side's fields")
     return result
-  }
+  })
 }

@@ -1,25 +1,25 @@
+import { isThenable } from '../../realm.js'
 import { jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
-import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, synchronous } from '../converters.js'
+import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, watched, withResult } from '../converters.js'
 import { followConvert, followValidator } from '../copies/follow-schemas.js'
 import type { SchemaKind } from '../editor.js'
 import { later } from '../steps.js'
 
 export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
   edit({ direction, convert }, node, editor) {
-    const run = synchronous(convert)
+    const run = watched(convert)
     const steps = later(() => {
       const start = editor.start(direction)
       const staysObject = isObjectSchema(start) && isObjectSchema(editor.start(direction === 'up' ? 'down' : 'up'))
-      const edit: Converter = (value, context) => {
-        const result = run(value, context)
+      const edit = withResult(run, (result, value) => {
         if (result === undefined) return value
         if (!staysObject || isRecord(result)) return result
         throw new ConverterMisuse(
           `returned ${result === null ? 'null' : `a ${jsonTypeOf(result)}`} for an object. Edit the object, or return a new one`,
         )
-      }
+      })
       return [callOn(start, keepingHidden(edit, start), editor.change)]
     })
     return { node, up: [], down: [], [direction]: steps }
@@ -31,10 +31,14 @@ export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
 
 export const schemaValidator: SchemaKind<SchemaInstructions['schema.validator']> = {
   edit({ check, existed }, node, editor) {
-    const run = synchronous(check)
+    const run = watched(check)
     const refuse: Converter = (value, context) => {
       const message = run(value, context)
       if (typeof message === 'string') throw new Refusal(message)
+      if (!isThenable(message)) return
+      // Nobody awaits it, and its rejection would end the process.
+      Promise.resolve(message).catch(() => {})
+      throw new ConverterMisuse('returned a promise. A validator cannot be async')
     }
     const step = callOn({ node, lookup: editor.lookup }, refuse, editor.change)
     editor.check(check, { ...step, observes: true }, existed)

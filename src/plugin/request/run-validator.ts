@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
-import { isThenable, type Maybe } from '../../migration/maybe.js'
+import type { Maybe } from '../../migration/maybe.js'
 import { PART_KEYS } from '../../migration/request.js'
+import { isThenable } from '../../realm.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Validator } from '../plans/compilers.js'
 

@@ -100,11 +100,9 @@ function run(
       inTurn(checks, (check) => check.after()),
       (failure) => {
         if (failure && 'unfit' in failure) throw unfitness(failure, state.plan as Plan)
-        const refused =
-          !failure &&
-          migration.checksHead &&
-          migration.checkHead({ ...readRequest(request, false), ...unparsed }, context)
-        return refused ? refusal(refused) : failure
+        if (failure || !migration.checksHead) return failure
+        const data = { ...readRequest(request, false), ...unparsed }
+        return after(migration.checkHead(data, context), (refused) => refused && refusal(refused))
       },
     )
   }

@@ -1,8 +1,10 @@
 import { isSuccess, responseSchemaFor } from '../../history/route.js'
 import { after, recover } from '../../migration/maybe.js'
 import type { Segment } from '../../migration/response.js'
+import { isPromise } from '../../realm.js'
 import { parsedJson, parseJson, stringifyJson } from '../../schema/json.js'
 import type { Serializer } from '../plans/compilers.js'
+import type { ResponsePlan } from '../plans/plan.js'
 import type { Done } from '../routing/hooks.js'
 import { isRaw, responseDraft } from './draft.js'
 import { declaredMediaType, isJsonReply } from './media-type.js'
@@ -46,6 +48,10 @@ function migrateJson(outgoing: Outgoing, payload: unknown, mediaType: string, sk
       if (segment.next) converting = segment
       else {
         if (segment.move) body = segment.move(payload, state.context(reply.request))
+        if (segment.move && isPromise(body)) {
+          sendAwaited(outgoing, { body, payload, status, mediaType }, response, done)
+          return
+        }
         if (segment.status !== status) reply.code(segment.status)
         serialize = response.serialize
       }
@@ -71,6 +77,20 @@ function send(outgoing: Outgoing, migrated: Migrated, serialize: Serializer | un
   const { body, payload, status, mediaType } = migrated
   const asHead = (): unknown => unencoded(outgoing, status, mediaType)?.(payload)
   serializeWith(outgoing, body, payload, serialize && blaming(outgoing, serialize, status, asHead), done)
+}
+
+/** The body is the promise of a migration with a look-up. */
+function sendAwaited(outgoing: Outgoing, migrated: Migrated, { segment, serialize }: ResponsePlan, done: Done): void {
+  const finish = (body: unknown) => (): Migrated => {
+    outgoing.reply.code(segment.status)
+    return { ...migrated, body }
+  }
+  convert(
+    outgoing,
+    () => after(migrated.body, finish),
+    (awaited) => send(outgoing, awaited, serialize, done),
+    done,
+  )
 }
 
 /** Head's serializer, unless the payload has been through it. */

@@ -1,5 +1,5 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { isThenable } from '../../migration/maybe.js'
+import { isThenable } from '../../realm.js'
 
 export const HOOKS = [
   'onRequest',

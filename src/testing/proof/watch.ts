@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
 import { declaredAs } from '../../history/converters.js'
 import type { History } from '../../history/history.js'
-import { isThenable } from '../../migration/maybe.js'
+import { isThenable } from '../../realm.js'
 import { isPlain, isRecord } from '../../schema/schema.js'
 import type { Converter, ConverterContext, Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'

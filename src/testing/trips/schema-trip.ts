@@ -38,7 +38,7 @@ export function valueTrip(body: Schema, label: string, direction: Direction, mig
     const way = from < to ? 'down' : 'up'
     return migrations
       .compiler(from, to)
-      .compile([
+      .compileAsync([
         ...migrations.defaults(body, from, way === 'down'),
         ...(way === 'down' ? crossed : crossed.reverse()).flatMap((index) => across(index, way)),
         ...migrations.defaults(body, to),
@@ -58,7 +58,7 @@ export function valueTrip(body: Schema, label: string, direction: Direction, mig
     async travel({ payload }, from, to, context) {
       const move = cached(moves, `${from} ${to}`, () => compile(from, to))
       try {
-        const moved = move ? move(payload.body, context) : payload.body
+        const moved = move ? await move(payload.body, context) : payload.body
         // `omit` has taken the value out of whatever holds it.
         if (moved === undefined) return { payload: {}, node: {} }
         return { payload: { body: from < to ? asSent(moved) : moved }, node }

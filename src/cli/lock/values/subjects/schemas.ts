@@ -33,7 +33,7 @@ function subjectOf(span: Span, id: string, way: Way): Subject {
   const node = referTo(id)
   const from = span.start(way)
   const moveTo = (to: number, last: Step[] = []) =>
-    migrations.compiler(from, to).compile([...migrations.between(node, from, to), ...last])
+    migrations.compiler(from, to).compileAsync([...migrations.between(node, from, to), ...last])
   const convert = once(() => moveTo(way === 'up' ? span.newerStage : span.olderStage))
   // A validator sees the shape that it was written for, which may be head.
   const validators = once(() =>
@@ -48,9 +48,9 @@ function subjectOf(span: Span, id: string, way: Way): Subject {
     caller: span.caller(way),
     ...summary(effectsOn(span, [id], way)),
     source: () => span.schemaOf(node, way),
-    run(given, context) {
+    async run(given, context) {
       if (way === 'up' || way === 'down') return (convert() ?? ((value) => value))(given, context)
-      for (const validate of validators()) validate(given, context)
+      for (const validate of validators()) await validate(given, context)
       return ACCEPTED
     },
   }

@@ -1,0 +1,48 @@
+import { cached } from '../cached.js'
+import type { Converter } from '../versions/instruction.js'
+import { declaredAs } from './converters.js'
+
+/*
+ * What a function's text shows that it cannot read. In doubt it may, and that costs only time.
+ */
+
+/** A name, or a flat pattern such as `{ id, ...rest }`. */
+const PARAMETER = String.raw`(?:[\w$]+|\{[\w$\s,:.]*\})`
+const LIST = String.raw`\(\s*(?:(${PARAMETER})\s*(?:,\s*(${PARAMETER})\s*)?,?\s*)?\)`
+const HEAD = new RegExp(String.raw`^(?:async\b\s*)?(?:([\w$]+)\s*=>|(?:function\b\s*)?[\w$]*\s*${LIST}\s*(?:=>)?)`)
+const OPAQUE = /\barguments\b|\beval\b|\[native code\]|\\u/
+const INNER_FUNCTION = /=>|\bfunction\b/
+
+const answers = new WeakMap<Converter, Map<string, boolean>>()
+
+/** Whether a converter may read a field of its value, or of its context. Returning the value reads nothing. */
+export function mayRead(convert: Converter, argument: 'value' | 'context', field: string): boolean {
+  const declared = declaredAs(convert)
+  return cached(
+    cached(answers, declared, () => new Map()),
+    `${argument} ${field}`,
+    () => shows(Function.prototype.toString.call(declared), argument, field),
+  )
+}
+
+function shows(source: string, argument: 'value' | 'context', field: string): boolean {
+  const head = HEAD.exec(source)
+  if (!head || OPAQUE.test(source)) return true
+  const parameter = argument === 'value' ? (head[1] ?? head[2]) : head[3]
+  if (parameter === undefined) return false
+  if (source.includes(field)) return true
+  const name = parameter.startsWith('{') ? /\.\.\.\s*([\w$]+)/.exec(parameter)?.[1] : parameter
+  return name !== undefined && isHandedOn(name, source.slice(head[0].length))
+}
+
+/** Whether a variable is used in another way than to name one of its fields, or as the function's result. */
+function isHandedOn(name: string, body: string): boolean {
+  const word = name.replaceAll('$', '\\$')
+  const returned = new RegExp(
+    String.raw`(?:^|\breturn\b)[\s(]*\{\s*\.\.\.${word}\s*[,}]|\breturn ${word}\s*(?:;|\}$)`,
+    'g',
+  )
+  const rest = INNER_FUNCTION.test(body) ? body : body.replace(returned, '')
+  const uses = rest.matchAll(new RegExp(String.raw`(?<![\w$]|[^.]\.)${word}(?![\w$])(?:\??\.([\w$]+))?`, 'g'))
+  return [...uses].some(([, field]) => field === undefined || field in Object.prototype)
+}

@@ -1,0 +1,48 @@
+import { Code } from '../code.js'
+import { lastingCopy } from '../copy.js'
+import { shareTaken } from '../hidden-fields.js'
+import { runtime } from '../runtime.js'
+import { currentRun, type WaitingRun } from './waiting-run.js'
+
+/** A call may start long after its value was built, so it makes its private copy then, and the code makes none. */
+const waitingRuntime = {
+  ...runtime,
+  copy: (value: unknown): unknown => value,
+  others: (...[target, source, named]: Parameters<typeof runtime.others>): void =>
+    runtime.others(target, source, named, false),
+  forwardTaken: shareTaken,
+  handOver: lastingCopy,
+  invoke: (...call: Parameters<WaitingRun['invoke']>): unknown => currentRun().invoke(...call),
+  when: (values: unknown[], next: (values: unknown[]) => unknown): unknown => currentRun().values.when(values, next),
+  whole: (value: unknown): unknown => currentRun().values.whole(value),
+  wholeList: (list: unknown[], tuple: number): unknown => currentRun().values.wholeList(list, tuple),
+}
+
+/**
+ * The same function, for values that may be placeholders. What needs such a value goes in a callback, whose parameter
+ * has the variable's name. Until a call has to wait, it does the same things in the same order as the plain one.
+ */
+export class WaitingCode extends Code {
+  override readonly waits = true
+  protected override readonly runtime = waitingRuntime
+
+  override when(needs: readonly string[], expression: string): string {
+    return `${opening(needs)} ${expression})`
+  }
+
+  override block(needs: readonly string[], write: () => string): string {
+    const result = this.name()
+    this.line(`let ${result} = ${opening(needs)} {`)
+    this.line(`return ${write()}; });`)
+    return result
+  }
+
+  override whole(expression: string): string {
+    return `whole(${expression})`
+  }
+}
+
+function opening(needs: readonly string[]): string {
+  const variables = [...new Set(needs.join().match(/\b(?:x\d+|v|item)\b/g))].join(', ')
+  return `when([${variables}], ([${variables}]) =>`
+}
