@@ -12,6 +12,7 @@ import { ownersOf } from './owners.js'
 import type { Need, Omission } from './records.js'
 import { keysOf, type Route } from './route.js'
 import { stepsIn } from './steps.js'
+import { wholeResponses } from './streams.js'
 
 /** What a version requires of the data that some route brings it, and nothing supplies. */
 export function unmetNeeds(history: History): string[] {
@@ -38,7 +39,7 @@ function isUnmet({ change, key, aim, direction, field, except, omitted, isFinal 
     return !except?.size || holdsOtherThan(roots, key, except, lookup)
   }
   const dependsOnIt = (route: Route): boolean =>
-    !omitted || essentialsOf(keysOf(route.shapes.at(older).response).map(referTo), shapes.lookupAt(older)).has(omitted)
+    !omitted || essentialsOf(wholeResponses(route, older).map(referTo), shapes.lookupAt(older)).has(omitted)
   return routes.some(
     (route) =>
       timeline.versions.some(

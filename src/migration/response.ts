@@ -9,12 +9,15 @@ import type { ResponseDraft } from '../versions/endpoint-builder.js'
 import type { ConverterContext } from '../versions/instruction.js'
 import { runConverters } from './convert.js'
 import { Unfit } from './failure.js'
-import { after, type Maybe } from './maybe.js'
+import { after, type Maybe, recover } from './maybe.js'
 import type { RouteMigration } from './route-migration.js'
 import { ConverterFailure } from './runtime.js'
 import type { AsyncMove } from './waiting/moves.js'
 
 export type ResponseData = ResponseDraft<unknown>
+
+/** The version omits the whole body. That fails a response, and a stream goes on without the event. */
+class Omitted extends Unfit {}
 
 /** The way from one converter to the next. A converter can change the status, so the way on is found per status. */
 export interface Segment {
@@ -86,6 +89,18 @@ export class ResponseMigration {
       (data.body === undefined || typeof data.body !== 'object' || data.body === null) && error instanceof TypeError
     return after(runConverters(segment.converters, data, context, excuse), () =>
       this.run(data, context, next(data.statusCode)),
+    )
+  }
+
+  /** The same for an event of a stream. One that the version omits is left with no body. */
+  runEvent(data: ResponseData, context: ConverterContext): Maybe<Segment | undefined> {
+    return recover<Segment | undefined>(
+      () => this.run(data, context),
+      (error) => {
+        if (!(error instanceof Omitted)) throw error
+        data.body = undefined
+        return undefined
+      },
     )
   }
 
@@ -196,7 +211,7 @@ export class ResponseMigration {
     const present = (moved: unknown): unknown => {
       if (moved !== undefined) return moved
       const suspects = this.#migration.migrations.history.between(this.#crossed, this.#from, this.#to)
-      throw new Unfit('this version has no place for the body', suspects, undefined)
+      throw new Omitted('this version has no place for the body', suspects, undefined)
     }
     return (body, context) => after(move(body, context), present)
   }

@@ -3,6 +3,7 @@ import type { History } from '../history/history.js'
 import { endpointOf, targetOf } from '../history/kinds/index.js'
 import { comparablePath, routingKey } from '../history/paths.js'
 import { routeProblems } from '../history/route-problems.js'
+import { streamProblems } from '../history/streams.js'
 import { namesIn, writtenId } from '../schema/written.js'
 import type { Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
@@ -35,6 +36,7 @@ export function startUpProblems(scope: StartedScope): string[] {
     ...missingParameter(scope),
     ...history.problems,
     ...routeProblems(history, (method, path) => whyUnknown(scope, method, path)),
+    ...registry.handlers.flatMap(({ route }) => streamProblems(route)),
     ...addressProblems(app, router, negotiation),
     ...registry.handlers.flatMap(({ route, config }) => retirementProblems(route.labelAt(0), config)),
   ]

@@ -12,6 +12,8 @@ export interface Marks {
   /** Each is a schema as its user wrote it, or an `$id`. */
   derivedFrom?: readonly (object | string)[]
   meaning?: Meaning
+  /** The response is a stream of such values. They are spelled as anywhere else, so this is no meaning. */
+  streamOf?: { maxBytes: number }
 }
 
 /** What the values of a schema stand for, where versions spell that differently. A kind may add options of its own. */
@@ -73,9 +75,9 @@ function attach<Written extends object>(schema: Written, said: Said): Written {
   return Object.assign(schema, { [MARKER]: () => marker })
 }
 
-function anotherOf(schema: StandardSchema, { serial, meaning }: Said): object {
-  // Zod knows a named schema by its instance, and a clone would lose the name. A meaning is of one use alone.
-  if (isZod(schema)) return meaning || nameOf(schema) === undefined ? schema.clone() : schema
+function anotherOf(schema: StandardSchema, { serial, meaning, streamOf }: Said): object {
+  // Zod knows a named schema by its instance, and a clone would lose the name. Only a copy is one in all its uses.
+  if (isZod(schema)) return meaning || streamOf || nameOf(schema) === undefined ? schema.clone() : schema
   const { configure } = schema as { configure?: (metadata: object, selector: string) => object }
   return configure ? configure.call(schema, { [SERIAL]: serial }, 'self') : withMarker(schema, { serial })
 }

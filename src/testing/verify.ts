@@ -6,6 +6,7 @@ import { didYouMean } from '../suggest.js'
 import { findDead } from './findings/dead.js'
 import { findNamesakes, obstacleOf } from './findings/unchecked.js'
 import { findUncompilable } from './findings/uncompilable.js'
+import { findUnmarkedStreams } from './findings/unmarked-streams.js'
 import { Carriers } from './proof/carriers.js'
 import { Findings } from './proof/findings.js'
 import type { Proof } from './proof/proof.js'
@@ -112,6 +113,7 @@ async function verifyApi(
     onProgress?.(`Compiling the schemas of ${span.version}`)
     await findUncompilable(messages, span, proof)
   }
+  for (const route of routes) await findUnmarkedStreams(route, proof)
   findDead(proof)
   findNamesakes(proof)
 }

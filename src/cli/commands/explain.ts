@@ -54,7 +54,7 @@ function describe(explanation: Explanation): string {
       ...notApplied.map(({ change, version }) => `- ${change}.isApplied() is false (${version}).`),
     ],
     ...down.map((step) => crossing('Down', step)),
-    [`The response is filtered and serialized as ${version}.`],
+    [`The response is filtered and serialized as ${version}.`, ...(explanation.streams ?? []).map(streamLine)],
   ]
   const outline = outliner(schemas)
   const named = Object.entries(schemas).map(([name, schema]) => `${name}: ${outline(schema)}`)
@@ -70,11 +70,19 @@ function describe(explanation: Explanation): string {
   ].join('\n\n')
 }
 
+function streamLine({ status, mediaType, migrated }: NonNullable<Explanation['streams']>[number]): string {
+  const what = migrated ? 'each of its events takes these steps' : 'without streamOf it is sent as head wrote it'
+  return `- ${labelOf(status, mediaType)} is a stream, and ${what}.`
+}
+
+function labelOf(part: string, mediaType: string): string {
+  return mediaType === ANY_TYPE ? part : `${part} as ${mediaType}`
+}
+
 function contentLines(contents: Record<string, Content>, outline: (schema: unknown) => string): string[] {
   return Object.entries(contents).flatMap(([label, content]) =>
     Object.entries(content).map(
-      ([type, schema]) =>
-        `${label}${type === ANY_TYPE ? '' : ` as ${type}`}: ${schema ? outline(schema) : 'not JSON Schema'}`,
+      ([type, schema]) => `${labelOf(label, type)}: ${schema ? outline(schema) : 'not JSON Schema'}`,
     ),
   )
 }

@@ -3,6 +3,8 @@ import { entriesOf } from '../../changelog/changelog.js'
 import { endpointKindOf, endpointOf, targetOf } from '../../history/kinds/index.js'
 import type { Media } from '../../history/route.js'
 import type { Direction } from '../../history/steps.js'
+import { markedTypesOf } from '../../history/streams.js'
+import { unmarkedStreams } from '../../history/unmarked-streams.js'
 import { PART_KEYS } from '../../migration/request.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
 import { isUnnamedCopy } from '../../schema/derived.js'
@@ -38,6 +40,8 @@ export interface Explanation {
   /** By part, and by status. */
   request: Record<string, Content>
   responses: Record<string, Content>
+  /** Set on a route with responses that are streams. Only one that `streamOf` marks is migrated. */
+  streams?: { status: string; mediaType: string; migrated: boolean }[]
   /** The named schemas that those refer to. */
   schemas: Record<string, Schema>
   /** In the order in which they run. */
@@ -80,11 +84,21 @@ export function explain({ api, migration, version }: Found): Explanation {
       Object.entries(shape.request).map(([part, media]) => [PART_KEYS[part as RequestPart], write(media)]),
     ),
     responses: mapValues(shape.response, write),
+    streams: streamsOf(migration),
     schemas: mapValues(linker.definitions(), plain),
     up: steps('up').reverse(),
     down: steps('down'),
     notApplied: crossed.filter((change) => change.sideEffects).map(nameOf),
   }
+}
+
+function streamsOf({ route, migrations }: RouteMigration): Explanation['streams'] {
+  const marked = Object.entries(route.shapes.at(0).response).flatMap(([status, media]) =>
+    markedTypesOf(media).map((type) => ({ status, mediaType: type || ANY_TYPE, migrated: true })),
+  )
+  const others = unmarkedStreams(route, migrations.history)
+  const all = [...marked, ...others.map(({ status, mediaType }) => ({ status, mediaType, migrated: false }))]
+  return all.length > 0 ? all : undefined
 }
 
 /** What an instruction means for one direction of a route. Converters have no changelog line, so they get one here. */

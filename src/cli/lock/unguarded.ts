@@ -1,7 +1,9 @@
 import { cached } from '../../cached.js'
 import { isUnlisted } from '../../changelog/audience.js'
+import type { History } from '../../history/history.js'
 import type { Route, RouteSchema } from '../../history/route.js'
 import type { Shapes } from '../../history/shapes.js'
+import { unmarkedStreams } from '../../history/unmarked-streams.js'
 import type { Schema } from '../../schema/schema.js'
 import { UNREADABLE } from '../../schema/standard/source.js'
 import { refinementsOf } from '../../schema/standard/zod-judges.js'
@@ -24,7 +26,8 @@ export function unguardedRoutes({ name, api }: Scope): Unguarded[] {
   const stages = api.timeline.released.map(({ value }) => api.timeline.stageOf(value))
   const reasons = new Map<Route, string>()
   const routes = api.routes().map(({ migration }) => migration.route)
-  const { shapes } = api.migrations().history
+  const { history } = api.migrations()
+  const { shapes } = history
   const tests = {
     isOpaque: reachTest(shapes, (node) => UNREADABLE in node),
     isRefined: reachTest(shapes, (node) => refinementsOf(node).length > 0),
@@ -32,7 +35,7 @@ export function unguardedRoutes({ name, api }: Scope): Unguarded[] {
   for (const stage of stages) {
     const addresses = new Map<string, Route>()
     for (const route of routes.filter((each) => !each.gone && each.livesAt(stage))) {
-      const reason = reasonAt(route, stage, tests)
+      const reason = reasonAt(route, stage, tests) ?? streamReason(route, stage, history)
       if (reason && !reasons.has(route)) reasons.set(route, reason)
       if (isUnlisted(route.shapes.at(stage).notes)) continue
       const address = addressOf(route.labelAt(stage))
@@ -75,6 +78,11 @@ function reasonAt(
     return `the lock cannot hold the refinements of its ${refined}, and a stricter one refuses old clients too`
   const hasNoBody = route.addresses.at(stage).method === 'HEAD'
   return Object.keys(response).length === 0 && !hasNoBody ? 'it has no response schema' : undefined
+}
+
+function streamReason(route: Route, stage: number, history: History): string | undefined {
+  const stream = unmarkedStreams(route, history).find(({ change }) => change !== undefined && change < stage)
+  return stream && `streamOf does not mark its ${stream.mediaType} response, so it is sent in head's shape`
 }
 
 /** Whether a route's schema leads to a node that `matches`. */

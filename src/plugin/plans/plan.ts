@@ -1,8 +1,11 @@
 import { cached } from '../../cached.js'
 import { keysOf, type RouteSchema, responseSchemaFor } from '../../history/route.js'
+import { markedTypes } from '../../history/streams.js'
 import { Unfit } from '../../migration/failure.js'
 import { ResponseMigration, type Segment } from '../../migration/response.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
+import { stringifyJson } from '../../schema/json.js'
+import type { Schema } from '../../schema/schema.js'
 import { needsItsLibrary } from '../../schema/standard/standard.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Compilers, Serializer } from './compilers.js'
@@ -23,11 +26,14 @@ export interface ResponsePlan {
 export class Plan {
   readonly migration: RouteMigration
   readonly stage: number
+  /** Whether `streamOf` marks one of the route's responses. */
+  readonly hasStreams: boolean
   #filters = false
   readonly #compilers: Compilers
   readonly #requests = new Map<string, RequestPlan>()
   readonly #migrations = new Map<string, ResponseMigration>()
   readonly #serializers = new Map<RouteSchema, Serializer>()
+  readonly #eventSerializers = new Map<RouteSchema, Serializer>()
   // A route mostly repeats its last exchange, and a comparison is cheaper than a look-up.
   #lastRequest: RequestPlan | undefined
   #lastResponse: ResponsePlan | undefined
@@ -35,6 +41,7 @@ export class Plan {
   constructor(migration: RouteMigration, compilers: Compilers, stage: number) {
     this.migration = migration
     this.stage = stage
+    this.hasStreams = markedTypes(migration.route).length > 0
     this.#compilers = compilers
   }
 
@@ -74,6 +81,19 @@ export class Plan {
   /** The serializer for a response schema in this plan's versions. */
   serializer(schema: RouteSchema | undefined, status: number, mediaType: string): Serializer | undefined {
     return schema && cached(this.#serializers, schema, () => this.#serializer(schema, status, mediaType))
+  }
+
+  /** The same for an event of a stream, which the app's compiler writes in no version. */
+  eventSerializer(schema: RouteSchema | undefined): Serializer {
+    const node = this.migration.node(schema, this.stage)
+    if (!schema || !node) return stringifyJson
+    return cached(this.#eventSerializers, schema, () => this.#ownSerializer(node, this.stage))
+  }
+
+  /** Whether a response's body can differ from head's. */
+  altersBody(status: number, mediaType: string): boolean {
+    const { move, next, routeSchema } = this.responseMigration(mediaType, false).start(status)
+    return move !== undefined || next !== undefined || routeSchema !== this.headSchema(status, mediaType)
   }
 
   /** The schema that head has for a response. */
@@ -141,15 +161,19 @@ export class Plan {
     const node = this.stage === 0 ? undefined : migration.node(schema, stage)
     const isCustom = this.#compilers.isCustom('serializerCompiler')
     if (!node || (needsItsLibrary(schema.raw) && isCustom && !migration.encodesFirst)) return compile(0)
-    const view = migration.migrations.view(stage)
     if (isCustom && (migration.encodesFirst || !this.#takesJsonSchema(status, mediaType))) {
-      const own = ownSerializer(node, view)
-      const fill = migration.migrations.compiler(stage, stage).compile(migration.migrations.defaults(node, stage))
-      const context = { version: migration.migrations.history.timeline.versionAt(this.stage) }
-      // Fastify's serializer gives an absent field its default as well.
-      return fill ? (body) => own(fill(body, context)) : own
+      return this.#ownSerializer(node, stage)
     }
-    return oldSerializer(() => compile(stage), node, view, stage > 0 && !isCustom)
+    return oldSerializer(() => compile(stage), node, migration.migrations.view(stage), stage > 0 && !isCustom)
+  }
+
+  #ownSerializer(node: Schema, stage: number): Serializer {
+    const { migrations } = this.migration
+    const own = ownSerializer(node, migrations.view(stage))
+    const fill = migrations.compiler(stage, stage).compile(migrations.defaults(node, stage))
+    const context = { version: migrations.history.timeline.versionAt(this.stage) }
+    // Fastify's serializer gives an absent field its default as well.
+    return fill ? (body) => own(fill(body, context)) : own
   }
 
   #takesJsonSchema(status: number, mediaType: string): boolean {

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream'
 import { isSuccess } from '../../history/route.js'
+import { streamFormatOf } from '../../history/streams.js'
 import { after, type Maybe } from '../../migration/maybe.js'
 import type { Segment } from '../../migration/response.js'
 import { parsedJson, stringifyJson } from '../../schema/json.js'
@@ -8,15 +9,16 @@ import type { Fields } from '../../versions/instruction.js'
 import type { Serializer } from '../plans/compilers.js'
 import type { Plan } from '../plans/plan.js'
 import { isRaw, responseDraft } from './draft.js'
-import { declaredMediaType, isJsonReply } from './media-type.js'
+import { declaredMediaType, isJsonReply, mediaTypeOf } from './media-type.js'
 import { convert, type Outgoing, takeSkip } from './outgoing.js'
 import { versionOfReplay } from './replay.js'
-import { warnOfReplay } from './warnings.js'
+import { migrateStream, streamToMigrate } from './streams/migrate-stream.js'
+import { warnOfReplay, warnOfUnmarkedStream } from './warnings.js'
 import { isUnreadResponse, withoutHeaders } from './web-response.js'
 
 /**
  * Migrates a payload that Fastify does not serialize: text, bytes, a stream, a `Response` or nothing. Only JSON text
- * has a body to migrate; the others can change their status and headers. What a hook sends may be a replay.
+ * and a marked stream have a body to migrate; the others can change their status and headers. What a hook sends may be a replay.
  */
 export function migrateSerialized(
   outgoing: Outgoing,
@@ -47,14 +49,20 @@ function migrate(outgoing: Outgoing, payload: unknown, fromHook: boolean): Maybe
   const response = isUnreadResponse(payload) ? payload : undefined
   if (response) reply.code(response.status)
   const { statusCode } = reply
+  const sentType = mediaTypeOf(response?.headers.get('content-type') ?? reply.getHeader('content-type'))
+  const isJsonText = typeof payload === 'string' && isJsonReply(reply)
+  const marked = streamToMigrate(outgoing, sentType)
+  if (marked && (marked.format || !isJsonText)) return migrateStream(outgoing, payload, marked)
+
   const mediaType = declaredMediaType(reply, plan)
   const migration = plan.responseMigration(mediaType, false)
   const first = migration.start(statusCode)
   const headSchema = plan.headSchema(statusCode, mediaType)
-  const untouched = !first.move && !first.next && first.routeSchema === headSchema
+  const untouched = !plan.altersBody(statusCode, mediaType)
   if (untouched && first.status === statusCode) return () => payload
 
-  const body = !untouched && typeof payload === 'string' && isJsonReply(reply) ? parsedJson(payload) : undefined
+  const body = !untouched && isJsonText ? parsedJson(payload) : undefined
+  if (body === undefined && first.move && !first.next && streamFormatOf(sentType)) warnOfUnmarkedStream(outgoing)
   const replay = fromHook && body !== undefined ? versionOfReplay(outgoing, body, mediaType) : 'head'
   if (replay === 'client') return () => payload
   const { draft, commit } = responseDraft(reply, body, headersOf(outgoing, payload))

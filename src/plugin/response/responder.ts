@@ -1,13 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isSuccess } from '../../history/route.js'
+import { streamFormatOf } from '../../history/streams.js'
 import type { Destinations } from '../routing/destinations.js'
 import type { Done } from '../routing/hooks.js'
 import { type ReplyState, type RequestState, stateOf } from '../routing/request-state.js'
 import type { SetHeaders } from './headers.js'
-import { isJsonReply } from './media-type.js'
+import { isJsonReply, replyMediaType } from './media-type.js'
 import { migrateObject } from './migrate-object.js'
 import { migrateSerialized } from './migrate-serialized.js'
 import { type Outgoing, takeSkip } from './outgoing.js'
+import { watchRawWrites } from './streams/raw-writes.js'
 import { warnOfEarlierHook } from './warnings.js'
 import { isResponse } from './web-response.js'
 
@@ -28,7 +30,10 @@ export interface Responder {
 export function createResponder(destinations: Destinations, setHeaders: SetHeaders): Responder {
   function watch(reply: FastifyReply, state: RequestState): void {
     const { plan } = state
-    if (state.sending || !plan || (plan.stage === 0 && state.endpoint === state.routed)) return
+    if (state.sending || !plan) return
+    // @fastify/sse passes no hook, but sends the headers that the reply has.
+    if (plan.hasStreams) setHeaders(reply, state)
+    if (plan.stage === 0 && state.endpoint === state.routed) return
     state.sending = {
       send: reply.send,
       sends: 0,
@@ -41,6 +46,7 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
       gaveUp: false,
     }
     reply.send = send
+    if (plan.hasStreams) watchRawWrites(reply, () => outgoingOf(reply, state))
   }
 
   /** The response, if it has yet to be migrated. */
@@ -139,7 +145,7 @@ function takesOver(payload: unknown, sending: ReplyState): boolean {
  */
 function mayBeThrown(reply: FastifyReply, payload: unknown): boolean {
   if (payload === undefined) return reply.statusCode === 200
-  return typeof payload === 'string' && payload !== '' && !isJsonReply(reply)
+  return typeof payload === 'string' && payload !== '' && !isJsonReply(reply) && !streamFormatOf(replyMediaType(reply))
 }
 
 /**

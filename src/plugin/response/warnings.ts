@@ -21,6 +21,15 @@ export function warnOfReplay(outgoing: Outgoing): void {
   )
 }
 
+export function warnOfUnmarkedStream(outgoing: Outgoing): void {
+  warnOnce(
+    outgoing,
+    'stream',
+    (route) =>
+      `${route} sent a stream that a change reaches, and it was not migrated. Wrap its schema in streamOf(). If the handler migrates it, call reply.skipMigration() first.`,
+  )
+}
+
 /** Headers that say nothing of a body's bytes, or that Fastify sets for an error. */
 const UNRELATED: readonly string[] = ['content-type', 'content-length', 'set-cookie', 'vary']
 

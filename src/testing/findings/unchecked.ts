@@ -62,7 +62,10 @@ export function findNamesakes({ sender, findings }: Proof): void {
 }
 
 /** One that only edits headers, say, needs no schema of the body. */
-async function usesBody({ convert, change }: EndpointConverter, statusCode: number | undefined): Promise<boolean> {
+export async function usesBody(
+  { convert, change }: EndpointConverter,
+  statusCode: number | undefined,
+): Promise<boolean> {
   let uses = false
   const note = (): undefined => {
     uses = true

@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import type { Timeline } from '../../versions/timeline.js'
-import type { VerifyFailure, VerifyReport, VerifyWarning } from '../report.js'
+import type { VerifyFailure, VerifyReport, VerifySubject, VerifyWarning } from '../report.js'
 import type { Trip } from '../trips/trip.js'
 
 type Details<Finding> = Omit<
@@ -35,7 +35,12 @@ export class Findings {
     return this.#warned.has(key)
   }
 
-  warn(key: string, trip: Trip | undefined, change: number | undefined, details: Details<VerifyWarning>): void {
+  warn(
+    key: string,
+    trip: Trip | undefined,
+    change: number | undefined,
+    details: Details<VerifyWarning> & Partial<VerifySubject>,
+  ): void {
     if (this.#warned.has(key)) return
     this.#warned.add(key)
     const { kind, ...rest } = details

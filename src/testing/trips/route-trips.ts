@@ -12,6 +12,7 @@ import {
   statusKey,
 } from '../../history/route.js'
 import type { Direction } from '../../history/steps.js'
+import { holdsJson, markedStream } from '../../history/streams.js'
 import { PART_KEYS, type RequestData, RequestMigration } from '../../migration/request.js'
 import { type ResponseData, ResponseMigration } from '../../migration/response.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
@@ -25,8 +26,6 @@ import { withDefaults } from './defaults.js'
 import { ascending, changesHeldBy } from './mentions.js'
 import { type Part, type Payload, payloadSchema, type Trip } from './trip.js'
 
-const JSON_TYPE = /^$|^\*\/\*$|[/+]json$/
-
 /** One for each media type of the request, and for each status and JSON media type of the response. */
 export function routeTrips(route: VersionedRoute): Trip[] {
   const { values } = route.migration.route.shapes
@@ -34,7 +33,7 @@ export function routeTrips(route: VersionedRoute): Trip[] {
   const bodyTypes = new Set(values.flatMap(({ request }) => Object.keys(request.body?.schemas ?? {})))
   const responses = statusesOf(head).flatMap((status) =>
     Object.keys(head.response[statusKey(head, status) ?? '']?.schemas ?? { '': 0 })
-      .filter((mediaType) => JSON_TYPE.test(mediaType))
+      .filter((mediaType) => holdsJson(route.migration.route, mediaType))
       .map((mediaType) => responseTrip(route, status, mediaType)),
   )
   return [...(bodyTypes.size > 0 ? [...bodyTypes] : ['']).map((each) => requestTrip(route, each)), ...responses]
@@ -90,6 +89,7 @@ function responseTrip(route: VersionedRoute, status: number, mediaType: string):
   const around = (body: Schema | undefined): Schema =>
     body ? cached(nodes, body, () => payloadSchema({ body })) : payloadSchema({})
   const ways = new Map<string, ResponseMigration>()
+  const isStream = markedStream(migration.route, status, mediaType) !== undefined
   return {
     ...common(route, 'down', status, mediaType),
     livesAt: (stage) => migration.route.livesAt(stage),
@@ -105,8 +105,10 @@ function responseTrip(route: VersionedRoute, status: number, mediaType: string):
     async travel({ payload, statusCode = status }, from, to, context) {
       const make = (): ResponseMigration => new ResponseMigration(migration, from, to, { mediaType, filtered: false })
       const data: ResponseData = { body: payload.body, statusCode, headers: {}, setCookie() {}, clearCookie() {} }
-      const { routeSchema } = await cached(ways, `${from} ${to}`, make).run(data, context)
-      const body = data.statusCode === 204 ? undefined : migration.node(routeSchema, to)
+      const way = cached(ways, `${from} ${to}`, make)
+      const last = await (isStream ? way.runEvent(data, context) : way.run(data, context))
+      const isEmpty = data.statusCode === 204 || (isStream && data.body === undefined)
+      const body = isEmpty ? undefined : migration.node(last?.routeSchema, to)
       const sent = withDefaults(asSent(data.body), body, to, migration.migrations)
       return { payload: { body: sent }, statusCode: data.statusCode, node: around(body) }
     },

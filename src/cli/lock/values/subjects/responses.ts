@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { once } from '../../../../cached.js'
 import { isSuccess, type RouteShape, responseSchemaFor, statusKey } from '../../../../history/route.js'
+import { markedStream } from '../../../../history/streams.js'
 import { type ResponseData, ResponseMigration } from '../../../../migration/response.js'
 import type { RouteMigration } from '../../../../migration/route-migration.js'
 import { put, type Schema } from '../../../../schema/schema.js'
@@ -92,7 +93,9 @@ function responder(span: Span, migration: RouteMigration, mediaType: string) {
       setCookie: (name, value, settings) => put(cookies, name, { value, ...settings }),
       clearCookie: (name) => put(cookies, name, null),
     }
-    await down().run(data, context)
+    await (markedStream(migration.route, status, mediaType)
+      ? down().runEvent(data, context)
+      : down().run(data, context))
     return { body: data.body, headers: data.headers, statusCode: data.statusCode, cookies }
   }
 }

@@ -2,6 +2,7 @@ import { cached } from '../../../../cached.js'
 import { isUnlisted } from '../../../../changelog/audience.js'
 import { comparablePath } from '../../../../history/paths.js'
 import { isSuccess, type Media, responseSchemaFor, schemaFor, statusKey } from '../../../../history/route.js'
+import { holdsJson } from '../../../../history/streams.js'
 import type { RouteMigration } from '../../../../migration/route-migration.js'
 import { fieldNames, typesOf } from '../../../../schema/inspect.js'
 import { addressOf } from '../../promised.js'
@@ -12,7 +13,6 @@ import { requestSubject } from './requests.js'
 import { responseSubject, statusesOf, statusSubject } from './responses.js'
 import { effectOf, type Span, type Subject } from './subject.js'
 
-const JSON_TYPE = /^$|^\*\/\*$|[/+]json$/
 /** How many routes stand for all, where a converter is for every endpoint. */
 const EXAMPLE_ROUTES = 3
 
@@ -77,7 +77,7 @@ function topicsOf(span: Span, migration: RouteMigration): Topic[] {
     ),
     ...statusesOf(newer).flatMap((status) =>
       typesIn(newer.response[statusKey(newer, status) ?? ''])
-        .filter((mediaType) => JSON_TYPE.test(mediaType))
+        .filter((mediaType) => holdsJson(migration.route, mediaType))
         .map((mediaType) => topic('down', mediaType, status)),
     ),
     topic('status'),

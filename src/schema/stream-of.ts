@@ -1,0 +1,24 @@
+import { SetupError } from '../errors.js'
+import { marked } from './markers.js'
+import { isRecord } from './schema.js'
+import { isStandard } from './standard/standard.js'
+
+export interface StreamOptions {
+  /** The size of the largest line or event that is migrated. The default is 16 MiB. */
+  maxBytes?: number
+}
+
+/**
+ * As the schema of an `application/x-ndjson` or `text/event-stream` response: each line or event is an `event`, and
+ * is migrated as it passes.
+ *
+ * @example
+ * response: { 200: { content: { 'application/x-ndjson': { schema: streamOf(Order) } } } }
+ */
+export function streamOf<Event extends object>(event: Event, { maxBytes = 16 * 2 ** 20 }: StreamOptions = {}): Event {
+  if (!isRecord(event) && !isStandard(event)) throw new SetupError('streamOf needs the schema of one line or event.')
+  if (!Number.isSafeInteger(maxBytes) || maxBytes < 1) {
+    throw new SetupError(`The maxBytes of streamOf must be a positive whole number, not ${maxBytes}.`)
+  }
+  return marked(event, { streamOf: { maxBytes } })
+}
