@@ -5,6 +5,7 @@ import fastifyPlugin from 'fastify-plugin'
 import { isBundle } from './bundle.js'
 import { SetupError } from './errors.js'
 import { createDocuments, type Documents } from './openapi/index.js'
+import type { Urls } from './plugin/links/url.js'
 import type { PluginOptions, RouteVersionOptions } from './plugin/options.js'
 import { VersionedScope } from './plugin/scope.js'
 import { type PortalOptions, registerPortal } from './portal/index.js'
@@ -14,7 +15,7 @@ export interface ApiVersionsOptions extends PluginOptions, PortalOptions {}
 
 declare module 'fastify' {
   interface FastifyInstance {
-    apiVersions: Pick<Documents, 'openapi'>
+    apiVersions: Pick<Documents, 'openapi'> & Urls
   }
   interface FastifyRequest {
     /** The version served. It is undefined on unversioned routes, and until a pin has been looked up. */
@@ -47,8 +48,8 @@ async function register(app: FastifyInstance, options: ApiVersionsOptions): Prom
       'fastify-api-versions is already registered in this scope or one around it. Give each bundle a scope of its own.',
     )
   }
-  const scope = new VersionedScope(app, options, Object.values(options.webhooks ?? {}))
-  app.decorate('apiVersions', { openapi: createDocuments(scope, options).openapi })
+  const scope = new VersionedScope(app, options, Object.values(options.webhooks ?? {}), options.openapi?.servers ?? [])
+  app.decorate('apiVersions', { openapi: createDocuments(scope, options).openapi, url: scope.url })
   registerPortal(app, scope, options)
   scope.versionRoutes()
 }

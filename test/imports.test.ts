@@ -23,6 +23,7 @@ const ORDER = [
     'plugin/options.ts',
     'plugin/plans/',
     'plugin/routing/',
+    'plugin/links/',
     'plugin/response/',
     'plugin/request/',
   ],

@@ -44,15 +44,17 @@ export function renameParameters(newerPath: string, olderPath: string, editor: R
       node = updateField(node, from, { name }, schemaEditor)
       schemaEditor.notes.fates.push({ holder: [], is: 'renamed', name: from, to: name })
     }
+    const move = (from: string, to: string): Step => ({ op: 'move', from: [from], to: [to] })
+    // Only a link takes parameters down.
+    const down = renames.map(([from, to]) => move(from, to))
     if (open.every(([name]) => added.includes(name))) {
       // A converter may have looked the new parameter up already.
       const fills = open.map(([key, oldName]): Step => {
         return { op: 'fill', key, value: (params: Fields) => params[oldName], change: editor.change }
       })
-      return { node, down: [], up: [...fills, ...drop(open.map(([, oldName]) => oldName))] }
+      return { node, down, up: [...fills, ...drop(open.map(([, oldName]) => oldName))] }
     }
-    const move = (from: string, to: string): Step => ({ op: 'move', from: [from], to: [to] })
-    return { node, down: [], up: renames.toReversed().map(([to, from]) => move(from, to)) }
+    return { node, down, up: renames.toReversed().map(([to, from]) => move(from, to)) }
   })
 }
 

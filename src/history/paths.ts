@@ -20,6 +20,16 @@ export function parameterName(name: string): string {
   return name.replace(/\W/g, '_')
 }
 
+/** A path with a text in the place of each parameter. Nothing if one that is not optional has none. */
+export function withParameters(path: string, textOf: (name: string) => string | undefined): string | undefined {
+  const optional = /\/:([^/()]*)\?\/?$/.exec(path)
+  const pattern = optional && textOf(optional[1] as string) === undefined ? path.slice(0, optional.index) || '/' : path
+  if (parameterNames(pattern).some((name) => textOf(name) === undefined)) return undefined
+  return pattern.replace(PARAMETER, (text) =>
+    text === '::' ? ':' : (textOf(parameterNames(text)[0] as string) as string),
+  )
+}
+
 /** A path up to and including the segment that has a parameter, such as `/api/:version`. Empty when none has. */
 export function pathThrough(path: string, parameter: string): string {
   const segments = path.split('/')

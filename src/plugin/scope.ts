@@ -17,6 +17,9 @@ import type { Fields } from '../versions/instruction.js'
 import type { Timeline } from '../versions/timeline.js'
 import { keepMarkers, lostMarkers } from './added-schemas.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from './api.js'
+import { Links } from './links/links.js'
+import type { Server } from './links/origins.js'
+import { createUrls, type Urls } from './links/url.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
 import { stopWhileConverting, validationHook } from './request/validation.js'
@@ -24,6 +27,7 @@ import { vendorBodies } from './request/vendor-bodies.js'
 import { VersionHooks } from './request/version-hook.js'
 import { withContentType } from './response/content-type.js'
 import { versionHeaders } from './response/headers.js'
+import { linkHeaders } from './response/link-headers.js'
 import { skipMigration } from './response/outgoing.js'
 import { watchOwnSerializers } from './response/own-serializer.js'
 import { createResponder } from './response/responder.js'
@@ -45,14 +49,21 @@ export class VersionedScope implements VersionedApi {
   readonly versions: VersionBundle
   readonly timeline: Timeline
   readonly negotiation: Negotiation
+  readonly url: Urls['url']
   /** Built when Fastify compiles the first route, by which time every route is known. */
   readonly migrations: () => Migrations = once(() => this.#build())
   readonly #otherSchemas: readonly object[]
   readonly #router: VersionRouter
   readonly #registry: RouteRegistry
+  #isReady = false
 
   /** `otherSchemas` are written like routes' schemas, and name schemas that changes may reach, as webhooks do. */
-  constructor(app: FastifyInstance, options: PluginOptions, otherSchemas: readonly object[]) {
+  constructor(
+    app: FastifyInstance,
+    options: PluginOptions,
+    otherSchemas: readonly object[],
+    servers: readonly Server[],
+  ) {
     const { timeline } = engineOf(options.versions)
     const { migrations } = this
     const negotiation = new Negotiation(timeline, options)
@@ -61,7 +72,8 @@ export class VersionedScope implements VersionedApi {
     const notFound = new Handler(new Route({ method: '', path: '' }), {}, migrations)
     const destinations = new Destinations({ negotiation, router, notFound, isExcluded })
     const setHeaders = withContentType(versionHeaders(negotiation), acceptedTypeFor(negotiation))
-    const responder = createResponder(destinations, setHeaders)
+    const links = new Links({ app, timeline, negotiation, endpoints: router.endpoints, servers })
+    const responder = createResponder(destinations, setHeaders, linkHeaders(links))
     const compilers = new RouteCompilers()
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
     const readVendorBody = vendorBodies(app, negotiation.sources)
@@ -81,6 +93,7 @@ export class VersionedScope implements VersionedApi {
     this.versions = options.versions
     this.timeline = timeline
     this.negotiation = negotiation
+    this.url = createUrls(links, options.versions, () => this.#isReady).url
     this.#otherSchemas = otherSchemas
     this.#router = router
     this.#registry = registry
@@ -116,6 +129,7 @@ export class VersionedScope implements VersionedApi {
         history: migrations().history,
       })
       reportProblems([...found, ...compilers.finish()])
+      this.#isReady = true
       const usage = new Usage(migrations().history, () => this.otherIds())
       for (const change of timeline.changes) if (!usage.reachesAnything(change)) app.log.warn(deadChangeWarning(change))
       for (const { change, reason, fix } of missedNamesakes(migrations().history))

@@ -4,6 +4,7 @@ import type { ResponseData } from '../../migration/response.js'
 import { mapValues } from '../../schema/schema.js'
 import type { CookieOptions } from '../../versions/endpoint-builder.js'
 import type { Fields } from '../../versions/instruction.js'
+import { noteConverted } from './link-headers.js'
 import { isJsonType, mediaTypeOf } from './media-type.js'
 
 export interface Draft {
@@ -33,6 +34,7 @@ export function responseDraft(reply: FastifyReply, body: unknown, later: Fields 
     const changed = Object.keys({ ...before, ...draft.headers }).filter(
       (name) => String(draft.headers[name]) !== String(before[name]),
     )
+    for (const name of changed) noteConverted(reply, name.toLowerCase(), before[name.toLowerCase()])
     for (const name of changed) reply.removeHeader(name)
     for (const name of changed) if (draft.headers[name] !== undefined) reply.header(name, draft.headers[name])
     if (cookies.length > 0) reply.header('set-cookie', cookies)

@@ -9,6 +9,7 @@ import type { Fields } from '../../versions/instruction.js'
 import type { Serializer } from '../plans/compilers.js'
 import type { Plan } from '../plans/plan.js'
 import { isRaw, responseDraft } from './draft.js'
+import { leaveLinks } from './link-headers.js'
 import { declaredMediaType, isJsonReply, mediaTypeOf } from './media-type.js'
 import { convert, type Outgoing, takeSkip } from './outgoing.js'
 import { versionOfReplay } from './replay.js'
@@ -64,7 +65,10 @@ function migrate(outgoing: Outgoing, payload: unknown, fromHook: boolean): Maybe
   const body = !untouched && isJsonText ? parsedJson(payload) : undefined
   if (body === undefined && first.move && !first.next && streamFormatOf(sentType)) warnOfUnmarkedStream(outgoing)
   const replay = fromHook && body !== undefined ? versionOfReplay(outgoing, body, mediaType) : 'head'
-  if (replay === 'client') return () => payload
+  if (replay === 'client') {
+    leaveLinks(reply)
+    return () => payload
+  }
   const { draft, commit } = responseDraft(reply, body, headersOf(outgoing, payload))
   const empty = payload === undefined || payload === null || payload === ''
 

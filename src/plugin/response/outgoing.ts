@@ -4,6 +4,7 @@ import { after, type Maybe, settle } from '../../migration/maybe.js'
 import type { Plan } from '../plans/plan.js'
 import { migrationFailed } from '../routing/failure.js'
 import type { ReplyState, RequestState } from '../routing/request-state.js'
+import { leaveLinks } from './link-headers.js'
 
 /** A response on its way to an old client. */
 export interface Outgoing {
@@ -18,6 +19,7 @@ const skipped = new WeakSet<FastifyReply>()
 /** `reply.skipMigration()`. */
 export function skipMigration(this: FastifyReply): FastifyReply {
   skipped.add(this)
+  leaveLinks(this)
   return this
 }
 

@@ -1,10 +1,12 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isSuccess } from '../../history/route.js'
 import { streamFormatOf } from '../../history/streams.js'
+import { settle } from '../../migration/maybe.js'
 import type { Destinations } from '../routing/destinations.js'
 import type { Done } from '../routing/hooks.js'
 import { type ReplyState, type RequestState, stateOf } from '../routing/request-state.js'
 import type { SetHeaders } from './headers.js'
+import type { LinkHeaders } from './link-headers.js'
 import { isJsonReply, replyMediaType } from './media-type.js'
 import { migrateObject } from './migrate-object.js'
 import { migrateSerialized } from './migrate-serialized.js'
@@ -27,7 +29,7 @@ export interface Responder {
   lastOnSend: PayloadHook
 }
 
-export function createResponder(destinations: Destinations, setHeaders: SetHeaders): Responder {
+export function createResponder(destinations: Destinations, setHeaders: SetHeaders, links: LinkHeaders): Responder {
   function watch(reply: FastifyReply, state: RequestState): void {
     const { plan } = state
     if (state.sending || !plan) return
@@ -93,6 +95,27 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
     return this
   }
 
+  /** Links are spelled for the app's `onSend` hooks to see, and last those that the hooks have added. */
+  function finish(
+    reply: FastifyReply,
+    state: RequestState | null,
+    payload: unknown,
+    isLast: boolean,
+    done: Done,
+  ): void {
+    if (!state || !links.areIn(reply, state, payload))
+      done(null, state && isLast ? setHeaders(reply, state, payload) : payload)
+    else {
+      const spelled = (result: unknown): void => done(null, isLast ? setHeaders(reply, state, result) : result)
+      settle(
+        () => links.spell(reply, state, payload),
+        spelled,
+        (error) => done(error as Error),
+        done,
+      )
+    }
+  }
+
   return {
     watch,
 
@@ -107,8 +130,7 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
       if (state?.sending) state.sending.resend = undefined
       const outgoing = outgoingOf(reply, state)
       // With no route, no other hook of ours follows.
-      const proceed = (result: unknown): void =>
-        done(null, state && !state.routed ? setHeaders(reply, state, result) : result)
+      const proceed = (result: unknown): void => finish(reply, state, result, !state?.routed, done)
       if (!outgoing) return proceed(payload)
       const early = outgoing.sending.sends === 0 && isSuccess(reply.statusCode)
       const headers = reply.getHeaders()
@@ -124,8 +146,7 @@ export function createResponder(destinations: Destinations, setHeaders: SetHeade
     },
 
     lastOnSend(request, reply, payload, done) {
-      const state = destinations.answering(request)
-      done(null, state ? setHeaders(reply, state, payload) : payload)
+      finish(reply, destinations.answering(request), payload, true, done)
     },
   }
 }

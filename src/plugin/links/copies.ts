@@ -1,0 +1,43 @@
+import { own } from '../../schema/schema.js'
+import type { Fields } from '../../versions/instruction.js'
+import { stateOf } from '../routing/request-state.js'
+import { hasRelation, type Journey } from './journey.js'
+import type { Located } from './locator.js'
+import { pick, sameInQuery } from './query.js'
+import { readReference } from './reference.js'
+
+/** What a link has of the client's own. Only so can a name that each version has in its own meaning be told apart. */
+export interface Copy {
+  /** The link's parameters that are the client's. */
+  copied: Fields
+  /** The request's query as the client wrote it, and so as `request.url` has it. */
+  sent: Fields
+  /** That query as the handler got it, in head. */
+  received: Fields
+}
+
+/** Finds the parameters that a handler took into a link from `request.url`, or that a converter wrote. */
+export function copyIn({ reference, source, endpoint, parse }: Located, journey: Journey): Copy | undefined {
+  if (!source) return undefined
+  const link = parse(reference.query)
+  const isSame = (name: string, other: Fields): boolean => sameInQuery(own(link, name), own(other, name))
+  if (journey.beforeConverter) {
+    const before = journey.beforeConverter.map((url) => parse(readReference(url, false)?.query ?? ''))
+    return { copied: pick(link, (name) => !before.some((each) => isSame(name, each))), sent: {}, received: {} }
+  }
+  const [sent, received] = [parse(source.query), { ...(source.request.query as Fields) }]
+  if (hasRelation(journey, 'self', 'canonical') && reference.query === source.query)
+    return { copied: sent, sent, received }
+
+  const migrated = Object.keys(sent).filter((name) => !sameInQuery(sent[name], own(received, name)))
+  // Where one version counts pages from 0 and the other from 1, head's next page has the number that the client sent.
+  const isNeighbour = (name: string): boolean =>
+    migrated.includes(name) && Math.abs(Number(own(link, name)) - Number(own(received, name))) === 1
+  const copied = pick(sent, (name) => isSame(name, sent) && !isNeighbour(name))
+  const asSent = migrated.filter((name) => Object.hasOwn(copied, name)).length
+  const asReceived = migrated.filter((name) => !Object.hasOwn(link, name) || isSame(name, received)).length
+  const isLikely =
+    stateOf(source.request)?.endpoint?.handler === endpoint.handler &&
+    Object.keys(received).every((name) => Object.hasOwn(sent, name) || !Object.hasOwn(link, name))
+  return (asSent + asReceived > 0 ? asSent > asReceived : isLikely) ? { copied, sent, received } : undefined
+}

@@ -1,0 +1,101 @@
+import type { FastifyInstance } from 'fastify'
+import { cached, once } from '../../cached.js'
+import { after, type Maybe } from '../../migration/maybe.js'
+import type { Timeline } from '../../versions/timeline.js'
+import type { Handler } from '../plans/handler.js'
+import type { Endpoint } from '../routing/endpoint.js'
+import type { Negotiation } from '../version/negotiation.js'
+import { copyIn } from './copies.js'
+import type { Journey } from './journey.js'
+import { type Located, Locator } from './locator.js'
+import { type Parameters, ValueMover } from './move-values.js'
+import { NamedVersion } from './named-version.js'
+import type { Server } from './origins.js'
+import { writeReference } from './reference.js'
+import { changesUrl, UrlMigration } from './url-migration.js'
+
+export interface LinksSetup {
+  app: FastifyInstance
+  timeline: Timeline
+  negotiation: Negotiation
+  /** Complete after start-up. */
+  endpoints: readonly Endpoint[]
+  servers: readonly Server[]
+}
+
+/** Spells the URLs of one scope's routes as another version does. */
+export class Links {
+  /** The indexes of the changes that can alter some URL, in order. */
+  readonly changes: () => number[]
+  readonly #locator: () => Locator
+  readonly #named: NamedVersion
+  readonly #ways = new Map<Handler, Map<string, UrlMigration>>()
+  readonly #warned = new WeakSet<UrlMigration>()
+
+  constructor({ app, timeline, negotiation, endpoints, servers }: LinksSetup) {
+    this.#locator = once(() => new Locator(app, endpoints, servers))
+    this.#named = new NamedVersion(negotiation, timeline)
+    this.changes = once(() => {
+      const routes = new Set(endpoints.map(({ handler }) => handler.migration()))
+      const indexes = [...routes].flatMap((route) => route.changes.filter((index) => changesUrl(route, index)))
+      return [...new Set(indexes)].sort((a, b) => a - b)
+    })
+  }
+
+  /** Whether any link can differ between head and a stage. */
+  concerns(stage: number): boolean {
+    if (this.#named.inQuery !== undefined) return true
+    return stage > 0 && (this.#named.inPath !== undefined || (this.changes()[0] ?? stage) < stage)
+  }
+
+  /** A URL at the other end of a journey. One that is not ours stays as it is. Throws if it cannot be spelled there. */
+  spell(url: string, journey: Journey): Maybe<string> {
+    const { from, to } = journey
+    const link = this.#locator().locate(url, journey)
+    const named = link && this.#named.read(link)
+    if (!link || named === false || (named && this.#named.isMeant(named, link, journey))) return url
+    // What a client sends is in the version that it names.
+    if (named && from > to && named.stage !== from) {
+      return named.stage > to ? this.spell(url, { ...journey, from: named.stage }) : url
+    }
+    const { reference, endpoint } = link
+    const way = this.#way(endpoint.handler, Math.min(from, to), Math.max(from, to))
+    if (!endpoint.handler.route.livesAt(to)) return this.#leave(url, way, link, journey)
+    return after(moveValues(way, link, journey), (values) => {
+      const { params, query } = this.#named.write(values, named, link, journey)
+      const path = this.#locator().pathAt(to, params, link)
+      if (path === undefined) throw way.unfit('this version has no path with those values')
+      // An empty reference would keep the query that it is meant to be without.
+      const mark = query === '' && reference.query !== '' && path !== '' ? '' : reference.mark
+      return writeReference({ ...reference, path, mark, query })
+    })
+  }
+
+  #way(handler: Handler, newer: number, older: number): UrlMigration {
+    const migration = handler.migration()
+    const alike = Math.max(newer, migration.stageFor(older))
+    const ways = cached(this.#ways, handler, () => new Map())
+    return cached(ways, `${newer} ${alike}`, () => new UrlMigration(migration, newer, alike))
+  }
+
+  /** A link to a route that the version lacks gets an honest 404, unless another route would answer it. */
+  #leave(url: string, way: UrlMigration, { rival, source }: Located, { from, to, context }: Journey): string {
+    const other = rival?.endpoint.handler.route
+    // One that only older versions have stands in for it there.
+    if (from > to || other?.input.onlyInOlderVersions) return url
+    if (other) throw way.unfit(`this version lacks the route, and has ${other.labelAt(to)} in its place`)
+    if (source && !this.#warned.has(way)) {
+      this.#warned.add(way)
+      source.request.log.warn(`A link leads to ${way.migration.route.labelAt(0)}, which ${context.version} lacks.`)
+    }
+    return url
+  }
+}
+
+function moveValues(way: UrlMigration, link: Located, journey: Journey): Maybe<Parameters> {
+  const { params, parse, reference, stage } = link
+  const values = { params, query: reference.query }
+  if (!way.matters) return values
+  const written = { ...values, parse, isPathSpelled: stage !== journey.from, copy: copyIn(link, journey) }
+  return new ValueMover(way, journey.from > journey.to ? 'up' : 'down', written, journey.context).move()
+}

@@ -1,0 +1,139 @@
+import { cached, once } from '../../cached.js'
+import { WATCHER, type WatchedContext } from '../../history/converters.js'
+import { schemaFor } from '../../history/route.js'
+import type { Direction, Step } from '../../history/steps.js'
+import { Unfit } from '../../migration/failure.js'
+import { after, type Maybe } from '../../migration/maybe.js'
+import { type RequestData, RequestMigration } from '../../migration/request.js'
+import type { RouteMigration } from '../../migration/route-migration.js'
+import { fieldNames } from '../../schema/inspect.js'
+import { copyPart } from '../../schema/schema.js'
+import type { ConverterContext, Fields } from '../../versions/instruction.js'
+import { ownValidator } from '../plans/own-validator.js'
+import { convertUrl } from './convert-url.js'
+import { followName } from './follow-name.js'
+
+/** What a URL tells a route. */
+export interface UrlValues {
+  params: Fields
+  query: Fields
+}
+
+/** One part of a URL in one version. */
+export interface Reader {
+  names: ReadonlySet<string>
+  /** The values as a handler would get them, with types and defaults, and the names of those that are not valid. */
+  read(texts: Fields): { values: Fields; invalid: string[] }
+}
+
+const PARTS = { params: 'params', query: 'querystring' } as const
+
+/** Takes the parameters of one route's URLs between two stages, by the steps that its requests take. */
+export class UrlMigration {
+  readonly migration: RouteMigration
+  readonly newer: number
+  readonly older: number
+  /** Whether the two stages differ in anything but the address. */
+  readonly matters: boolean
+  readonly #readers = new Map<string, Reader>()
+  readonly #steps = new Map<string, Step[]>()
+  readonly #up = once(() => new RequestMigration(this.migration, this.older, this.newer, ''))
+  readonly #down = once(() => {
+    const compiler = this.migration.migrations.compiler(this.newer, this.older)
+    return [
+      compiler.compileAsync(this.#stepsOf('params', 'down')),
+      compiler.compileAsync(this.#stepsOf('query', 'down')),
+    ]
+  })
+
+  constructor(migration: RouteMigration, newer: number, older: number) {
+    this.migration = migration
+    this.newer = newer
+    this.older = older
+    this.matters = migration.crossed(newer, older).some((index) => changesParameters(migration, index))
+  }
+
+  reader(key: keyof UrlValues, stage: number): Reader {
+    return cached(this.#readers, `${key} ${stage}`, () => {
+      const { migration } = this
+      const node = migration.node(schemaFor(migration.route.shapes.at(stage).request[PARTS[key]], ''), stage) ?? {}
+      const view = migration.migrations.view(stage)
+      const validate = ownValidator(node, view, PARTS[key])
+      const read: Reader['read'] = (texts) => {
+        const copy = copyPart({ ...texts }) as Fields
+        const { value = copy, error = [] } = Object(validate(copy)) as { value?: Fields; error?: Misfit[] }
+        return { values: value, invalid: error.flatMap(({ instancePath }) => instancePath.split('/')[1] || []) }
+      }
+      return { names: fieldNames(node, view.lookup), read }
+    })
+  }
+
+  /** The names that a query parameter's value ends up under. */
+  namesAfter(name: string, direction: Direction): string[] {
+    return followName(name, this.#stepsOf('query', direction))
+  }
+
+  down({ params, query }: Partial<UrlValues>, context: ConverterContext): Maybe<UrlValues> {
+    const [moveParams, moveQuery] = this.#down()
+    return after(params && moveParams ? moveParams(params, context) : params, (moved) =>
+      after(moveQuery?.(query, context) ?? query, (rest) => ({ params: moved as Fields, query: rest as Fields })),
+    )
+  }
+
+  /** What the newer stage gets from a client that follows a link. */
+  up(values: UrlValues, context: ConverterContext): Maybe<UrlValues> {
+    const { params, query } = copyPart({ ...values }) as UrlValues
+    const data: RequestData = { params, query, body: undefined, headers: { ...context.request?.headers }, cookies: {} }
+    const watched: WatchedContext = {
+      ...context,
+      [WATCHER]: (convert, value) => (value === data ? convertUrl(convert, data, context) : convert(value, context)),
+    }
+    return after(this.#up().run(data, watched), (refused) => {
+      if (refused) throw this.unfit('a validator refuses it')
+      return data
+    })
+  }
+
+  /** The error for a link that one of the two stages cannot spell. */
+  unfit(reason: string): Unfit {
+    const { migration, newer, older } = this
+    const suspects = migration.changes.filter((index) => changesUrl(migration, index))
+    const label = migration.route.labelAt(0)
+    return new Unfit(
+      `in a link to ${label}, ${reason}`,
+      migration.migrations.history.between(suspects, newer, older),
+      undefined,
+    )
+  }
+
+  #stepsOf(key: keyof UrlValues, direction: Direction): Step[] {
+    return cached(this.#steps, `${key} ${direction}`, () => {
+      const { migration } = this
+      const crossed = migration.crossed(this.newer, this.older)
+      return (direction === 'down' ? crossed : crossed.reverse()).flatMap((index) => {
+        const [newer, older] = [index, index + 1].map((stage) => migration.route.shapes.at(stage).request[PARTS[key]])
+        const { before, after } = migration.steps(newer, older, '', index, direction)
+        return [...before, ...after]
+      })
+    })
+  }
+}
+
+interface Misfit {
+  instancePath: string
+}
+
+/** Whether a change can alter how a route's URLs are spelled. */
+export function changesUrl(migration: RouteMigration, index: number): boolean {
+  const [newer, older] = [index, index + 1].map((stage) => migration.route.addresses.at(stage))
+  return newer?.path !== older?.path || newer?.state !== older?.state || changesParameters(migration, index)
+}
+
+function changesParameters(migration: RouteMigration, index: number): boolean {
+  const changes = (part: 'params' | 'querystring'): boolean => {
+    const [newer, older] = [index, index + 1].map((stage) => migration.route.shapes.at(stage).request[part])
+    const key = schemaFor(newer, '')?.key
+    return newer !== older || (key !== undefined && migration.changesOf(key).includes(index))
+  }
+  return migration.converters(index, 'up').length > 0 || Object.values(PARTS).some(changes)
+}
