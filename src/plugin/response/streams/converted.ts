@@ -9,6 +9,9 @@ import type { Outgoing } from '../outgoing.js'
 import { frameMigration, type MigrateFrame } from './event-migration.js'
 import { FRAME_READERS, type FrameReader } from './frames.js'
 
+/** However large a chunk of the source is, about so much of it is migrated ahead of the client. */
+const PIECE_LENGTH = 2 ** 16
+
 /** What takes the bytes of one response to the client's version. */
 interface Conversion {
   read: FrameReader
@@ -45,6 +48,10 @@ export function convertedStream(source: Readable, marked: MarkedStream, outgoing
     try {
       for (const frame of conversion.read(chunk)) {
         if (stream.destroyed) return
+        if (ready.length >= PIECE_LENGTH) {
+          yield ready
+          ready = ''
+        }
         const text = conversion.migrate(frame)
         if (isPromise(text)) {
           text.catch(() => {})
