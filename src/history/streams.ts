@@ -1,6 +1,4 @@
-import { markerOf } from '../schema/markers.js'
-import { isRecord } from '../schema/schema.js'
-import { isStandard } from '../schema/standard/standard.js'
+import { streamOptionsOf } from '../schema/stream-of.js'
 import { type Media, type Route, type RouteSchema, schemaFor, statusKey } from './route.js'
 
 /** JSON values one to a line, or server-sent events. */
@@ -24,8 +22,7 @@ export function streamFormatOf(mediaType: string): StreamFormat | undefined {
 }
 
 export function streamMarkOf(schema: RouteSchema | undefined): { maxBytes: number } | undefined {
-  const raw = schema?.raw
-  return isRecord(raw) || isStandard(raw) ? markerOf(raw)?.streamOf : undefined
+  return streamOptionsOf(schema?.raw)
 }
 
 /** The media types for which a route's responses have a marked schema in head. */

@@ -1,7 +1,8 @@
 import { SetupError } from '../errors.js'
-import { marked } from './markers.js'
+import { marked, markerOf } from './markers.js'
 import { isRecord } from './schema.js'
 import { isStandard } from './standard/standard.js'
+import { ancestry, isZod } from './standard/zod-node.js'
 
 export interface StreamOptions {
   /** The size of the largest line or event that is migrated. The default is 16 MiB. */
@@ -21,4 +22,11 @@ export function streamOf<Event extends object>(event: Event, { maxBytes = 16 * 2
     throw new SetupError(`The maxBytes of streamOf must be a positive whole number, not ${maxBytes}.`)
   }
   return marked(event, { streamOf: { maxBytes } })
+}
+
+/** What `streamOf` says of a schema as it was written, also under Zod's `describe` and `meta`. */
+export function streamOptionsOf(written: unknown): Required<StreamOptions> | undefined {
+  if (!isRecord(written) && !isStandard(written)) return undefined
+  const made: object[] = isZod(written) ? ancestry(written) : [written]
+  return made.map((each) => markerOf(each)?.streamOf).find(Boolean)
 }

@@ -1,14 +1,16 @@
-import { Readable } from 'node:stream'
+import { PassThrough, Readable } from 'node:stream'
+import { setTimeout } from 'node:timers/promises'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { Type } from '@sinclair/typebox'
 import fc from 'fast-check'
 import { endpoint, schema, streamOf } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { at, build, problemsOf, V1, V2, V3 } from '../support/app.js'
+import { at, build, bundle, problemsOf, V1, V2, V3 } from '../support/app.js'
 import { withZod } from '../zod/app.js'
 import {
   bytewise,
+  connect,
   Event,
   history,
   NDJSON,
@@ -191,6 +193,26 @@ describe('a marked stream', () => {
     const versions = [[schema(Flat).field('type').member('refunded').didntExist({ omit: true })]]
     const { get } = await streamApp(NDJSON, () => `${REFUNDED}\n${paid('a')}\n`, { versions, marked: streamOf(Flat) })
     expect((await get()).body).toBe('{"type":"paid"}\n')
+  })
+
+  it("waits for each event's look-up in turn, in the request's context", async () => {
+    const waits = { a: 15, b: 0 }
+    const fill = async ({ buyer }) => setTimeout(waits[buyer], `${buyer} ${versions.current()}`)
+    const versions = bundle([[schema(Paid).field('name').existedAs(Type.String(), { fill })]])
+    const source = new PassThrough()
+    const { app } = await streamApp(NDJSON, () => source, { versions, ambient: true })
+    source.write('\n')
+    const client = await connect(app)
+    source.end(`${paid('a')}\n${paid('b')}\n`)
+    const lines = (await client.rest()).text.trim().split('\n')
+    expect(lines.map((line) => JSON.parse(line).name)).toEqual([`a ${V1}`, `b ${V1}`])
+  })
+
+  it('keeps its marker under a description in Zod', async () => {
+    const Sale = z.object({ type: z.literal('paid'), buyer: z.string() }).meta({ id: 'Sale' })
+    const versions = [[schema(Sale).field('buyer').had({ name: 'user' })]]
+    const options = { versions, marked: streamOf(Sale).describe('Sales'), after: withZod(() => {}) }
+    expect((await (await streamApp(NDJSON, () => `${paid('a')}\n`, options)).get()).body).toBe(`${oldPaid('a')}\n`)
   })
 
   it("leaves a route's JSON and its errors to the usual way", async () => {

@@ -117,6 +117,16 @@ describe('a stream that cannot be migrated', () => {
     expect(JSON.parse((await client.rest()).text).code).toBe('API_MIGRATION_FAILED')
   })
 
+  it('logs a refusal that comes too late for a status', async () => {
+    const refuse = schema(Paid).down(({ buyer }) => {
+      if (buyer === 'b') throw Object.assign(new Error('No.'), { statusCode: 403 })
+    })
+    const source = () => Readable.from([line(paid('a')) + line(paid('b'))])
+    const { app, lines } = await streamApp(NDJSON, source, { versions: [[refuse]] })
+    expect(await (await connect(app)).rest()).toMatchObject({ text: line(paid('a')), complete: false })
+    expect(lines.filter(({ level }) => level === 50)).toMatchObject([{ err: { message: 'No.' } }])
+  })
+
   it("passes on its source's own error, as head does", async () => {
     const missing = () => new PassThrough().destroy(Object.assign(new Error('No file.'), { statusCode: 404 }))
     const { get, failures } = await streamApp(NDJSON, missing)

@@ -63,6 +63,8 @@ export function convertedStream(source: Readable, marked: MarkedStream, outgoing
     } catch (error) {
       if (stream.destroyed) return
       const failure = migrationFailed('response', error, reply.request, state)
+      // A converter's 4xx is not logged as a failure, but here the client may never see it.
+      if (failure === error) reply.log.error({ err: error }, 'A converter refused an event, which ends its stream.')
       yield ready
       // The socket is about to be destroyed, with whatever it has not been given time to send.
       await setImmediate()
