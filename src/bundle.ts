@@ -1,5 +1,6 @@
 import { type Changelog, type ChangelogOptions, changelogOf } from './changelog/changelog.js'
 import { ENGINE, Engine, type NamedSchemas } from './engine.js'
+import { SetupError } from './errors.js'
 import { selfContained, toJsonSchema } from './schema/emit.js'
 import { isRecord, type JsonSchema } from './schema/schema.js'
 import { ambientCaller, runAs } from './versions/ambient.js'
@@ -95,6 +96,24 @@ export class VersionBundle {
     const engine = this.#engine
     const node = engine.node(schema)
     return engine.documents.exists(node, value, engine.versionOf(version))
+  }
+
+  /**
+   * The path of a field in another version, spelled in the same way, or `undefined` where it has no place there.
+   *
+   * @example
+   * versions.migratePath(Payment, 'buyer.name', { to: '2024-01-01' }) // 'customer.name'
+   */
+  migratePath(
+    schema: object | string,
+    path: string,
+    { from = HEAD, to = HEAD }: MigrateOptions = {},
+  ): string | undefined {
+    if (typeof path !== 'string') throw new SetupError("migratePath needs a path as text, such as 'buyer.name'.")
+    const engine = this.#engine
+    const node = engine.node(schema)
+    const [start, end] = [from, to].map((version) => engine.timeline.stageOf(engine.versionOf(version)))
+    return engine.documents.migrations.fieldPaths(node, start as number, end as number).migrate(path)
   }
 
   changelog(options: ChangelogOptions = {}): Changelog {

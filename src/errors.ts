@@ -38,6 +38,12 @@ export const BodyTooDeepError = createError<[maxDepth: number]>(
   400,
 )
 
+export const PathTooLongError = createError<[maxLength: number, maxDepth: number]>(
+  'API_PATH_TOO_LONG',
+  'The path of a field may have at most %d characters and %d segments.',
+  400,
+)
+
 export const MigrationFailedError = createError<[message: string]>('API_MIGRATION_FAILED', '%s', 500)
 
 export const SetupError = createError<[problems: string]>('API_VERSIONS_MISCONFIGURED', '%s', 500)

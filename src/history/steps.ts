@@ -10,6 +10,11 @@ export type Direction = 'up' | 'down'
 
 export const DIRECTIONS: readonly Direction[] = ['up', 'down']
 
+export interface Stages {
+  from: number
+  to: number
+}
+
 /** A field or member that head keeps: it is left alone by a migration that spans both changes. */
 export interface Kept {
   hiddenBy: number
@@ -22,6 +27,8 @@ export type Step = Operation & {
   movedBy?: Change
   /** The change whose `fill` functions may read the fields that the step takes away. */
   readableBy?: Change
+  /** Set where a member's value is passed off as another member. */
+  standsIn?: boolean
 }
 
 /** Where an edit stands in its change: the stages on its two sides, and those at which its round ends in each direction. */
@@ -84,6 +91,12 @@ type Operation =
   | { op: 'later'; steps: () => Step[] }
 
 export type StepOf<Op extends Step['op']> = Extract<Step, { op: Op }>
+
+/** Whether a migration leaves a step out, because head keeps what it would take and the other end has it too. */
+export function isWaived(step: Step, { from, to }: Stages): boolean {
+  const { hiddenBy = -1, restoredBy = Number.POSITIVE_INFINITY } = ('kept' in step && step.kept) || {}
+  return hiddenBy >= Math.min(from, to) && restoredBy < Math.max(from, to)
+}
 
 export function later(steps: () => Step[]): Step[] {
   return [{ op: 'later', steps: once(steps) }]

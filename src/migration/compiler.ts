@@ -1,6 +1,6 @@
 import { cached } from '../cached.js'
 import { hasLookUp, isLookUp } from '../history/converters.js'
-import { type Direction, hasEffect, reachable, type Step, type Written } from '../history/steps.js'
+import { type Direction, hasEffect, isWaived, reachable, type Step, type Written } from '../history/steps.js'
 import { referenceOf } from '../schema/inspect.js'
 import { serial } from '../schema/serial.js'
 import type { Converter } from '../versions/instruction.js'
@@ -69,9 +69,8 @@ export class Compiler {
   #flatten(steps: readonly Step[]): Step[] {
     return steps.flatMap((step) => {
       if (step.op === 'later') return this.#flatten(step.steps())
-      if (step.op !== 'drop' && step.op !== 'replace') return step.op === 'fields' || hasEffect([step]) ? [step] : []
-      const { hiddenBy = -1, restoredBy = Number.POSITIVE_INFINITY } = step.kept ?? {}
-      return hiddenBy >= this.#newer && restoredBy < this.#older ? [] : [step]
+      if (isWaived(step, { from: this.#newer, to: this.#older })) return []
+      return step.op === 'fields' || hasEffect([step]) ? [step] : []
     })
   }
 

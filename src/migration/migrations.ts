@@ -10,8 +10,10 @@ import { defaultOf, fieldNames, isContainer } from '../schema/inspect.js'
 import { openingsOf } from '../schema/openings.js'
 import { Projector } from '../schema/project.js'
 import { IDENTITY, type Schema } from '../schema/schema.js'
+import { serial } from '../schema/serial.js'
 import { Compiler } from './compiler.js'
 import { fillingOf } from './filling.js'
+import { FieldPaths } from './marked/field-paths.js'
 import { respeller } from './marked/respeller.js'
 import { Omissions } from './omission/omissions.js'
 import { withMigratedSamples } from './samples.js'
@@ -22,6 +24,7 @@ export class Migrations {
   readonly omissions: Omissions
   readonly #walkers = new Map<unknown, Walker>()
   readonly #compilers = new Map<string, Compiler>()
+  readonly #fieldPaths = new Map<string, FieldPaths>()
   readonly #views = new Map<number, View>()
 
   constructor(history: History) {
@@ -49,6 +52,15 @@ export class Migrations {
       nameOf: (id) => shapes.nameAt(id, stage),
       finish: (node) => withMigratedSamples(node, stage, this),
     }))
+  }
+
+  /** Migrates the paths of a schema's fields. */
+  fieldPaths(node: Schema, from: number, to: number): FieldPaths {
+    return cached(
+      this.#fieldPaths,
+      `${serial(node)} ${from} ${to}`,
+      () => new FieldPaths(this.history, node, { from, to }),
+    )
   }
 
   /** All the steps for a value of `node` between two versions. */

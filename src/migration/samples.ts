@@ -4,6 +4,7 @@ import type { Round } from '../history/records.js'
 import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
 import type { Step } from '../history/steps.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
+import type { ConverterContext } from '../versions/instruction.js'
 import type { Compiler } from './compiler.js'
 import { type Move, MustWait } from './runtime.js'
 
@@ -12,6 +13,13 @@ interface SampleMigrations {
   history: History
   compiler(from: number, to: number): Compiler
   across(node: Schema, round: Round, direction: 'down'): Step[]
+}
+
+const SAMPLE = Symbol('sample')
+
+/** Whether what is being migrated is a schema's default or example. */
+export function isSample(context: ConverterContext): boolean {
+  return SAMPLE in context
 }
 
 /** `node` with its default and examples as they are at a stage. */
@@ -32,7 +40,7 @@ export function withSamplesMoved(
   const keywords = stage === 0 ? [] : samplesIn(node)
   if (keywords.length === 0) return node
   const result = { ...node }
-  const context = { version: migrations.history.timeline.versionAt(stage) }
+  const context = { version: migrations.history.timeline.versionAt(stage), [SAMPLE]: true }
   for (const keyword of keywords) {
     const move = moveFor(keyword)
     try {

@@ -147,7 +147,7 @@ function replace(from: Member, to: Member | undefined, kept?: Kept): Step[] {
 function standInFor(member: Member, { as, omit }: StandIn, members: unknown[], kept: Kept | undefined): Step[] {
   if (as === undefined) return omit ? replace(member, undefined, kept) : []
   if (omit) throw new Mistake(`has both \`as\` and \`omit\` for the member ${quote(member)}. Keep one.`)
-  if (as === null || members.includes(as)) return replace(member, as, kept)
+  if (as === null || members.includes(as)) return [{ op: 'replace', from: member, to: as, kept, standsIn: true }]
   throw new Mistake(`has no member ${quote(as)} to say instead.${didYouMean(String(as), members.map(String))}`)
 }
 

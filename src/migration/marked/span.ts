@@ -1,15 +1,10 @@
 import type { History } from '../../history/history.js'
-import type { Round } from '../../history/records.js'
-import type { Direction, Step, StepOf } from '../../history/steps.js'
+import { type Entry, entriesIn, type Round } from '../../history/records.js'
+import type { Direction, Stages, Step, StepOf } from '../../history/steps.js'
 import type { View } from '../../schema/emit.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Compiler } from '../compiler.js'
 import type { Move } from '../runtime.js'
-
-export interface Stages {
-  from: number
-  to: number
-}
 
 /** The way that a marked value goes in one step. It is a part of the `whole` way where converters stand in between. */
 export interface Span extends StepOf<'respell'> {
@@ -30,3 +25,10 @@ export interface MarkedMigrations {
  * modify it. It throws a `Refusal` to answer 400. For an `item` that is text it may return a list of items.
  */
 export type Respeller = (span: Span, migrations: MarkedMigrations) => Move
+
+/** Whether a value has been respelled before this step, and so is no longer as it set out. */
+export function isMidway({ value, from, whole }: Span, { records }: History): boolean {
+  const behind = { from: Math.min(from, whole.from), to: Math.max(from, whole.from) }
+  const isRespelling = ({ down: [step] }: Entry): boolean => step?.op === 'respell'
+  return records.some((record) => entriesIn(record, value.id, behind).some(isRespelling))
+}
