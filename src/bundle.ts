@@ -1,9 +1,13 @@
 import { type Changelog, type ChangelogOptions, changelogOf } from './changelog/changelog.js'
 import { ENGINE, Engine, type NamedSchemas } from './engine.js'
 import { SetupError } from './errors.js'
+import type { Maybe } from './migration/maybe.js'
+import { merger } from './migration/merge/merger.js'
+import { existenceTest } from './migration/omission/existence.js'
 import { selfContained, toJsonSchema } from './schema/emit.js'
 import { isRecord, type JsonSchema } from './schema/schema.js'
 import { ambientCaller, runAs } from './versions/ambient.js'
+import type { ConverterContext } from './versions/instruction.js'
 import { HEAD, Timeline, type TimelineOptions } from './versions/timeline.js'
 import type { Version } from './versions/version.js'
 
@@ -17,6 +21,13 @@ export interface MigrateOptions {
   from?: string
   /** The version that is wanted. The default is `'head'`. */
   to?: string
+}
+
+export interface MergeOptions {
+  /** The version of the client that sent the update. */
+  version: string
+  /** What converters get as `request`, for those that read it. */
+  request?: ConverterContext['request']
 }
 
 /**
@@ -93,9 +104,32 @@ export class VersionBundle {
    * if (versions.existsAt(Event, event, subscriber.version)) await send(subscriber, event)
    */
   existsAt(schema: object | string, value: unknown, version: string): boolean {
-    const engine = this.#engine
-    const node = engine.node(schema)
-    return engine.documents.exists(node, value, engine.versionOf(version))
+    return this.#exists(schema, value, version, false) as boolean
+  }
+
+  /** `existsAt`, where the answer depends on an async converter. */
+  async existsAtAsync(schema: object | string, value: unknown, version: string): Promise<boolean> {
+    return this.#exists(schema, value, version, true)
+  }
+
+  /**
+   * For a PUT: `update`, with what its client could not see or did not change taken from `stored`. Both are in head.
+   *
+   * @example
+   * await shops.save(versions.merge(Shop, await shops.find(id), request.body, { version: request.apiVersion }))
+   */
+  merge<Stored>(schema: object | string, stored: Stored, update: unknown, options: MergeOptions): NonNullable<Stored> {
+    return this.#merge(schema, stored, update, options, false) as NonNullable<Stored>
+  }
+
+  /** `merge`, for a value that crosses an async converter. */
+  async mergeAsync<Stored>(
+    schema: object | string,
+    stored: Stored,
+    update: unknown,
+    options: MergeOptions,
+  ): Promise<NonNullable<Stored>> {
+    return this.#merge(schema, stored, update, options, true) as NonNullable<Stored>
   }
 
   /**
@@ -128,6 +162,22 @@ export class VersionBundle {
   /** Runs `fn`, and whatever it starts, with an ambient version. */
   run<Result>(version: string, fn: () => Result): Result {
     return runAs({ timeline: this.#engine.timeline, version: this.#engine.versionOf(version) }, fn)
+  }
+
+  #exists(schema: object | string, value: unknown, version: string, waits: boolean): Maybe<boolean> {
+    const engine = this.#engine
+    const node = engine.node(schema)
+    return existenceTest(node, engine.versionOf(version), engine.documents, waits)(value)
+  }
+
+  #merge(schema: object | string, stored: unknown, update: unknown, options: MergeOptions, waits: boolean): unknown {
+    if (options?.version === undefined) {
+      throw new SetupError("merge needs the client's version, as in { version: request.apiVersion }.")
+    }
+    const engine = this.#engine
+    const node = engine.node(schema)
+    const version = engine.versionOf(options.version)
+    return merger(node, version, engine.documents, waits)(stored, update, { version, request: options.request })
   }
 }
 

@@ -1,4 +1,4 @@
-export { type MigrateOptions, VersionBundle, type VersionBundleOptions } from './bundle.js'
+export { type MergeOptions, type MigrateOptions, VersionBundle, type VersionBundleOptions } from './bundle.js'
 export type { Changelog, ChangelogChange, ChangelogOptions, ChangelogVersion } from './changelog/changelog.js'
 export { type Diff, type DiffSchemasOptions, diff, diffSchemas } from './diff/diff.js'
 export { DocumentError } from './diff/source.js'

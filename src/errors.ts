@@ -44,6 +44,12 @@ export const PathTooLongError = createError<[maxLength: number, maxDepth: number
   400,
 )
 
+export const MergeConflictError = createError<[version: string]>(
+  'API_MERGE_CONFLICT',
+  'The update conflicts with stored data that the API version %s does not show. Make it in a newer version.',
+  409,
+)
+
 export const MigrationFailedError = createError<[message: string]>('API_MIGRATION_FAILED', '%s', 500)
 
 export const SetupError = createError<[problems: string]>('API_VERSIONS_MISCONFIGURED', '%s', 500)

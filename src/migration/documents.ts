@@ -1,16 +1,14 @@
 import { cached } from '../cached.js'
-import { Refusal } from '../history/converters.js'
 import { mentionsOf } from '../history/owners.js'
-import { givenIdOf } from '../schema/derived.js'
 import { Projector, type Scalars } from '../schema/project.js'
 import type { Schema } from '../schema/schema.js'
 import { serial } from '../schema/serial.js'
-import { migrationError, Unfit } from './failure.js'
+import { failureOutsideRequests, Unfit } from './failure.js'
 import { after, type Maybe, recover } from './maybe.js'
 import type { Migrations } from './migrations.js'
-import { existenceMove } from './omission/existence.js'
-import { type Move, MustWait } from './runtime.js'
+import { MustWait } from './runtime.js'
 import { type Validate, Validators } from './validator.js'
+import type { AsyncMove } from './waiting/moves.js'
 
 const OMITTED = 'that version omits this value. Ask versions.existsAt() first, and skip it'
 
@@ -19,8 +17,7 @@ export class Documents {
   readonly migrations: Migrations
   readonly #validators = new Map<string, Validators>()
   readonly #projectors = new Map<string, Projector>()
-  readonly #prepared = new Map<string, (value: unknown) => unknown>()
-  readonly #existence = new Map<string, Move | undefined>()
+  readonly #prepared = new Map<string, unknown>()
 
   constructor(migrations: Migrations) {
     this.migrations = migrations
@@ -41,31 +38,23 @@ export class Documents {
 
   /** The function that takes a value between two versions, each an exact value or `head`, and validates the result. */
   prepare(node: Schema, from: string, to: string): (value: unknown) => unknown {
-    return cached(this.#prepared, `${serial(node)} ${from} ${to}`, () => this.#prepare(node, from, to, false))
+    return this.kept(node, `${from} ${to}`, () => this.#prepare(node, from, to, false))
   }
 
   /** The same for a caller that can wait. The function gives a promise only if a converter does. */
   prepareAsync(node: Schema, from: string, to: string): (value: unknown) => Maybe<unknown> {
-    return cached(this.#prepared, `${serial(node)} ${from} ${to} async`, () => this.#prepare(node, from, to, true))
+    return this.kept(node, `${from} ${to} async`, () => this.#prepare(node, from, to, true))
   }
 
-  /** Whether a version has a place for a value in head. */
-  exists(node: Schema, value: unknown, version: string): boolean {
-    const { migrations } = this
-    const stage = migrations.history.timeline.stageOf(version)
-    const move = cached(this.#existence, `${serial(node)} ${stage}`, () => existenceMove(node, stage, migrations))
-    try {
-      return !move || value === undefined || move(value, { version }) !== undefined
-    } catch (error) {
-      throw migrationError(`${givenIdOf(node) ?? 'the value'} from head to ${version}`, error)
-    }
+  /** What `make` prepares for a schema and a purpose, made once. */
+  kept<Prepared>(node: Schema, purpose: string, make: () => Prepared): Prepared {
+    return cached(this.#prepared, `${serial(node)} ${purpose}`, make) as Prepared
   }
 
-  #prepare(node: Schema, from: string, to: string, waits: boolean): (value: unknown) => unknown {
+  /** Takes a value between two versions as plain data, which is not validated. Errors are as the converters leave them. */
+  way(node: Schema, from: string, to: string, waits: boolean): AsyncMove {
     const { migrations } = this
-    const { timeline } = migrations.history
-    const [start, end] = [timeline.stageOf(from), timeline.stageOf(to)]
-    const down = end > start || (end === start && to !== 'head' && from === 'head')
+    const { start, end, down } = this.#stages(from, to)
     const compiler = migrations.compiler(start, end)
     const steps = [
       ...(end > start ? migrations.filterFirst(node, start, [node], end) : []),
@@ -73,31 +62,36 @@ export class Documents {
       ...migrations.between(node, start, end),
       ...migrations.defaults(node, end),
     ]
+    const lookUp = waits ? undefined : compiler.firstLookUp(steps)
+    if (lookUp) throw new MustWait(lookUp)
     const move = waits ? compiler.compileAsync(steps) : compiler.compile(steps)
     const project = this.projection(node, end, down, down ? 'written' : 'json')
+    return (value, context) =>
+      after(move ? move(value, context) : value, (moved) => {
+        if (moved !== undefined || value === undefined) return project(moved)
+        throw new Unfit(down ? OMITTED : 'it is omitted', [], undefined)
+      })
+  }
+
+  #prepare(node: Schema, from: string, to: string, waits: boolean): (value: unknown) => unknown {
+    const { history } = this.migrations
+    const { start, end, down } = this.#stages(from, to)
+    const fail = failureOutsideRequests(node, `from ${from} to ${to}`, 'migrateAsync')
+    const move = recover(() => this.way(node, from, to, waits), fail) as AsyncMove
     const validate = this.validator(node, end, down)
     const context = { version: down ? to : from }
-    const finish = (moved: unknown, value: unknown): unknown => {
-      if (moved === undefined && value !== undefined) throw new Unfit(down ? OMITTED : 'it is omitted', [], undefined)
-      const result = project(moved)
+    const validated = (result: unknown): unknown => {
       const misfit = validate(result)
       if (!misfit) return result
-      const { history } = migrations
       const suspects = history.between(history.changesReaching(mentionsOf(node)), start, end)
       throw new Unfit(`${misfit.path || 'the result'} ${misfit.reason}`, suspects, misfit)
     }
-    const fail = (error: unknown): never => {
-      throw migrationError(`${givenIdOf(node) ?? 'the value'} from ${from} to ${to}`, outsideRequests(error))
-    }
-    const lookUp = waits ? undefined : compiler.firstLookUp(steps)
-    if (lookUp) fail(new MustWait(lookUp))
-    return (value) =>
-      recover(() => (move ? after(move(value, context), (moved) => finish(moved, value)) : finish(value, value)), fail)
+    return (value) => recover(() => after(move(value, context), validated), fail)
   }
-}
 
-function outsideRequests(error: unknown): unknown {
-  if (error instanceof MustWait) return new Unfit(`${error.message}. Use versions.migrateAsync`, [], error.cause)
-  // There is no request to refuse.
-  return error instanceof Refusal ? new Unfit(`it ${error.message}`, [], error) : error
+  #stages(from: string, to: string): { start: number; end: number; down: boolean } {
+    const { timeline } = this.migrations.history
+    const [start, end] = [timeline.stageOf(from), timeline.stageOf(to)]
+    return { start, end, down: end > start || (end === start && to !== 'head' && from === 'head') }
+  }
 }

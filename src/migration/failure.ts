@@ -1,6 +1,9 @@
 import { MigrationFailedError } from '../errors.js'
+import { Refusal } from '../history/converters.js'
+import { givenIdOf } from '../schema/derived.js'
+import type { Schema } from '../schema/schema.js'
 import type { Change } from '../versions/timeline.js'
-import { ConverterFailure, isRefusal } from './runtime.js'
+import { ConverterFailure, isRefusal, MustWait } from './runtime.js'
 
 /**
  * The coded error for anything thrown during a migration, unless it refuses the request. The message can reach a
@@ -18,6 +21,18 @@ export function migrationError(task: string, error: unknown): Error {
   const failure = new MigrationFailedError(`Could not migrate ${task}: ${reason}.`)
   failure.cause = known ? error.cause : error
   return failure
+}
+
+/** Throws that error for a method of the bundle. `waiting` names the method that can wait for a look-up. */
+export function failureOutsideRequests(node: Schema, way: string, waiting: string): (error: unknown) => never {
+  const explained = (error: unknown): unknown => {
+    if (error instanceof MustWait) return new Unfit(`${error.message}. Use versions.${waiting}`, [], error.cause)
+    // There is no request to refuse.
+    return error instanceof Refusal ? new Unfit(`it ${error.message}`, [], error) : error
+  }
+  return (error) => {
+    throw migrationError(`${givenIdOf(node) ?? 'the value'} ${way}`, explained(error))
+  }
 }
 
 /** A migration's result does not fit the schema of the side that receives it. */

@@ -97,6 +97,19 @@ describe('existsAt', () => {
     expect(() => converted(crash).existsAt(Event, paid, V1)).toThrow('a converter of Change2026 (2026-01-01) threw')
   })
 
+  it('waits for a look-up only where one may decide, in existsAtAsync', async () => {
+    const calls = []
+    const fill = async () => `${calls.push('fill')}`
+    const beside = bundle([[schema(Event).field('email').existedAs(Str(), { fill })], [addDisputed()]])
+    expect([paid, disputed].map((event) => beside.existsAt(Event, event, V1))).toEqual([true, false])
+    expect(calls).toEqual([])
+    await expect(beside.migrateAsync(Event, disputed, { to: V1 })).rejects.toThrow('existsAt')
+
+    const deciding = bundle([[schema(Event).down(async () => disputed)], [addDisputed()]])
+    expect(() => deciding.existsAt(Event, paid, V1)).toThrow('Use versions.existsAtAsync')
+    expect(await deciding.existsAtAsync(Event, paid, V1)).toBe(false)
+  })
+
   it('does not take a faulty value for an omitted one', () => {
     const versions = bundle([[addDisputed()]])
     expect(() => versions.existsAt(Event, { data: paid.data }, V1)).toThrow('lacks the required field "type"')

@@ -1,5 +1,4 @@
-import { cached, once } from '../../cached.js'
-import { leavesOut } from '../../history/omission.js'
+import { rewritten, runsCode } from '../../history/rewrite-steps.js'
 import type { Step } from '../../history/steps.js'
 import { reachable } from '../../schema/walk.js'
 
@@ -25,21 +24,5 @@ export function decidingSteps(steps: readonly Step[], deciding: Iterable<string>
     found = [...reachable(steps.filter(decides), (step) => inner(step).filter(decides))]
     for (const step of found) if (step.op === 'move') for (const name of step.from) names.add(name)
   }
-  if (found.some(runsCode)) return undefined
-
-  const kept = new Map<Step, Step>()
-  const keep = (some: readonly Step[]): Step[] =>
-    some.filter(decides).map((step) =>
-      cached(kept, step, (): Step => {
-        if (step.op === 'at') return { ...step, steps: keep(step.steps) }
-        if (step.op === 'later') return { ...step, steps: once(() => keep(step.steps())) }
-        return step.op === 'choose' ? { ...step, branches: step.branches.map(keep) } : step
-      }),
-    )
-  return keep(steps)
-}
-
-function runsCode(step: Step): boolean {
-  if (step.op === 'call') return !leavesOut(step)
-  return step.op === 'derive' || (step.op === 'fill' && typeof step.value === 'function')
+  return found.some(runsCode) ? undefined : rewritten(steps, (step) => (decides(step) ? [step] : []))
 }

@@ -1,20 +1,36 @@
 import { essentialsOf } from '../../history/omission.js'
 import { mentionsOf } from '../../history/owners.js'
+import type { Step } from '../../history/steps.js'
 import { facets, membersOf } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
+import type { Documents } from '../documents.js'
+import { failureOutsideRequests } from '../failure.js'
+import { after, type Maybe, recover } from '../maybe.js'
 import type { Migrations } from '../migrations.js'
-import type { Move } from '../runtime.js'
 import { decidingSteps } from './deciding-steps.js'
 
-/**
- * As much of the way down from head as it takes to see whether a value is omitted, which it is if nothing arrives.
- * There is none when every value of `node` exists at the stage.
- */
-export function existenceMove(node: Schema, stage: number, migrations: Migrations): Move | undefined {
+type Test = (value: unknown) => Maybe<boolean>
+
+/** Tells whether a version has a place for a value in head: it has if something arrives. */
+export function existenceTest(node: Schema, version: string, documents: Documents, waits: boolean): Test {
+  return documents.kept(node, `exists ${version} ${waits}`, (): Test => {
+    const { migrations } = documents
+    const stage = migrations.history.timeline.stageOf(version)
+    const [compiler, steps] = [migrations.compiler(0, stage), omittingSteps(node, stage, migrations)]
+    const move = waits ? compiler.compileAsync(steps) : compiler.compile(steps)
+    if (!move) return () => true
+    const fail = failureOutsideRequests(node, `from head to ${version}`, 'existsAtAsync')
+    return (value) =>
+      recover(() => after(move(value, { version }), (moved) => moved !== undefined || value === undefined), fail)
+  })
+}
+
+/** As much of the way down from head as it takes to see whether a value is omitted. */
+function omittingSteps(node: Schema, stage: number, migrations: Migrations): Step[] {
   const { history, omissions } = migrations
   const crossed = history.changesReaching(mentionsOf(node)).filter((index) => index < stage)
   const versions = omissions.among(crossed).filter((version) => omissions.mayTake(node, version, version.newer))
-  if (versions.length === 0) return undefined
+  if (versions.length === 0) return []
 
   // The fields on the way to what is omitted, and the tags that choose a branch on that way.
   const names = versions.flatMap((version) =>
@@ -31,7 +47,5 @@ export function existenceMove(node: Schema, stage: number, migrations: Migration
   )
   const end = Math.max(...versions.map(({ older }) => older))
   const steps = [...migrations.defaults(node, 0, true), ...migrations.between(node, 0, end)]
-  return migrations
-    .compiler(0, stage)
-    .compile(decidingSteps(steps, names) ?? [...migrations.filterFirst(node, 0, [node], stage), ...steps])
+  return decidingSteps(steps, names) ?? [...migrations.filterFirst(node, 0, [node], stage), ...steps]
 }
