@@ -5,6 +5,7 @@ import type { History } from './history/history.js'
 import { markerProblems } from './history/marked/problems.js'
 import { unreadableIn } from './history/unreadable.js'
 import { Documents } from './migration/documents.js'
+import { StartedApps } from './migration/marked/started-apps.js'
 import { Migrations } from './migration/migrations.js'
 import { referenceOf, referTo } from './schema/inspect.js'
 import { conflictProblem, isJsonSchema, Library } from './schema/library.js'
@@ -32,6 +33,7 @@ export function engineOf(bundle: object): Engine {
 /** What stands behind a bundle's methods. It learns named schemas as they come, and starts over when it learns one. */
 export class Engine {
   readonly timeline: Timeline
+  readonly apps = new StartedApps()
   readonly #schemas: NamedSchemas
   readonly #library: Library
   readonly #nodes = new Map<string, Schema>()
@@ -59,7 +61,7 @@ export class Engine {
 
   get documents(): Documents {
     if (this.#built?.size !== this.#library.size) {
-      const documents = new Documents(new Migrations(buildHistory(this.timeline, this.#library)))
+      const documents = new Documents(new Migrations(buildHistory(this.timeline, this.#library, undefined, this.apps)))
       this.#built = { size: this.#library.size, documents }
     }
     const { problems } = this.#built.documents.migrations.history

@@ -13,11 +13,17 @@ import { targetOf } from './kinds/index.js'
 import { Respelling } from './marked/respelling.js'
 import { outOfReach } from './out-of-reach.js'
 import { type Route, readRouteShape } from './route.js'
+import type { Speller } from './speller.js'
 import { unreadableProblems } from './unreadable.js'
 
 /** Applies every change once, from head down. */
-export function buildHistory(timeline: Timeline, library: Library, routes?: readonly Route[]): History {
-  const history = new History(timeline, library, routes)
+export function buildHistory(
+  timeline: Timeline,
+  library: Library,
+  routes?: readonly Route[],
+  speller?: Speller,
+): History {
+  const history = new History(timeline, library, routes, speller)
   const targets = timeline.changes.flatMap((change) => change.instructions.map(targetOf))
   const schemas = targets.flatMap((target) =>
     target && 'schemas' in target ? target.schemas.filter(isJsonSchema) : [],

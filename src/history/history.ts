@@ -11,6 +11,7 @@ import { Lineages } from './lineage.js'
 import type { ChangeRecord, Check, Findings, Need, Omission, Round } from './records.js'
 import { keysOf, type Route } from './route.js'
 import { Shapes } from './shapes.js'
+import type { Speller } from './speller.js'
 import type { Direction } from './steps.js'
 import { Supplies } from './supplies.js'
 
@@ -22,6 +23,7 @@ export class History {
   readonly routes: readonly Route[] | undefined
   /** Those of them that have `styles` in some version. */
   readonly styledRoutes: readonly Route[]
+  readonly speller: Speller | undefined
   readonly records: ChangeRecord[] = []
   readonly lineages = new Lineages()
   readonly checks: Check[] = []
@@ -44,12 +46,13 @@ export class History {
   readonly touches = new Map<string, Set<number>>()
   readonly #uses = new Map<Route, Map<string, Set<string>>>()
 
-  constructor(timeline: Timeline, library: Library, routes?: readonly Route[]) {
+  constructor(timeline: Timeline, library: Library, routes?: readonly Route[], speller?: Speller) {
     this.timeline = timeline
     this.shapes = new Shapes(library)
     this.fragments = new Fragments(this.shapes)
     this.copies = new Copies(this.shapes, routes)
     this.routes = routes
+    this.speller = speller
     this.styledRoutes = routes?.filter((route) => route.says('styles')) ?? []
   }
 

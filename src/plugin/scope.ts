@@ -5,6 +5,7 @@ import { type Changelog, type ChangelogOptions, changelogOf } from '../changelog
 import { engineOf } from '../engine.js'
 import { reportProblems } from '../errors.js'
 import { buildHistory } from '../history/build.js'
+import type { History } from '../history/history.js'
 import { mentionsOf } from '../history/owners.js'
 import { keysOf, Route, readRouteShape } from '../history/route.js'
 import { Shapes } from '../history/shapes.js'
@@ -19,7 +20,7 @@ import { keepMarkers, lostMarkers } from './added-schemas.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from './api.js'
 import { Links } from './links/links.js'
 import type { Server } from './links/origins.js'
-import { createUrls, type Urls } from './links/url.js'
+import { type Urls, urlFunction } from './links/url.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
 import { stopWhileConverting, validationHook } from './request/validation.js'
@@ -27,7 +28,7 @@ import { vendorBodies } from './request/vendor-bodies.js'
 import { VersionHooks } from './request/version-hook.js'
 import { withContentType } from './response/content-type.js'
 import { versionHeaders } from './response/headers.js'
-import { linkHeaders } from './response/link-headers.js'
+import { LinkHeaders } from './response/links/link-headers.js'
 import { skipMigration } from './response/outgoing.js'
 import { watchOwnSerializers } from './response/own-serializer.js'
 import { createResponder } from './response/responder.js'
@@ -55,7 +56,9 @@ export class VersionedScope implements VersionedApi {
   readonly #otherSchemas: readonly object[]
   readonly #router: VersionRouter
   readonly #registry: RouteRegistry
-  #isReady = false
+  readonly #links: Links
+  /** Set once the app has started. */
+  #close: (() => void) | undefined
 
   /** `otherSchemas` are written like routes' schemas, and name schemas that changes may reach, as webhooks do. */
   constructor(
@@ -64,7 +67,8 @@ export class VersionedScope implements VersionedApi {
     otherSchemas: readonly object[],
     servers: readonly Server[],
   ) {
-    const { timeline } = engineOf(options.versions)
+    const engine = engineOf(options.versions)
+    const { timeline } = engine
     const { migrations } = this
     const negotiation = new Negotiation(timeline, options)
     const router = new VersionRouter(app, negotiation)
@@ -72,8 +76,9 @@ export class VersionedScope implements VersionedApi {
     const notFound = new Handler(new Route({ method: '', path: '' }), {}, migrations)
     const destinations = new Destinations({ negotiation, router, notFound, isExcluded })
     const setHeaders = withContentType(versionHeaders(negotiation), acceptedTypeFor(negotiation))
-    const links = new Links({ app, timeline, negotiation, endpoints: router.endpoints, servers })
-    const responder = createResponder(destinations, setHeaders, linkHeaders(links))
+    const history = (): History => migrations().history
+    const links = new Links({ app, timeline, negotiation, endpoints: router.endpoints, servers, history })
+    const responder = createResponder(destinations, setHeaders, new LinkHeaders(links))
     const compilers = new RouteCompilers()
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
     const readVendorBody = vendorBodies(app, negotiation.sources)
@@ -93,7 +98,8 @@ export class VersionedScope implements VersionedApi {
     this.versions = options.versions
     this.timeline = timeline
     this.negotiation = negotiation
-    this.url = createUrls(links, options.versions, () => this.#isReady).url
+    this.url = urlFunction(links, engine, () => this.#close !== undefined)
+    this.#links = links
     this.#otherSchemas = otherSchemas
     this.#router = router
     this.#registry = registry
@@ -118,6 +124,7 @@ export class VersionedScope implements VersionedApi {
     app.addHook('onSend', responder.onSend)
     // A not-found handler has no route, and so none of the hooks that stop a route's handler.
     if (convertsEverywhere(timeline, 'endpoint.convertResponse')) app.addHook('preHandler', stopWhileConverting)
+    app.addHook('onClose', async () => this.#close?.())
     app.addHook('onReady', async () => {
       const found = startUpProblems({
         app,
@@ -129,7 +136,7 @@ export class VersionedScope implements VersionedApi {
         history: migrations().history,
       })
       reportProblems([...found, ...compilers.finish()])
-      this.#isReady = true
+      this.#close = engine.apps.add(links)
       const usage = new Usage(migrations().history, () => this.otherIds())
       for (const change of timeline.changes) if (!usage.reachesAnything(change)) app.log.warn(deadChangeWarning(change))
       for (const { change, reason, fix } of missedNamesakes(migrations().history))
@@ -196,6 +203,7 @@ export class VersionedScope implements VersionedApi {
       this.timeline,
       library,
       handlers.map(({ route }) => route),
+      this.#links,
     )
     history.problems.push(...lostMarkers(added as Schema[], library))
     engine.learn(library)

@@ -222,7 +222,7 @@ describe('a link that the version cannot spell', () => {
     })
     const { send, url } = await accounts([[byName, endpoint('GET', '/accounts/:id').had({ path: '/users/:name' })]])
     expect((await send({ location: '/accounts/7' })).headers.location).toBeUndefined()
-    expect(() => url('/accounts/7')).toThrow('url() cannot wait')
+    expect(() => url('/accounts/7')).toThrow('has to pass an async converter')
   })
 
   it('is logged once, and stays, if the version lacks its route', async () => {

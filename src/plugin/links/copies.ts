@@ -1,10 +1,12 @@
+import type { Journey } from '../../history/speller.js'
 import { own } from '../../schema/schema.js'
 import type { Fields } from '../../versions/instruction.js'
 import { stateOf } from '../routing/request-state.js'
-import { hasRelation, type Journey } from './journey.js'
+import { hasRelation } from './journey.js'
 import type { Located } from './locator.js'
 import { pick, sameInQuery } from './query.js'
 import { readReference } from './reference.js'
+import type { UrlMigration } from './url-migration.js'
 
 /** What a link has of the client's own. Only so can a name that each version has in its own meaning be told apart. */
 export interface Copy {
@@ -17,9 +19,18 @@ export interface Copy {
 }
 
 /** Finds the parameters that a handler took into a link from `request.url`, or that a converter wrote. */
-export function copyIn({ reference, source, endpoint, parse }: Located, journey: Journey): Copy | undefined {
-  if (!source) return undefined
+export function copyIn(
+  { reference, source, endpoint, parse }: Located,
+  journey: Journey,
+  way: UrlMigration,
+): Copy | undefined {
   const link = parse(reference.query)
+  if (journey.isRepeat) {
+    const { names } = way.reader('query', journey.to === way.newer ? way.newer : way.older)
+    const sent = source ? parse(source.query) : {}
+    return { copied: pick(link, (name) => names.has(name) || Object.hasOwn(sent, name)), sent: {}, received: {} }
+  }
+  if (!source) return undefined
   const isSame = (name: string, other: Fields): boolean => sameInQuery(own(link, name), own(other, name))
   if (journey.beforeConverter) {
     const before = journey.beforeConverter.map((url) => parse(readReference(url, false)?.query ?? ''))

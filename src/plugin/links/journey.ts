@@ -1,18 +1,13 @@
+import type { FastifyRequest } from 'fastify'
+import type { Journey } from '../../history/speller.js'
 import type { ConverterContext } from '../../versions/instruction.js'
-
-/** The stages that a link goes between, and what its place tells about it. */
-export interface Journey {
-  from: number
-  to: number
-  context: ConverterContext
-  /** The method that it is followed with. The default is GET. */
-  method?: string
-  /** Its relation types, as in a `Link` header. */
-  relations?: readonly string[]
-  /** Set if a converter of the app's has written it: the URLs that its header had before. */
-  beforeConverter?: readonly string[]
-}
+import { stateOf } from '../routing/request-state.js'
 
 export function hasRelation({ relations = [] }: Journey, ...wanted: string[]): boolean {
   return relations.some((relation) => wanted.includes(relation))
+}
+
+/** The request that is being served. `verify` and the lock give converters a stand-in, which has no URL or host. */
+export function requestOf({ request }: ConverterContext): FastifyRequest | undefined {
+  return request && stateOf(request) ? request : undefined
 }

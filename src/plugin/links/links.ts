@@ -1,18 +1,21 @@
 import type { FastifyInstance } from 'fastify'
 import { cached, once } from '../../cached.js'
-import { after, type Maybe } from '../../migration/maybe.js'
+import type { History } from '../../history/history.js'
+import type { Journey, Speller } from '../../history/speller.js'
+import { changesUrls } from '../../history/urls.js'
+import { after, type Maybe, recover } from '../../migration/maybe.js'
+import { isRefusal } from '../../migration/runtime.js'
 import type { Timeline } from '../../versions/timeline.js'
 import type { Handler } from '../plans/handler.js'
 import type { Endpoint } from '../routing/endpoint.js'
 import type { Negotiation } from '../version/negotiation.js'
 import { copyIn } from './copies.js'
-import type { Journey } from './journey.js'
 import { type Located, Locator } from './locator.js'
 import { type Parameters, ValueMover } from './move-values.js'
 import { NamedVersion } from './named-version.js'
 import type { Server } from './origins.js'
 import { writeReference } from './reference.js'
-import { changesUrl, UrlMigration } from './url-migration.js'
+import { UrlMigration } from './url-migration.js'
 
 export interface LinksSetup {
   app: FastifyInstance
@@ -21,31 +24,33 @@ export interface LinksSetup {
   /** Complete after start-up. */
   endpoints: readonly Endpoint[]
   servers: readonly Server[]
+  history(): History
 }
 
 /** Spells the URLs of one scope's routes as another version does. */
-export class Links {
-  /** The indexes of the changes that can alter some URL, in order. */
-  readonly changes: () => number[]
+export class Links implements Speller {
+  readonly namesVersion: boolean
+  /** The last stage at which every URL is spelled as in head. */
+  readonly #lastAlike: () => number
   readonly #locator: () => Locator
   readonly #named: NamedVersion
   readonly #ways = new Map<Handler, Map<string, UrlMigration>>()
   readonly #warned = new WeakSet<UrlMigration>()
 
-  constructor({ app, timeline, negotiation, endpoints, servers }: LinksSetup) {
+  constructor({ app, timeline, negotiation, endpoints, servers, history }: LinksSetup) {
     this.#locator = once(() => new Locator(app, endpoints, servers))
     this.#named = new NamedVersion(negotiation, timeline)
-    this.changes = once(() => {
-      const routes = new Set(endpoints.map(({ handler }) => handler.migration()))
-      const indexes = [...routes].flatMap((route) => route.changes.filter((index) => changesUrl(route, index)))
-      return [...new Set(indexes)].sort((a, b) => a - b)
+    this.namesVersion = negotiation.readsUrl
+    this.#lastAlike = once(() => {
+      const { changes } = timeline
+      return changes.find(({ index }) => changesUrls(history(), history().routes ?? [], index))?.index ?? changes.length
     })
   }
 
   /** Whether any link can differ between head and a stage. */
   concerns(stage: number): boolean {
     if (this.#named.inQuery !== undefined) return true
-    return stage > 0 && (this.#named.inPath !== undefined || (this.changes()[0] ?? stage) < stage)
+    return stage > 0 && (this.namesVersion || stage > this.#lastAlike())
   }
 
   /** A URL at the other end of a journey. One that is not ours stays as it is. Throws if it cannot be spelled there. */
@@ -96,6 +101,11 @@ function moveValues(way: UrlMigration, link: Located, journey: Journey): Maybe<P
   const { params, parse, reference, stage } = link
   const values = { params, query: reference.query }
   if (!way.matters) return values
-  const written = { ...values, parse, isPathSpelled: stage !== journey.from, copy: copyIn(link, journey) }
-  return new ValueMover(way, journey.from > journey.to ? 'up' : 'down', written, journey.context).move()
+  const written = { ...values, parse, isPathSpelled: stage !== journey.from, copy: copyIn(link, journey, way) }
+  const mover = new ValueMover(way, journey.from > journey.to ? 'up' : 'down', written, journey.context)
+  // A refusal is about the link, and so is no answer to the request at hand.
+  const failed = (error: unknown): never => {
+    throw isRefusal(error) ? way.unfit('a converter or validator refuses what it says', error) : error
+  }
+  return recover(() => mover.move(), failed)
 }

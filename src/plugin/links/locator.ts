@@ -1,9 +1,10 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { Journey } from '../../history/speller.js'
 import { own } from '../../schema/schema.js'
 import type { Fields } from '../../versions/instruction.js'
 import type { Endpoint } from '../routing/endpoint.js'
 import { stateOf } from '../routing/request-state.js'
-import type { Journey } from './journey.js'
+import { requestOf } from './journey.js'
 import { Origins, type Server } from './origins.js'
 import { patternOf, writePath } from './path.js'
 import { sameInQuery } from './query.js'
@@ -47,7 +48,7 @@ export class Locator {
   }
 
   locate(url: string, journey: Journey): Located | undefined {
-    const { request } = journey.context
+    const request = requestOf(journey.context)
     const reference = readReference(url, this.#semicolon)
     if (!reference || (reference.origin !== '' && !this.#origins.isOurs(reference.origin, request))) return undefined
     const source = this.#sourceOf(journey)
@@ -55,7 +56,7 @@ export class Locator {
     // A handler means a relative path from where head has its route.
     const bases = reference.path === '' ? [source?.path] : [source?.headPath, source?.path]
     for (const whole of new Set(bases.flatMap((base) => pathFrom(reference, base) ?? []))) {
-      const isSpelled = continues(whole, source) || isConverted(reference, journey)
+      const isSpelled = journey.isRepeat || continues(whole, source) || isConverted(reference, journey)
       for (const prefix of this.#origins.prefixes.filter((each) => whole.startsWith(`${each}/`))) {
         const address = { path: whole.slice(prefix.length), host, method: journey.method ?? 'GET' }
         const target = this.#targetOf(address, journey, isSpelled || continues(address.path, source))
@@ -95,10 +96,11 @@ export class Locator {
     return undefined
   }
 
-  #sourceOf({ from, to, context: { request } }: Journey): Source | undefined {
-    const state = request?.raw && from <= to ? stateOf(request) : undefined
+  #sourceOf({ from, to, context }: Journey): Source | undefined {
+    const request = from <= to ? requestOf(context) : undefined
+    const state = request && stateOf(request)
     const reference = request && state && readReference(request.url, this.#semicolon)
-    if (!request || !reference) return undefined
+    if (!reference) return undefined
     const { path } = reference
     const found = state.plan?.stage
       ? this.#finder.find({ path, host: request.host, method: request.method }, to)

@@ -1,7 +1,9 @@
+import type { ErrorObject } from 'ajv'
 import { cached, once } from '../../cached.js'
-import { WATCHER, type WatchedContext } from '../../history/converters.js'
+import { Refusal, WATCHER, type WatchedContext } from '../../history/converters.js'
 import { schemaFor } from '../../history/route.js'
 import type { Direction, Step } from '../../history/steps.js'
+import { changesParameters, changesUrls } from '../../history/urls.js'
 import { Unfit } from '../../migration/failure.js'
 import { after, type Maybe } from '../../migration/maybe.js'
 import { type RequestData, RequestMigration } from '../../migration/request.js'
@@ -12,6 +14,7 @@ import type { ConverterContext, Fields } from '../../versions/instruction.js'
 import { ownValidator } from '../plans/own-validator.js'
 import { convertUrl } from './convert-url.js'
 import { followName } from './follow-name.js'
+import { requestOf } from './journey.js'
 
 /** What a URL tells a route. */
 export interface UrlValues {
@@ -50,7 +53,8 @@ export class UrlMigration {
     this.migration = migration
     this.newer = newer
     this.older = older
-    this.matters = migration.crossed(newer, older).some((index) => changesParameters(migration, index))
+    const { history } = migration.migrations
+    this.matters = migration.crossed(newer, older).some((index) => changesParameters(history, [migration.route], index))
   }
 
   reader(key: keyof UrlValues, stage: number): Reader {
@@ -61,7 +65,7 @@ export class UrlMigration {
       const validate = ownValidator(node, view, PARTS[key])
       const read: Reader['read'] = (texts) => {
         const copy = copyPart({ ...texts }) as Fields
-        const { value = copy, error = [] } = Object(validate(copy)) as { value?: Fields; error?: Misfit[] }
+        const { value = copy, error = [] } = Object(validate(copy)) as { value?: Fields; error?: ErrorObject[] }
         return { values: value, invalid: error.flatMap(({ instancePath }) => instancePath.split('/')[1] || []) }
       }
       return { names: fieldNames(node, view.lookup), read }
@@ -83,27 +87,30 @@ export class UrlMigration {
   /** What the newer stage gets from a client that follows a link. */
   up(values: UrlValues, context: ConverterContext): Maybe<UrlValues> {
     const { params, query } = copyPart({ ...values }) as UrlValues
-    const data: RequestData = { params, query, body: undefined, headers: { ...context.request?.headers }, cookies: {} }
+    const data: RequestData = {
+      params,
+      query,
+      body: undefined,
+      headers: { ...requestOf(context)?.headers },
+      cookies: {},
+    }
     const watched: WatchedContext = {
       ...context,
       [WATCHER]: (convert, value) => (value === data ? convertUrl(convert, data, context) : convert(value, context)),
     }
     return after(this.#up().run(data, watched), (refused) => {
-      if (refused) throw this.unfit('a validator refuses it')
+      if (refused) throw new Refusal(refused.message)
       return data
     })
   }
 
   /** The error for a link that one of the two stages cannot spell. */
-  unfit(reason: string): Unfit {
+  unfit(reason: string, cause?: unknown): Unfit {
     const { migration, newer, older } = this
-    const suspects = migration.changes.filter((index) => changesUrl(migration, index))
-    const label = migration.route.labelAt(0)
-    return new Unfit(
-      `in a link to ${label}, ${reason}`,
-      migration.migrations.history.between(suspects, newer, older),
-      undefined,
-    )
+    const { route, migrations } = migration
+    const indexes = migration.crossed(newer, older).filter((index) => changesUrls(migrations.history, [route], index))
+    const suspects = migrations.history.between(indexes, newer, older)
+    return new Unfit(`in a link to ${route.labelAt(0)}, ${reason}`, suspects, cause)
   }
 
   #stepsOf(key: keyof UrlValues, direction: Direction): Step[] {
@@ -117,23 +124,4 @@ export class UrlMigration {
       })
     })
   }
-}
-
-interface Misfit {
-  instancePath: string
-}
-
-/** Whether a change can alter how a route's URLs are spelled. */
-export function changesUrl(migration: RouteMigration, index: number): boolean {
-  const [newer, older] = [index, index + 1].map((stage) => migration.route.addresses.at(stage))
-  return newer?.path !== older?.path || newer?.state !== older?.state || changesParameters(migration, index)
-}
-
-function changesParameters(migration: RouteMigration, index: number): boolean {
-  const changes = (part: 'params' | 'querystring'): boolean => {
-    const [newer, older] = [index, index + 1].map((stage) => migration.route.shapes.at(stage).request[part])
-    const key = schemaFor(newer, '')?.key
-    return newer !== older || (key !== undefined && migration.changesOf(key).includes(index))
-  }
-  return migration.converters(index, 'up').length > 0 || Object.values(PARTS).some(changes)
 }

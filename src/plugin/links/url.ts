@@ -1,9 +1,8 @@
-import type { VersionBundle } from '../../bundle.js'
-import { engineOf } from '../../engine.js'
-import { migrationError, Unfit } from '../../migration/failure.js'
-import { isPromise } from '../../realm.js'
+import type { Engine } from '../../engine.js'
+import type { Speller } from '../../history/speller.js'
+import { migrationError } from '../../migration/failure.js'
+import { spellNow } from '../../migration/marked/route-urls.js'
 import { HEAD } from '../../versions/timeline.js'
-import type { Links } from './links.js'
 
 export interface Urls {
   /**
@@ -17,23 +16,16 @@ export interface Urls {
 }
 
 /** `isReady` tells whether all routes are known. */
-export function createUrls(links: Links, versions: VersionBundle, isReady: () => boolean): Urls {
-  return {
-    url(url, text) {
-      if (typeof url !== 'string') throw new TypeError(`apiVersions.url needs the URL as a string, not ${typeof url}.`)
-      if (!isReady()) throw new TypeError('apiVersions.url needs all routes. Call it after app.ready().')
-      const engine = engineOf(versions)
-      const version = engine.versionOf(text)
-      const to = engine.timeline.stageOf(version)
-      if (version === HEAD) return url
-      try {
-        const spelled = links.spell(url, { from: 0, to, context: { version } })
-        if (!isPromise(spelled)) return spelled
-        spelled.catch(() => {})
-        throw new Unfit('an async converter reads it, and url() cannot wait. Headers and routeUrl can', [], undefined)
-      } catch (error) {
-        throw migrationError(`a URL to version ${version}`, error)
-      }
-    },
+export function urlFunction(speller: Speller, engine: Engine, isReady: () => boolean): Urls['url'] {
+  return (url, text) => {
+    if (typeof url !== 'string') throw new TypeError(`apiVersions.url needs the URL as a string, not ${typeof url}.`)
+    if (!isReady()) throw new TypeError('apiVersions.url needs all routes. Call it after app.ready().')
+    const version = engine.versionOf(text)
+    if (version === HEAD) return url
+    try {
+      return spellNow(speller, url, { from: 0, to: engine.timeline.stageOf(version), context: { version } })
+    } catch (error) {
+      throw migrationError(`a URL to version ${version}`, error)
+    }
   }
 }

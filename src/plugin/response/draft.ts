@@ -4,7 +4,7 @@ import type { ResponseData } from '../../migration/response.js'
 import { mapValues } from '../../schema/schema.js'
 import type { CookieOptions } from '../../versions/endpoint-builder.js'
 import type { Fields } from '../../versions/instruction.js'
-import { noteConverted } from './link-headers.js'
+import { noteConverted } from './links/spelled.js'
 import { isJsonType, mediaTypeOf } from './media-type.js'
 
 export interface Draft {

@@ -4,7 +4,7 @@ import { after, type Maybe, settle } from '../../migration/maybe.js'
 import type { Plan } from '../plans/plan.js'
 import { migrationFailed } from '../routing/failure.js'
 import type { ReplyState, RequestState } from '../routing/request-state.js'
-import { leaveLinks } from './link-headers.js'
+import { leaveLinks } from './links/spelled.js'
 
 /** A response on its way to an old client. */
 export interface Outgoing {

@@ -1,4 +1,4 @@
-import { after, inTurn, type Maybe } from '../../migration/maybe.js'
+import { after, inTurn, type Maybe } from '../../../migration/maybe.js'
 
 /** RFC 8288: a target in angle brackets and its parameters, whose quoted values may hold any sign. Or anything else. */
 const MEMBER = /,(?:(\s*)<([^<>]*)>)?((?:"(?:[^"\\]|\\.)*"?|[^",])*)/gs
