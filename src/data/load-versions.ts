@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url'
 import { reportProblems } from '../errors.js'
 import { isRecord } from '../schema/schema.js'
 import { VersionChange, type VersionChangeClass } from '../versions/change.js'
+import { readName } from '../versions/dates.js'
 import { HEAD, type TimelineOptions } from '../versions/timeline.js'
 import { Version } from '../versions/version.js'
 import { messageOf } from './errors.js'
@@ -12,7 +13,7 @@ import { importModule, toPath } from './import-module.js'
 export interface LoadVersionsOptions {
   /**
    * Versions that have options of their own, or no folder, such as the oldest. With `format: 'string'` this lists
-   * every version, newest first, since labels have no order. Changes listed here come before those of the folder.
+   * every version, newest first, since labels have no order. Nor have two names with one date. Changes listed here come before those of the folder.
    */
   versions?: readonly Version[]
   format?: 'date' | 'string'
@@ -71,8 +72,12 @@ export async function loadVersions(
   }
 
   const unlisted = top.folders.filter((name) => name !== HEAD && !listed.some(({ value }) => value === name))
-  if (format === 'string') {
-    problems.push(...unlisted.map((name) => `${join(root, name)} has no place in the order. List it in "versions".`))
+  const dateOf = (name: string): string => readName(name)?.date ?? name
+  const names = [...listed.map(String), ...unlisted]
+  const lacksPlace = (name: string): boolean =>
+    format === 'string' || names.some((other) => other !== name && dateOf(other) === dateOf(name))
+  for (const name of unlisted.filter(lacksPlace)) {
+    problems.push(`${join(root, name)} has no place in the order. List it in "versions".`)
   }
   reportProblems(problems)
 
@@ -80,7 +85,7 @@ export async function loadVersions(
     (version) =>
       new Version(version.value, { ...version, changes: [...version.changes, ...(changes.get(version.value) ?? [])] }),
   )
-  if (format === 'date') versions.sort((a, b) => byName(b.value, a.value))
+  if (format === 'date') versions.sort((a, b) => byName(dateOf(b.value), dateOf(a.value)))
   return { versions, head: changes.get(HEAD) ?? [], format }
 }
 

@@ -1,7 +1,7 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
 import { didYouMean } from '../suggest.js'
-import { readDate } from '../versions/dates.js'
+import { readDate, readName } from '../versions/dates.js'
 import { cleanVersion } from '../versions/resolve.js'
 import { HEAD, LATEST, MAX_VERSION_LENGTH, type Timeline } from '../versions/timeline.js'
 import { DataError, messageOf } from './errors.js'
@@ -36,9 +36,11 @@ export function requestedVersion(versions: VersionBundle, text: string): string 
 }
 
 function refuseNewer(timeline: Timeline, text: string): void {
-  const read = readDate(text)
-  if (timeline.format !== 'date' || !('date' in read)) return
-  if (read.date <= timeline.latest.value || timeline.names.has(read.date)) return
+  // The first name with a suffix comes from a newer bundle, so this one need not have any.
+  const read = readName(text) ?? readDate(text)
+  const latest = timeline.dates.get(timeline.latest)
+  if (!latest || !('date' in read) || read.date <= latest.date) return
+  if (timeline.names.has(read.date)) return
   throw new DataError(
     'API_DATA_VERSION_TOO_NEW',
     `Version ${text} is newer than the bundle, whose latest is ${timeline.latest}. Use a release that knows it.`,

@@ -96,7 +96,7 @@ export class Portal {
       ...version,
       status: statusOf(timeline.names.get(version.value) as Version, timeline.latest, moment),
     }))
-    return { title: this.#title, links, versions, latest: timeline.latest.value }
+    return { title: this.#title, links, versions, latest: timeline.latest.value, format: timeline.format }
   }
 
   async #document(place: 'openapi' | 'openapiYaml', visit: Visit): Promise<Resource> {

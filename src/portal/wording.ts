@@ -1,17 +1,19 @@
 import { comparablePath } from '../history/paths.js'
 import { stringifyJson } from '../schema/json.js'
-import { instantOf } from '../versions/dates.js'
+import { instantOf, readName } from '../versions/dates.js'
 import type { VersionStatus } from '../versions/version.js'
 
 const DAY = new Intl.DateTimeFormat('en-US', { dateStyle: 'long', timeZone: 'UTC' })
+const MONTH = new Intl.DateTimeFormat('en-US', { month: 'long', year: 'numeric', timeZone: 'UTC' })
 
-/** Such as `June 1, 2025`. */
+/** Such as `June 1, 2025`, or for a month `June 2025`. */
 export function dayOf(date: string): string {
-  return DAY.format(instantOf(date))
+  return readName(date)?.isMonth ? MONTH.format(instantOf(`${date}-01`)) : DAY.format(instantOf(date))
 }
 
-/** The day that a version is named after, if it is. */
-export function releaseDateOf(version: string): string | undefined {
+/** The day or the month that a version is named after, if it is. A label such as `2024-10` may well be a count. */
+export function releaseDateOf(version: string, format: 'date' | 'string'): string | undefined {
+  if (format === 'date' && readName(version)?.isMonth) return version.slice(0, 7)
   const date = version.slice(0, 10)
   return Number.isNaN(instantOf(date)) ? undefined : date
 }

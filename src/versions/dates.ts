@@ -17,6 +17,23 @@ export function readDate(text: string): { date: string } | { problem: string } {
   return { date: `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` }
 }
 
+/** A day or a month, and a suffix. After a month that starts with a letter, or `2025-01-5` would be one. */
+const DATED_NAME = /^(\d{4}-\d{2})(?:(-\d{2})(?:[._+-](\w[\w.+-]*))?|[._+-]([a-z][\w.+-]*))?$/i
+
+/** What a version's name says in the date format, as `2024-09-30`, `2024-09-30.acacia` and `2025-01` do. */
+export interface DatedName {
+  /** As `YYYY-MM-DD`. A month stands for its first day. */
+  date: string
+  isMonth: boolean
+  suffix: string | undefined
+}
+
+export function readName(name: string): DatedName | undefined {
+  const [, month, day, afterDay, afterMonth] = DATED_NAME.exec(name) ?? []
+  const read = readDate(`${month}${day ?? '-01'}`)
+  return 'date' in read ? { date: read.date, isMonth: day === undefined, suffix: afterDay ?? afterMonth } : undefined
+}
+
 /** The instant of an ISO date or timestamp, in UTC unless it names a zone; NaN when it is neither. */
 export function instantOf(text: string): number {
   const [, date, time = '00:00', zone = 'Z'] = ISO.exec(text) ?? []

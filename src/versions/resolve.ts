@@ -1,5 +1,5 @@
 import { VersionInvalidError, VersionMissingError, VersionUnsupportedError } from '../errors.js'
-import { readDate } from './dates.js'
+import { readDate, readName } from './dates.js'
 import { LATEST, MAX_VERSION_LENGTH, type Timeline } from './timeline.js'
 import type { Version } from './version.js'
 
@@ -31,10 +31,25 @@ export function resolveVersion(timeline: Timeline, input: string, options: Resol
   if (named) return named
   const quoted = JSON.stringify(text)
   if (timeline.format === 'string') throw new VersionUnsupportedError(`${quoted} does not exist`, advice())
-  const read = readDate(text)
+  const read = requestedDate(timeline, text)
   if ('problem' in read) throw new VersionInvalidError(`${quoted} ${read.problem}`, advice())
+  const { date, suffix } = read
+  // A suffix names a line of versions, which its client must not be taken out of.
+  const line = timeline.released.filter((each) => suffix === undefined || timeline.dates.get(each)?.suffix === suffix)
   const version =
-    timeline.names.get(read.date) ?? (waterfall ? timeline.released.find((each) => each.value <= read.date) : undefined)
+    (suffix === undefined ? timeline.names.get(date) : undefined) ??
+    (waterfall ? line.find((each) => (timeline.dates.get(each)?.date ?? date) <= date) : undefined)
   if (version) return version
-  throw new VersionUnsupportedError(`${quoted} ${waterfall ? 'is before the oldest' : 'does not exist'}`, advice())
+  const reason = waterfall && line.length > 0 ? 'is before the oldest' : 'does not exist'
+  throw new VersionUnsupportedError(`${quoted} ${reason}`, advice())
+}
+
+/** The date that a text asks for. A month or a suffix is understood only by a bundle that has such names. */
+export function requestedDate(
+  { dates }: Timeline,
+  text: string,
+): { date: string; suffix?: string } | { problem: string } {
+  const read = readDate(text)
+  if ('date' in read || [...dates].every(([{ value }, { date }]) => value === date)) return read
+  return readName(text) ?? read
 }

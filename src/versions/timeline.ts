@@ -1,5 +1,5 @@
 import { type VersionChangeClass, VersionChangeWithSideEffects } from './change.js'
-import { readDate } from './dates.js'
+import { type DatedName, readName } from './dates.js'
 import type { Instruction } from './instruction.js'
 import { retirementProblems } from './retirement.js'
 import type { Version } from './version.js'
@@ -49,6 +49,8 @@ export class Timeline {
   readonly problems: string[] = []
   /** Versions by value and by alias. */
   readonly names = new Map<string, Version>()
+  /** What each version's value says. It is empty unless the format is `'date'`. */
+  readonly dates = new Map<Version, DatedName>()
   /** Newest first, without previews. */
   readonly released: readonly Version[]
   readonly #stages = new Map<string, number>([[HEAD, 0]])
@@ -102,10 +104,13 @@ export class Timeline {
     const { value } = version
     const subject = `Version ${value}`
     if (this.format === 'date') {
-      const read = readDate(String(value))
-      if (!('date' in read) || read.date !== value) {
-        this.problems.push(`${subject} is not a real date. Write it as YYYY-MM-DD, or set format: 'string'.`)
-      } else if (newer && newer.value < value && 'date' in readDate(newer.value)) {
+      const name = readName(String(value))
+      if (name) this.dates.set(version, name)
+      else {
+        const forms = 'YYYY-MM-DD or YYYY-MM, with a suffix such as .acacia if you like'
+        this.problems.push(`${subject} is not a real date. Write it as ${forms}, or set format: 'string'.`)
+      }
+      if (name && newer && (this.dates.get(newer) ?? name).date < name.date) {
         this.problems.push(`${subject} is listed after the older ${newer.value}. List versions newest first.`)
       }
     }

@@ -1,5 +1,5 @@
 import type { VersionedApi } from '../../plugin/api.js'
-import { instantOf } from '../../versions/dates.js'
+import { readName } from '../../versions/dates.js'
 import type { Entry } from '../../versions/entry.js'
 import { hasPassed } from '../../versions/retirement.js'
 import type { LoadedApp } from '../load-app.js'
@@ -34,8 +34,10 @@ export async function reviewLock(loaded: LoadedApp, lock: readonly LockFile[]): 
 
 /** The released versions below it vouch for an upcoming one: whatever it changes has to be declared for them. */
 function markUpcoming({ timeline }: VersionedApi, reviews: readonly Review[]): void {
-  const isUpcoming = ({ version }: Review): boolean =>
-    timeline.format === 'date' && !Number.isNaN(instantOf(version)) && !hasPassed(version, new Date())
+  const isUpcoming = ({ version }: Review): boolean => {
+    const name = timeline.format === 'date' ? readName(version) : undefined
+    return name !== undefined && !hasPassed(name.date, new Date())
+  }
   if (!reviews.some((review) => review.locked && review.current && !isUpcoming(review))) return
   for (const review of reviews) if (isUpcoming(review)) review.upcoming = true
 }

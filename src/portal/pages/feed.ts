@@ -7,11 +7,11 @@ import { endpointList, marks, message } from './change.js'
 import type { Site } from './layout.js'
 
 /** An Atom feed with one entry for each version. */
-export function changelogFeed({ title, links, versions }: Site): Html {
+export function changelogFeed({ title, links, versions, format }: Site): Html {
   const page = links.fromRoot('changelog')
   // A label has no date. A made-up one that never moves keeps the order, and no restart announces old news again.
   const times = versions.map(({ value }, index) => {
-    const date = releaseDateOf(value)
+    const date = releaseDateOf(value, format)
     return new Date(date ?? (versions.length - index) * 1000).toISOString().replace('.000', '')
   })
   const entries = versions.map(

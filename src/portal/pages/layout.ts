@@ -14,6 +14,7 @@ export interface Site {
   versions: readonly ChangelogVersion[]
   /** The newest released version. */
   latest: string
+  format: 'date' | 'string'
 }
 
 export interface Page {

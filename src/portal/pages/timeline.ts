@@ -9,7 +9,7 @@ import { isBehind, retirementNotice, type Site, statusBadge, versionOptions } fr
 export function release(site: Site, version: ChangelogVersion, step?: number): Html {
   const { links, versions } = site
   const { value, description, changes } = version
-  const date = releaseDateOf(value)
+  const date = releaseDateOf(value, site.format)
   const related = {
     'Upgrade guide': step === undefined && isBehind(site, value) ? links.to('changelog', { since: value }) : undefined,
     Explore: links.to('ui', { version: value }) ?? links.to('redoc', { version: value }),
