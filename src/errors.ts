@@ -50,6 +50,12 @@ export const MergeConflictError = createError<[version: string]>(
   409,
 )
 
+export const MediaTypeError = createError<[sent: string, taken: string]>(
+  'API_MEDIA_TYPE_UNSUPPORTED',
+  'This version of the endpoint takes no body of the type %s. Send %s.',
+  415,
+)
+
 export const MigrationFailedError = createError<[message: string]>('API_MIGRATION_FAILED', '%s', 500)
 
 export const SetupError = createError<[problems: string]>('API_VERSIONS_MISCONFIGURED', '%s', 500)

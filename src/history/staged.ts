@@ -12,6 +12,11 @@ export class Staged<Value> {
     return this.#values
   }
 
+  /** The stages at which it takes them. */
+  get stages(): readonly number[] {
+    return this.#stages
+  }
+
   get oldest(): Value {
     return this.#values.at(-1) as Value
   }

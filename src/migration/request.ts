@@ -1,5 +1,6 @@
 import { cached } from '../cached.js'
 import { Refusal, withResult } from '../history/converters.js'
+import { type Media, newerType } from '../history/messages/media.js'
 import type { Check } from '../history/records.js'
 import { REQUEST_PARTS, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
@@ -34,7 +35,7 @@ export class RequestMigration {
   readonly parts = new Set<RequestPart>()
   /** Whether an endpoint converter takes part. */
   readonly converts: boolean
-  /** Whether the client's version has no body where the newer one has. */
+  /** Whether the client's version has no body, where a newer one has one that is not said to be optional. */
   readonly #makesBody: boolean
   readonly #segments: Segment[] = []
   readonly #headChecks: Segment = { moves: [], converters: [] }
@@ -44,6 +45,8 @@ export class RequestMigration {
     const compiler = migrations.compiler(from, to)
     const crossed = migration.crossed(to, from).reverse()
     const checks = migrations.history.checks.filter((check) => check.first <= from && from <= check.last)
+    const bodyAt = (stage: number): Media | undefined => route.shapes.at(stage).request.body
+    const typeAt = (stage: number): string => newerType(bodyAt(from), bodyAt(stage), mediaType)
     const pending = new Map<RequestPart, Step[]>()
     const add = (steps: (part: RequestPart) => Step[]): void => {
       for (const part of REQUEST_PARTS) cached(pending, part, () => []).push(...steps(part))
@@ -55,7 +58,7 @@ export class RequestMigration {
         return move ? [[part, move]] : []
       })
     const checksAt = (stage: number, part: RequestPart): Step[] => {
-      const routeSchema = schemaFor(route.shapes.at(stage).request[part], mediaType)
+      const routeSchema = schemaFor(route.shapes.at(stage).request[part], typeAt(stage))
       const node = migration.node(routeSchema, stage)
       const stepsOf = (check: Check): Step[] =>
         check.key === routeSchema?.key ? [check.step] : node ? migrations.check(node, check) : []
@@ -71,14 +74,16 @@ export class RequestMigration {
     for (const index of crossed) {
       const [newer, older] = [route.shapes.at(index).request, route.shapes.at(index + 1).request]
       const steps = new Map(
-        REQUEST_PARTS.map((part) => [part, migration.steps(newer[part], older[part], mediaType, index, 'up')]),
+        REQUEST_PARTS.map((part) => [part, migration.steps(newer[part], older[part], typeAt(index + 1), index, 'up')]),
       )
       add((part) => [...checksAt(index + 1, part), ...(steps.get(part)?.before ?? [])])
       const converters = migration.converters(index, 'up')
       if (converters.length > 0) this.#segments.push({ moves: compile(), converters })
       add((part) => steps.get(part)?.after ?? [])
+      const fill = migration.bodyFill(index)
+      if (fill) this.#segments.push({ moves: compile(), converters: [fill] })
     }
-    this.#makesBody = !route.shapes.at(from).request.body && route.shapes.at(to).request.body !== undefined
+    this.#makesBody = !bodyAt(from) && bodyAt(to) !== undefined && route.shapes.at(from).notes.optionalBody !== true
     this.converts = this.#segments.length > 0
     this.#segments.push({ moves: compile(), converters: [] })
     for (const part of this.converts

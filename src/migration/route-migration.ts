@@ -1,11 +1,14 @@
 import { cached } from '../cached.js'
+import { withResult, wrapping } from '../history/converters.js'
 import { instructingChange } from '../history/instructed.js'
+import { newerType } from '../history/messages/media.js'
 import { type ChangeRecord, entriesIn, stepsOf } from '../history/records.js'
 import { keysOf, type Media, type Route, type RouteSchema, schemaFor } from '../history/route.js'
 import type { EndpointConverter } from '../history/route-editor.js'
 import type { Direction, Step } from '../history/steps.js'
-import { type Schema, sameJson } from '../schema/schema.js'
+import { copyPart, type Schema, sameJson } from '../schema/schema.js'
 import { needsItsLibrary } from '../schema/standard/standard.js'
+import type { Fields } from '../versions/instruction.js'
 import type { Migrations } from './migrations.js'
 
 /** What requests and responses of one route have in common: which changes matter, and their steps for a part. */
@@ -110,7 +113,8 @@ export class RouteMigration {
   ): { before: Step[]; after: Step[] } {
     const { history } = this.migrations
     const record = history.records[index] as ChangeRecord
-    const [first, last] = [newer, older].map((media) => schemaFor(media, mediaType))
+    const first = schemaFor(newer, direction === 'up' ? newerType(older, newer, mediaType) : mediaType)
+    const last = schemaFor(older, mediaType)
     // A schema holds from the stage at which it took the place of another.
     const chain: RouteSchema[] = []
     for (let each = last; each && each !== first; each = each.since > index ? each.replaced?.schema : undefined)
@@ -154,6 +158,18 @@ export class RouteMigration {
       (converter) => converter.direction === direction && (converter.route ?? this.route) === this.route,
     )
     return direction === 'up' ? listed.reverse() : listed
+  }
+
+  /** What gives a body to the requests that leave a change without one. */
+  bodyFill(index: number): EndpointConverter | undefined {
+    const { route } = this
+    const fill = route.bodyFills.get(index)
+    if (!fill) return undefined
+    // Validators edit what they are given, and the same value may serve every request.
+    const filling = withResult(fill, (body, draft) => Object.assign(draft as Fields, { body: copyPart(body) }))
+    const convert = wrapping(fill, (draft, context) => (draft as Fields).body === undefined && filling(draft, context))
+    const { change } = this.migrations.history.records[index] as ChangeRecord
+    return { direction: 'up', convert, errors: false, route, change }
   }
 
   /** The changes between two stages that touch the route, from the newest. */

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import { cached } from '../cached.js'
 import { REQUEST_PARTS } from '../history/route.js'
 import type { Fields, RequestPart } from '../versions/instruction.js'
+import { hasRequestKeys } from '../versions/messages.js'
 import type { CompilerName, Compilers, Serializer, Validator } from './plans/compilers.js'
 import { acceptingVerdicts, placeholderValidator } from './request/verdict.js'
 import { switchable } from './response/serializer.js'
@@ -50,7 +51,8 @@ export class RouteCompilers {
       if (definition.schema === PLACEHOLDER) return placeholderValidator(part) as never
       const declared = handler.migration().route.shapes.at(0).request[part]?.schemas[definition.contentType ?? '']
       const head = compilers.head('validatorCompiler', declared, { ...definition }) as Validator
-      return (isChanged(endpoints) && typeof head === 'function' ? acceptingVerdicts(head) : head) as never
+      const isChecked = isChanged(endpoints) || hasRequestKeys(options.schema)
+      return (isChecked && typeof head === 'function' ? acceptingVerdicts(head) : head) as never
     }
   }
 

@@ -1,9 +1,13 @@
 import { endpointOf, targetOf } from '../history/kinds/index.js'
+import { FORM_TYPE } from '../history/messages/media.js'
 import { REQUEST_PARTS } from '../history/route.js'
 import { isRecord } from '../schema/schema.js'
 import { isSelfSufficient } from '../schema/written.js'
 import type { Fields, Instruction, PartTarget } from '../versions/instruction.js'
+import { hasRequestKeys } from '../versions/messages.js'
 import type { Timeline } from '../versions/timeline.js'
+import { formAsJson } from './request/body/form-as-json.js'
+import { olderBodyTypes } from './request/body/older-types.js'
 import { beforeHandler, stopWhileConverting } from './request/validation.js'
 import type { VersionHooks } from './request/version-hook.js'
 import type { Responder } from './response/responder.js'
@@ -32,12 +36,15 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
   const { timeline, late, ambient, versionHooks, responder, compilers } = setup
   const convertsRequests = convertsEverywhere(timeline, 'endpoint.convertRequest')
   const convertsResponses = convertsEverywhere(timeline, 'endpoint.convertResponse')
+  const anyTakesForms = timeline.changes.some(({ instructions }) => instructions.some(namesForms))
 
   return (route, endpoints) => {
     const [first] = endpoints as [Endpoint]
     const aimed = endpoints.flatMap(({ handler }) => [...handler.route.instructions])
     const { params, body, querystring, query, headers, response } = (route.options.schema ?? {}) as Fields
-    const requests = aimed.length > 0 || convertsRequests || [params, body, querystring, query, headers].some(mayChange)
+    const reads = hasRequestKeys(route.options.schema)
+    const requests =
+      reads || aimed.length > 0 || convertsRequests || [params, body, querystring, query, headers].some(mayChange)
     const responses = aimed.length > 0 || convertsResponses || Object.values(response ?? {}).some(mayChange)
     const mayWait = convertsResponses || aimed.some(({ kind }) => kind === 'endpoint.convertResponse')
     const dispatches = late && endpoints.some(({ varies }) => varies)
@@ -49,10 +56,13 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
     }
 
     const changes = timeline.changes.length > 0
+    const checks = reads || (changes && (requests || responses))
+    const takesForms = dispatches ? anyTakesForms : aimed.some(namesForms)
     const last: Hooks = {
       onRequest: versionHooks.last(endpoints),
-      ...(((changes && (requests || responses)) || ambient) && { preValidation: setup.validationHook }),
-      ...(changes && (requests || responses) && { preHandler: beforeHandler }),
+      ...(takesForms && { preParsing: formAsJson }),
+      ...((checks || ambient) && { preValidation: setup.validationHook }),
+      ...(checks && { preHandler: beforeHandler }),
       ...(changes && responses && { preSerialization: responder.preSerialization }),
       onSend: responder.lastOnSend,
     }
@@ -76,6 +86,10 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
 /** Whether a change has a converter of a kind for every endpoint. */
 export function convertsEverywhere({ changes }: Timeline, kind: string): boolean {
   return changes.some(({ instructions }) => instructions.some((each) => each.kind === kind && !endpointOf(each)))
+}
+
+function namesForms(instruction: Instruction): boolean {
+  return olderBodyTypes(instruction).includes(FORM_TYPE)
 }
 
 function mayChange(declared: unknown): boolean {

@@ -23,8 +23,8 @@ import type { Server } from './links/origins.js'
 import { type Urls, urlFunction } from './links/url.js'
 import { exclusionOf, type PluginOptions } from './options.js'
 import { Handler } from './plans/handler.js'
+import { bodyParsing } from './request/body/parsing.js'
 import { stopWhileConverting, validationHook } from './request/validation.js'
-import { vendorBodies } from './request/vendor-bodies.js'
 import { VersionHooks } from './request/version-hook.js'
 import { withContentType } from './response/content-type.js'
 import { versionHeaders } from './response/headers.js'
@@ -81,14 +81,14 @@ export class VersionedScope implements VersionedApi {
     const responder = createResponder(destinations, setHeaders, new LinkHeaders(links))
     const compilers = new RouteCompilers()
     const ambient = options.ambient ?? timeline.changes.some((change) => change.sideEffects)
-    const readVendorBody = vendorBodies(app, negotiation.sources)
+    const prepareParsing = bodyParsing(app, negotiation.sources, timeline)
     const finish = routeSetup({
       timeline,
       late: negotiation.late,
       ambient,
       responder,
       compilers,
-      versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient, readVendorBody }),
+      versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient, prepareParsing }),
       validationHook: validationHook(options.maxDepth ?? 256, ambient),
     })
     const registry = new RouteRegistry({ app, timeline, negotiation, router, isExcluded, migrations, finish })

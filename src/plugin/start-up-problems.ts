@@ -8,6 +8,7 @@ import { namesIn, writtenId } from '../schema/written.js'
 import type { Instruction } from '../versions/instruction.js'
 import { retirementProblems } from '../versions/retirement.js'
 import type { Exclusion } from './options.js'
+import { missingParsers } from './request/body/older-types.js'
 import type { EarlierRoutes, MissedRoute } from './routing/earlier-routes.js'
 import type { RouteRegistry } from './routing/registry.js'
 import type { VersionRouter } from './routing/router.js'
@@ -37,6 +38,7 @@ export function startUpProblems(scope: StartedScope): string[] {
     ...history.problems,
     ...routeProblems(history, (method, path) => whyUnknown(scope, method, path)),
     ...registry.handlers.flatMap(({ route }) => streamProblems(route)),
+    ...[...registry.declared].flatMap(([{ route }, { scope }]) => missingParsers(route, scope)),
     ...addressProblems(app, router, negotiation),
     ...registry.handlers.flatMap(({ route, config }) => retirementProblems(route.labelAt(0), config)),
   ]

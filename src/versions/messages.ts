@@ -21,6 +21,10 @@ export interface RequestKeys {
   styles?: Styles
 }
 
+export function hasRequestKeys({ optionalBody, styles }: RequestKeys = {}): boolean {
+  return optionalBody !== undefined || styles !== undefined
+}
+
 /** The older type or types of a message that has one, or a map from each newer type to its older ones. */
 export type OlderTypes = string | readonly string[] | Record<string, string | readonly string[]>
 

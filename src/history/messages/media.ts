@@ -59,3 +59,8 @@ export function newerType(media: Media | undefined, target: Media | undefined, t
   const paired = media.declared ? own(types, type) : own(next.schemas, type) ? type : types['']
   return newerType(next, target, paired ?? type)
 }
+
+/** Whether some type goes by another name than in head. */
+export function isRetyped({ newer }: Media): boolean {
+  return newer !== undefined && (Object.keys(newer.types).length > 0 || isRetyped(newer.media))
+}

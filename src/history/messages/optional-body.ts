@@ -15,3 +15,8 @@ export function passesWithoutBody(route: Route, stage: number, shapes: Shapes): 
   const lookup = shapes.lookupAt(stage)
   return !schema || (schema.key !== undefined && acceptsNull(lookup(schema.key) ?? {}, lookup))
 }
+
+/** Whether requests with no body are among those to try: the body is optional, and some version says whether it is. */
+export function mayLackBody(route: Route, stage: number, shapes: Shapes): boolean {
+  return route.says('optionalBody') && isBodyOptional(route, stage, shapes)
+}

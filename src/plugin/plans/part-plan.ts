@@ -1,5 +1,5 @@
 import { once } from '../../cached.js'
-import { type RouteSchema, schemaFor } from '../../history/route.js'
+import type { RouteSchema } from '../../history/route.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
 import { copyPart, own } from '../../schema/schema.js'
 import { olderRefinements } from '../../schema/standard/hidden-code.js'
@@ -27,6 +27,8 @@ export interface PartPlan {
   undoCoercion?: CoercionUndo
   /** Whether `head` makes a value of the app's own, which the part's schema no longer describes. */
   parses?: boolean
+  /** Whether head takes a request that lacks the part, without asking `head`. */
+  isOptional?: boolean
   /** Runs the refinements of the Zod schemas that instructions brought. */
   refine?: Refine
   /** Set where `client` is the plugin's own, which leaves the app's code to `head`. */
@@ -47,6 +49,8 @@ export interface PartSetup {
   stage: number
   part: RequestPart
   mediaType: string
+  /** What head calls that media type. */
+  inHead: string
   /** Whether the migration can alter the part. */
   migrates: boolean
   /** Whether `validator` instructions wait for the request in head's shape. */
@@ -54,18 +58,19 @@ export interface PartSetup {
 }
 
 export function partPlan(setup: PartSetup): PartPlan {
-  const { route, compilers, stage, part, mediaType, migrates } = setup
+  const { route, compilers, stage, part, mediaType, inHead, migrates } = setup
   // Unlike a response, a request has no fallback on `*/*`.
-  const [older, newer] = [stage, 0].map((at): RouteSchema | undefined => {
+  const schemaAt = (at: number, type: string): RouteSchema | undefined => {
     const media = route.route.shapes.at(at).request[part]
-    return media?.declared ? own(media.schemas, mediaType) : schemaFor(media, '')
-  })
+    return own(media?.schemas, media?.declared ? type : '')
+  }
+  const [older, newer] = [schemaAt(stage, mediaType), schemaAt(0, inHead)]
   const sideOf = (schema: RouteSchema | undefined, at: number): Side | undefined => {
     const node = route.node(schema, at)
     return node && { node, view: route.migrations.view(at) }
   }
   const validator = (schema: RouteSchema, at: number): Validator =>
-    compilers.validator(schema, at, part, part === 'body' ? mediaType : '')
+    compilers.validator(schema, at, part, part !== 'body' ? '' : schema === newer ? inHead : mediaType)
   const head = newer && validator(newer, 0)
   const parses = needsItsLibrary(newer?.raw) && newer?.key !== undefined
   const [clientSide, headSide] = [sideOf(older, stage), sideOf(newer, 0)]

@@ -1,5 +1,6 @@
 import { cached } from '../../cached.js'
-import { keysOf, type RouteSchema, responseSchemaFor } from '../../history/route.js'
+import { isJson, isRetyped, JSON_TYPE } from '../../history/messages/media.js'
+import { isSuccess, keysOf, type RouteSchema, responseSchemaFor, statusKey } from '../../history/route.js'
 import { markedTypes } from '../../history/streams.js'
 import { Unfit } from '../../migration/failure.js'
 import { ResponseMigration, type Segment } from '../../migration/response.js'
@@ -8,6 +9,7 @@ import { stringifyJson } from '../../schema/json.js'
 import type { Schema } from '../../schema/schema.js'
 import { needsItsLibrary } from '../../schema/standard/standard.js'
 import type { RequestPart } from '../../versions/instruction.js'
+import { type BodyRules, bodyRules } from './body-rules.js'
 import type { Compilers, Serializer } from './compilers.js'
 import { oldSerializer, ownSerializer } from './old-serializer.js'
 import { type RequestPlan, requestPlan } from './request-plan.js'
@@ -28,6 +30,9 @@ export class Plan {
   readonly stage: number
   /** Whether `streamOf` marks one of the route's responses. */
   readonly hasStreams: boolean
+  readonly bodyRules: BodyRules | undefined
+  /** Whether some response goes by another media type than in head. */
+  readonly retypes: boolean
   #filters = false
   readonly #compilers: Compilers
   readonly #requests = new Map<string, RequestPlan>()
@@ -37,12 +42,15 @@ export class Plan {
   // A route mostly repeats its last exchange, and a comparison is cheaper than a look-up.
   #lastRequest: RequestPlan | undefined
   #lastResponse: ResponsePlan | undefined
+  #withoutBody: RequestPlan | undefined
 
   constructor(migration: RouteMigration, compilers: Compilers, stage: number) {
     this.migration = migration
     this.stage = stage
     this.hasStreams = markedTypes(migration.route).length > 0
     this.#compilers = compilers
+    this.bodyRules = bodyRules(migration, stage)
+    this.retypes = Object.values(migration.route.shapes.at(stage).response).some(isRetyped)
   }
 
   /** Whether the route's responses are known to lose their undeclared fields, which then need not be built. */
@@ -61,6 +69,23 @@ export class Plan {
       this.#lastRequest = cached(this.#requests, mediaType, make)
     }
     return this.#lastRequest
+  }
+
+  /** For a request with no body, where the version has a rule for that. */
+  requestWithoutBody(): RequestPlan {
+    this.#withoutBody ??= requestPlan(this.migration, this.#compilers, this.stage, '', this.bodyRules?.absent)
+    return this.#withoutBody
+  }
+
+  /** The media type whose schema describes what the app answered. */
+  answeredType(status: number, mediaType: string): string {
+    const known = this.migration.knownMediaType(mediaType)
+    if (!this.retypes || this.headSchema(status, known)) return known
+    const shape = this.migration.route.shapes.at(0)
+    const types = Object.keys(shape.response[statusKey(shape, status) ?? '']?.schemas ?? {})
+    if (types.length === 0) return known
+    // It is Fastify's type for a handler that names none, and for its own error body, which no schema has described.
+    return (mediaType === JSON_TYPE && isSuccess(status) && types.find(isJson)) || ''
   }
 
   response(status: number, mediaType: string, filtered: boolean): ResponsePlan {
@@ -137,7 +162,8 @@ export class Plan {
   }
 
   warmRequests(): void {
-    const { body } = this.migration.route.shapes.at(0).request
+    const { shapes } = this.migration.route
+    const { body = shapes.at(0).request.body } = shapes.at(this.stage).request
     for (const mediaType of Object.keys(body?.schemas ?? { '': true })) this.request(mediaType)
   }
 

@@ -72,7 +72,7 @@ export class PartCheck {
   after(): Maybe<Failure | Misfit | undefined> {
     const { part, client, head, untouched, undoCoercion } = this.#plan
     const request = this.#request
-    if (!head || untouched) return undefined
+    if (!head || untouched || (this.#plan.isOptional && this.#value === undefined)) return undefined
     const kept = this.#kept
     if (kept && client === head && sameJson(this.#value, kept.checked)) {
       // No converter changed it, so it goes as a newer client's would.

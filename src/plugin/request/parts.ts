@@ -36,6 +36,11 @@ export function writePart(request: FastifyRequest, part: RequestPart, value: unk
   if (extended) request.headers = {}
 }
 
+/** A parser may leave the body to the handler, as that for multipart does. */
+export function hasNoBody({ body, headers, method }: FastifyRequest): boolean {
+  return body === undefined && (headers['content-type'] === undefined || method === 'GET' || method === 'HEAD')
+}
+
 /** Whether a parsed body nests deeper than `limit`. A stream does not nest, and a multipart body refers back to itself. */
 export function isTooDeep(request: FastifyRequest, limit: number): boolean {
   return nestsDeeper(request.body, limit) && !request.mediaType?.startsWith('multipart/')

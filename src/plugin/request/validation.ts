@@ -1,19 +1,21 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { BodyTooDeepError } from '../../errors.js'
+import { BodyTooDeepError, MediaTypeError } from '../../errors.js'
 import { Unfit } from '../../migration/failure.js'
 import { after, inTurn, type Maybe, recover, settle } from '../../migration/maybe.js'
 import { PART_KEYS, type Refused, type RequestData } from '../../migration/request.js'
 import { copyPart } from '../../schema/schema.js'
 import { runAs } from '../../versions/ambient.js'
+import { isAmong } from '../plans/body-rules.js'
 import type { Plan } from '../plans/plan.js'
 import type { RequestPlan } from '../plans/request-plan.js'
 import { migrationFailed } from '../routing/failure.js'
 import type { Done } from '../routing/hooks.js'
 import { hasReplied, isConverting, type RequestState, stateOf } from '../routing/request-state.js'
 import type { Served } from '../version/negotiation.js'
+import { retype } from './body/parsing.js'
 import { settleCookies } from './cookies.js'
 import { PartCheck } from './part-check.js'
-import { isTooDeep, readRequest, writeRequest } from './parts.js'
+import { hasNoBody, isTooDeep, readRequest, writeRequest } from './parts.js'
 import type { Failure } from './run-validator.js'
 import { describeFailure, passVerdict } from './verdict.js'
 
@@ -23,11 +25,18 @@ type RequestHook = (request: FastifyRequest, reply: FastifyReply, done: Done) =>
 export function validationHook(maxDepth: number, ambient: boolean): RequestHook {
   const validate = (reply: FastifyReply, state: RequestState, plan: Plan, done: Done): void => {
     const { request } = reply
-    const { migration } = plan
+    const { migration, bodyRules } = plan
+    const isAbsent = bodyRules !== undefined && hasNoBody(request)
+    if (bodyRules?.types && !isAbsent && !isAmong(bodyRules.types, request.mediaType)) {
+      done(new MediaTypeError(JSON.stringify(request.mediaType ?? ''), bodyRules.types.join(' or ')))
+      return
+    }
     const failed = (error: unknown): void => done(migrationFailed('request', error, request, state))
     let steps: RequestPlan
     try {
-      steps = plan.request(migration.hasMediaTypes ? migration.knownMediaType(request.mediaType) : '')
+      const mediaType = migration.hasMediaTypes ? migration.knownMediaType(request.mediaType) : ''
+      steps = isAbsent && bodyRules.absent ? plan.requestWithoutBody() : plan.request(mediaType)
+      for (const read of steps.readers) read(request)
     } catch (error) {
       failed(error)
       return
@@ -73,7 +82,7 @@ export function stopWhileConverting(request: FastifyRequest, ...rest: unknown[])
 function run(
   request: FastifyRequest,
   state: RequestState,
-  { parts, migration }: RequestPlan,
+  { parts, migration, headType }: RequestPlan,
 ): Maybe<Failure | undefined> {
   const checks = parts.map((part) => new PartCheck(part, request, migration.converts))
   const context = state.context(request)
@@ -82,6 +91,7 @@ function run(
     return after(migration.run(data, context), (refused) => {
       if (migration.converts) settleCookies(request, data)
       writeRequest(request, data)
+      if (headType && data.body !== undefined) retype(request, headType)
       return refused && refusal(refused)
     })
   }

@@ -7,15 +7,15 @@ import { type Endpoint, endpointFor } from '../routing/endpoint.js'
 import type { Done, Hook } from '../routing/hooks.js'
 import { hasReplied, RequestState, setState, stateOf } from '../routing/request-state.js'
 import { type Choice, type Negotiation, SUPPORTED_HEADER } from '../version/negotiation.js'
+import type { PrepareParsing } from './body/parsing.js'
 import { SharedAddressHooks } from './shared-address-hooks.js'
-import type { ReadVendorBody } from './vendor-bodies.js'
 
 export interface VersionHookSetup {
   negotiation: Negotiation
   destinations: Destinations
   responder: Responder
   ambient: boolean
-  readVendorBody: ReadVendorBody | undefined
+  prepareParsing: PrepareParsing | undefined
 }
 
 /** The version that a request has, if any, or why it could not be found. */
@@ -97,7 +97,7 @@ export class VersionHooks {
   }
 
   #admit(reply: FastifyReply, state: RequestState, outcome: Outcome, done: Done): void {
-    const { negotiation, ambient, readVendorBody } = this.#setup
+    const { negotiation, ambient, prepareParsing } = this.#setup
     const { served, endpoint } = state
     state.progress = 'versioned'
     if (!outcome) this.#refuse(negotiation.missing(), reply, done)
@@ -105,7 +105,7 @@ export class VersionHooks {
     else if (!served) this.#refuse(negotiation.retired(outcome.served), reply, done)
     else {
       publish(outcome, endpoint ?? (state.routed as Endpoint))
-      if (state.plan) readVendorBody?.(reply.request, state.plan)
+      if (state.plan) prepareParsing?.(reply.request, state.plan)
       if (!endpoint) reply.callNotFound()
       else if (endpoint.handler.route.gone) done(new EndpointGoneError(endpoint.handler.route.gone.message))
       else if (negotiation.isOver(endpoint.handler.notice)) done(new EndpointGoneError(sunsetMessage(endpoint)))

@@ -12,8 +12,8 @@ export function replyMediaType(reply: FastifyReply): string {
 }
 
 /** The reply's media type, if one of the route's schemas names it. */
-export function declaredMediaType(reply: FastifyReply, { migration }: Plan): string {
-  return migration.hasMediaTypes ? migration.knownMediaType(replyMediaType(reply)) : ''
+export function declaredMediaType(reply: FastifyReply, plan: Plan): string {
+  return plan.migration.hasMediaTypes ? plan.answeredType(reply.statusCode, replyMediaType(reply)) : ''
 }
 
 /** By Fastify's own test. */

@@ -1,5 +1,7 @@
 import { cached } from '../../cached.js'
 import { targetOf } from '../../history/kinds/index.js'
+import { bodyTypeAt, requestSchemaAt } from '../../history/messages/body-type.js'
+import { mayLackBody } from '../../history/messages/optional-body.js'
 import { parameterNames } from '../../history/paths.js'
 import {
   isSuccess,
@@ -46,7 +48,7 @@ function requestTrip(route: VersionedRoute, mediaType: string): Trip {
   const partsAt = (stage: number): Record<string, Part> =>
     Object.fromEntries(
       REQUEST_PARTS.flatMap((part) =>
-        partOf(PART_KEYS[part], schemaFor(shapes.at(stage).request[part], mediaType), stage, migration),
+        partOf(PART_KEYS[part], requestSchemaAt(migration.route, part, mediaType, stage), stage, migration),
       ),
     )
   const nodes = new Map<number, Schema>()
@@ -56,6 +58,7 @@ function requestTrip(route: VersionedRoute, mediaType: string): Trip {
         mapValues(partsAt(stage), ({ node }, name) =>
           name === 'headers' ? withLowerCaseNames(selfContained(node, migrations.view(stage))) : node,
         ),
+        mayLackBody(migration.route, stage, migrations.history.shapes) ? ['body'] : [],
       ),
     )
   const filled = (payload: Payload, stage: number): Payload =>
@@ -65,12 +68,19 @@ function requestTrip(route: VersionedRoute, mediaType: string): Trip {
     ...common(route, 'up', undefined, mediaType),
     livesAt(stage) {
       const { body } = shapes.at(stage).request
-      return migration.route.livesAt(stage) && (!body || schemaFor(body, mediaType) !== undefined)
+      return (
+        migration.route.livesAt(stage) &&
+        (!body || requestSchemaAt(migration.route, 'body', mediaType, stage) !== undefined)
+      )
     },
     partsAt,
     nodeAt,
     async travel({ payload }, from, to, context) {
-      const way = cached(ways, `${from} ${to}`, () => new RequestMigration(migration, from, to, mediaType))
+      const way = cached(
+        ways,
+        `${from} ${to}`,
+        () => new RequestMigration(migration, from, to, bodyTypeAt(migration.route, mediaType, from)),
+      )
       const params = Object.fromEntries(parameterNames(addresses.at(from).path).map((name) => [name, '1']))
       const sent = filled(payload, from)
       const data: RequestData = { body: undefined, params, query: {}, headers: {}, cookies: {} }

@@ -48,6 +48,6 @@ export interface Part {
 }
 
 /** One schema for a payload with these parts. */
-export function payloadSchema(parts: Record<string, Schema>): Schema {
-  return { type: 'object', properties: parts, required: Object.keys(parts) }
+export function payloadSchema(parts: Record<string, Schema>, optional: readonly string[] = []): Schema {
+  return { type: 'object', properties: parts, required: Object.keys(parts).filter((name) => !optional.includes(name)) }
 }

@@ -1,5 +1,4 @@
 import { distance } from '../../../schema/branch.js'
-import { copyPart } from '../../../schema/schema.js'
 import type { Converter } from '../../../versions/instruction.js'
 import { Mistake, quote } from '../../editor.js'
 import { mainType } from '../../messages/media.js'
@@ -37,7 +36,7 @@ function supplyBody(fill: unknown, editor: RouteEditor): void {
   const value = fill === undefined ? {} : fill
   const fits = key === undefined ? fill !== undefined : distance(lookup(key) ?? {}, lookup, value).broken === 0
   if (typeof fill === 'function') route.bodyFills.set(change.index, fill as Converter)
-  else if (fits) route.bodyFills.set(change.index, () => copyPart(value))
+  else if (fits) route.bodyFills.set(change.index, () => value)
   else if (fill !== undefined)
     throw new Mistake('has a `fill` that its body refuses. Give it a value that fits the newer schema.')
   else if (!editor.converts('up'))

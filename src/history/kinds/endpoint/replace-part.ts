@@ -20,8 +20,9 @@ export function bridge({ part, status }: Place, newer: Media, older: Media, edit
   older.newer = { media: newer, types: {} }
   for (const [mediaType, routeSchema] of Object.entries(older.schemas)) {
     const type = counterpart(mediaType, newer, older)
-    if (type !== mediaType && type !== '*/*' && (status !== undefined || isReadable(type) || isReadable(mediaType)))
-      older.newer.types[mediaType] = type
+    // Bytes that the plugin reads on neither side reach the handler as they are.
+    const isPaired = status !== undefined || isReadable(type) || (mediaType !== '' && isReadable(mediaType))
+    if (type !== mediaType && type !== '*/*' && isPaired) older.newer.types[mediaType] = type
     const schema = own(newer.schemas, type)
     if (routeSchema.key === undefined || schema?.key === undefined) differs = true
     // Their library runs both as they were written, and the older one may make of a value what it likes.

@@ -9,7 +9,10 @@ import type { Way } from '../recording.js'
 import type { Span } from './subject.js'
 
 export function convertersOf(span: Span, migration: RouteMigration, direction: Direction): EndpointConverter[] {
-  return span.records.flatMap(({ change }) => migration.converters(change.index, direction))
+  return span.records.flatMap(({ change: { index } }) => {
+    const fill = direction === 'up' && migration.bodyFill(index)
+    return [...migration.converters(index, direction), ...(fill ? [fill] : [])]
+  })
 }
 
 /**
@@ -21,6 +24,7 @@ export function messageSchema(
   way: Way,
   parts: Readonly<Record<string, Schema | undefined>>,
   converters: readonly EndpointConverter[],
+  optional: readonly string[] = [],
 ): Schema {
   const { lookup } = span.api.migrations().view(span.start(way))
   const properties: Record<string, Schema> = {}
@@ -32,7 +36,8 @@ export function messageSchema(
     if (others.length > 0) properties[part] = node ? intersectionOf(node, added) : added
     else if (node) properties[part] = node
   }
-  return span.schemaOf({ type: 'object', properties, required: Object.keys(properties) }, way)
+  const required = Object.keys(properties).filter((part) => !optional.includes(part))
+  return span.schemaOf({ type: 'object', properties, required }, way)
 }
 
 export function withoutEmptyParts(message: object): Fields {

@@ -1,5 +1,7 @@
 import { once } from '../../../../cached.js'
 import { Refusal } from '../../../../history/converters.js'
+import { requestSchemaAt } from '../../../../history/messages/body-type.js'
+import { mayLackBody } from '../../../../history/messages/optional-body.js'
 import { parameterNames } from '../../../../history/paths.js'
 import { REQUEST_PARTS, schemaFor } from '../../../../history/route.js'
 import { PART_KEYS, type RequestData, RequestMigration } from '../../../../migration/request.js'
@@ -15,16 +17,15 @@ export function requestSubject(span: Span, migration: RouteMigration, topic: Top
   const { way, mediaType = '' } = topic
   const { route, migrations } = migration
   const from = span.start(way)
-  const keys = route.shapes.values.flatMap(({ request }) =>
-    REQUEST_PARTS.flatMap((part) => schemaFor(request[part], mediaType)?.key ?? []),
+  const keys = route.shapes.stages.flatMap((stage) =>
+    REQUEST_PARTS.flatMap((part) => requestSchemaAt(route, part, mediaType, stage)?.key ?? []),
   )
   const converters = way === 'up' ? convertersOf(span, migration, 'up') : []
   const upTo = (to: number): RequestMigration => new RequestMigration(migration, from, to, mediaType)
   const whole = once(() => upTo(span.newerStage))
   const validators = once(() =>
     span.checks(way).flatMap(({ check }) => {
-      const { request } = route.shapes.at(check.first)
-      const part = REQUEST_PARTS.find((each) => schemaFor(request[each], mediaType)?.key === check.key)
+      const part = REQUEST_PARTS.find((each) => requestSchemaAt(route, each, mediaType, check.first)?.key === check.key)
       const validate = migrations.compiler(from, check.first).compile([check.step])
       return part && validate ? [{ before: upTo(check.first), part: PART_KEYS[part], validate }] : []
     }),
@@ -42,7 +43,13 @@ export function requestSubject(span: Span, migration: RouteMigration, topic: Top
       const names = parameterNames(route.addresses.at(from).path)
       const properties = Object.fromEntries(names.map((name) => [name, { type: 'string' }]))
       if (names.length > 0) parts.params ??= { type: 'object', properties, required: names }
-      return messageSchema(span, way, parts, converters)
+      return messageSchema(
+        span,
+        way,
+        parts,
+        converters,
+        mayLackBody(route, from, migrations.history.shapes) ? ['body'] : [],
+      )
     },
     async run(given, context) {
       if (way === 'up') return withoutEmptyParts(await migrated(whole(), given, context))

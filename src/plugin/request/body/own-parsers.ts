@@ -1,7 +1,7 @@
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance } from 'fastify'
-import { cached } from '../../cached.js'
-import { isRegExp } from '../../realm.js'
+import { cached } from '../../../cached.js'
+import { isRegExp } from '../../../realm.js'
 
 /*
  * `hasContentTypeParser` tells whether a scope has a parser for a pattern, and not whether a type matches one.
