@@ -78,6 +78,8 @@ type Operation =
       op: 'call'
       run: Converter
       objectsOnly?: boolean
+      /** Lets null through where only objects would pass. */
+      nulls?: boolean
       observes?: boolean
       handsOver?: boolean
       fields: string[]

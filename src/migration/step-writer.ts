@@ -84,13 +84,13 @@ function writeObject(
   if (after) code.line('else v = copy(v);')
 }
 
-function writeCall({ run, change, objectsOnly, observes, handsOver }: StepOf<'call'>, tools: Tools): void {
+function writeCall({ run, change, objectsOnly, nulls, observes, handsOver }: StepOf<'call'>, tools: Tools): void {
   const { code } = tools
   if (handsOver) {
     code.line(code.waits ? 'v = handOver(v);' : 'takeUnread();')
     return
   }
-  const applies = objectsOnly ? 'asObject(v) !== undefined' : 'v !== undefined'
+  const applies = objectsOnly ? `${nulls ? 'v === null || ' : ''}asObject(v) !== undefined` : 'v !== undefined'
   const call = tools.call(run, change, observes ? 'copy(v)' : 'v')
   code.line(`if (${applies}) ${observes ? call : `v = ${call}`};`)
 }

@@ -107,7 +107,7 @@ export interface SchemaInstructions {
   'member.had': OnMember & { name: Member }
   'schema.had': OnSchema & Loss & { changes: Fields }
   'schema.didntHave': OnSchema & { keywords: readonly string[] }
-  'schema.convert': OnSchema & Loss & { direction: 'up' | 'down'; convert: Converter }
+  'schema.convert': OnSchema & Loss & { direction: 'up' | 'down'; convert: Converter; nulls?: boolean }
   'schema.validator': OnSchema & { check: Converter; existed: boolean }
 }
 

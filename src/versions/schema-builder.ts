@@ -21,7 +21,14 @@ import { type MemberBuilder, memberBuilder } from './member-builder.js'
 import type { Draft, FieldName, FieldPath, FieldValue, HolderAt, LastName, TargetValue } from './types/fields.js'
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a converter that only edits returns nothing
-type Edit<From, To> = AsyncConvert<Draft<From, To>, To | undefined | void>
+type Edit<From, To, Null> = AsyncConvert<Draft<From, To> | Null, To | Null | undefined | void>
+
+interface EditOptions extends Loss {
+  /** The converter of an object schema gets `null` too, and may return it, where the schema allows it. */
+  nulls?: boolean
+}
+
+type NullOf<Options> = Options extends { nulls: true } ? null : never
 
 type FieldAt<Newer, Older, Path> = FieldBuilder<
   HolderAt<Newer, Path>,
@@ -62,9 +69,15 @@ export interface SchemaBuilder<Value = Fields, OlderValue = Fields> {
     check: Convert<Checked, string | undefined>,
   ): { existed(): Instruction; didntExist(): Instruction }
   /** Converts each value toward head. It edits its private copy or returns a replacement. */
-  up<Older = OlderValue, Newer = Value>(convert: Edit<Older, NoInfer<Newer>>, options?: Loss): Instruction
+  up<Older = OlderValue, Newer = Value, const Options extends EditOptions = EditOptions>(
+    convert: Edit<Older, NoInfer<Newer>, NullOf<Options>>,
+    options?: Options,
+  ): Instruction
   /** Converts each value toward the client. It edits its private copy or returns a replacement. */
-  down<Newer = Value, Older = OlderValue>(convert: Edit<Newer, NoInfer<Older>>, options?: Loss): Instruction
+  down<Newer = Value, Older = OlderValue, const Options extends EditOptions = EditOptions>(
+    convert: Edit<Newer, NoInfer<Older>, NullOf<Options>>,
+    options?: Options,
+  ): Instruction
 }
 
 /**
@@ -81,7 +94,7 @@ export function schema<S extends object | string>(
 }
 
 export function schemaBuilder<Value>(target: Target): SchemaBuilder<Value> {
-  const converter = (direction: 'up' | 'down', convert: unknown, options?: Loss): Instruction =>
+  const converter = (direction: 'up' | 'down', convert: unknown, options?: EditOptions): Instruction =>
     instruction('schema.convert', { ...options, target, direction, convert: convert as Converter })
   const validator = (check: unknown, existed: boolean): Instruction =>
     instruction('schema.validator', { target, check: check as Converter, existed })

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { printable } from '../../diff/format.js'
+import { PARAMETER_PARTS, sampleOf, withDefaults } from '../../history/messages/styles.js'
 import { ANY_TYPE, type Content, type Explanation, explain, type Step } from '../explain/explanation.js'
 import { findRoute } from '../explain/find-route.js'
 import { indented, outliner } from '../explain/outline.js'
@@ -60,7 +61,7 @@ function describe(explanation: Explanation): string {
   const named = Object.entries(schemas).map(([name, schema]) => `${name}: ${outline(schema)}`)
   return [
     title,
-    section('Request', contentLines(request, outline)),
+    section('Request', [...contentLines(request, outline), ...requestNotes(explanation)]),
     section('Responses', contentLines(responses, outline)),
     ...(named.length > 0 ? [section('Schemas', named)] : []),
     [
@@ -68,6 +69,15 @@ function describe(explanation: Explanation): string {
       ...steps.map((lines, index) => `${`${index + 1}.`.padStart(4)} ${lines.join('\n     ')}`),
     ].join('\n'),
   ].join('\n\n')
+}
+
+function requestNotes({ optionalBody, styles }: Explanation): string[] {
+  const written = PARAMETER_PARTS.flatMap((part) =>
+    Object.entries(styles?.[part] ?? {}).map(
+      ([name, style]) => `${name} is written as ${sampleOf(name, withDefaults(part, style))}.`,
+    ),
+  )
+  return [...(optionalBody ? ['The body is optional.'] : []), ...written.map(printable)]
 }
 
 function streamLine({ status, mediaType, migrated }: NonNullable<Explanation['streams']>[number]): string {

@@ -1,6 +1,7 @@
 import { schemaIdsOf } from '../../changelog/audience.js'
 import { entriesOf } from '../../changelog/changelog.js'
 import { endpointKindOf, endpointOf, targetOf } from '../../history/kinds/index.js'
+import { isBodyOptional } from '../../history/messages/optional-body.js'
 import type { Media } from '../../history/route.js'
 import type { Direction } from '../../history/steps.js'
 import { markedTypesOf } from '../../history/streams.js'
@@ -11,8 +12,10 @@ import { isUnnamedCopy } from '../../schema/derived.js'
 import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
 import { mapValues, type Schema } from '../../schema/schema.js'
+import type { EndpointChanges } from '../../versions/endpoint-builder.js'
 import type { Entry } from '../../versions/entry.js'
 import type { Fields, Instruction, RequestPart } from '../../versions/instruction.js'
+import type { Styles } from '../../versions/messages.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
 import { wayDown } from './way-down.js'
@@ -39,6 +42,10 @@ export interface Explanation {
   gone?: string
   /** By part, and by status. */
   request: Record<string, Content>
+  /** Set where a request may come without its body. */
+  optionalBody?: true
+  /** The parameters that are read in a style. */
+  styles?: Styles
   responses: Record<string, Content>
   /** Set on a route with responses that are streams. Only one that `streamOf` marks is migrated. */
   streams?: { status: string; mediaType: string; migrated: boolean }[]
@@ -83,6 +90,9 @@ export function explain({ api, migration, version }: Found): Explanation {
     request: Object.fromEntries(
       Object.entries(shape.request).map(([part, media]) => [PART_KEYS[part as RequestPart], write(media)]),
     ),
+    optionalBody:
+      (shape.request.body && isBodyOptional(route, stage, migration.migrations.history.shapes)) || undefined,
+    styles: shape.notes.styles as Styles | undefined,
     responses: mapValues(shape.response, write),
     streams: streamsOf(migration),
     schemas: mapValues(linker.definitions(), plain),
@@ -132,11 +142,20 @@ function detailsOf(
     const what = direction === 'up' ? 'request' : converter.errors ? 'response, errors included' : '2xx response'
     return converter.direction === direction ? [`A converter runs on the whole ${what}.`] : []
   }
-  const sides = target ? [target.part] : instruction.kind === 'endpoint.had' ? Object.keys(changes) : ['path']
-  if (!sides.some((side) => (side === 'response' || side === 'statusCode') === (direction === 'down'))) return []
-  if (converts) return [`A converter runs on the ${target?.part}.`]
   const { method } = route.addresses.at(change.index)
-  // One `had` can change both the address and the status, and only the second happens to a response.
-  const applies = (entry: Entry): boolean => direction === 'up' || entry.kind !== 'endpoint.moved'
-  return entries().flatMap((entry) => (entry.method === method && applies(entry) ? [told(entry)] : []))
+  if (instruction.kind === 'endpoint.had') {
+    const half = { ...instruction, changes: changesFor(direction, changes) }
+    const lines = endpointKindOf(half)?.describe?.(half, method, route.shapes.at(change.index)) ?? []
+    return lines.map((line) => told(line as Entry))
+  }
+  if ((target?.part === 'response') !== (direction === 'down')) return []
+  if (converts) return [`A converter runs on the ${target?.part}.`]
+  return entries().flatMap((entry) => (entry.method === method ? [told(entry)] : []))
+}
+
+/** One `had` can speak of both requests and responses. */
+function changesFor(direction: Direction, { statusCode, response, mediaTypes, ...others }: EndpointChanges): Fields {
+  return direction === 'up'
+    ? { ...others, mediaTypes: { body: mediaTypes?.body } }
+    : { statusCode, response, mediaTypes: { response: mediaTypes?.response } }
 }

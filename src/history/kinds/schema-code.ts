@@ -1,26 +1,29 @@
 import { isThenable } from '../../realm.js'
-import { jsonTypeOf } from '../../schema/inspect.js'
+import { acceptsNull, jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
 import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, watched, withResult } from '../converters.js'
 import { followConvert, followValidator } from '../copies/follow-schemas.js'
-import type { SchemaKind } from '../editor.js'
+import type { SchemaKind, Side } from '../editor.js'
 import { later } from '../steps.js'
 
 export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
-  edit({ direction, convert }, node, editor) {
+  edit({ direction, convert, nulls }, node, editor) {
     const run = watched(convert)
     const steps = later(() => {
       const start = editor.start(direction)
-      const staysObject = isObjectSchema(start) && isObjectSchema(editor.start(direction === 'up' ? 'down' : 'up'))
+      const end = editor.start(direction === 'up' ? 'down' : 'up')
+      const staysObject = isObjectSchema(start) && isObjectSchema(end)
+      const hasNull = ({ node, lookup }: Side): boolean => nulls === true && acceptsNull(node, lookup)
+      const givesNull = hasNull(end)
       const edit = withResult(run, (result, value) => {
         if (result === undefined) return value
-        if (!staysObject || isRecord(result)) return result
+        if (!staysObject || isRecord(result) || (result === null && givesNull)) return result
         throw new ConverterMisuse(
           `returned ${result === null ? 'null' : `a ${jsonTypeOf(result)}`} for an object. Edit the object, or return a new one`,
         )
       })
-      return [callOn(start, keepingHidden(edit, start), editor.change)]
+      return [{ ...callOn(start, keepingHidden(edit, start), editor.change), nulls: hasNull(start) }]
     })
     return { node, up: [], down: [], [direction]: steps }
   },

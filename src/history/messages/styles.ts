@@ -2,7 +2,7 @@ import { dereference, fieldNames } from '../../schema/inspect.js'
 import { isRecord, type Lookup, own, type Schema } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { ParameterPart, ParameterStyle, Styles } from '../../versions/messages.js'
-import { type Paths, quote } from '../editor.js'
+import { code, type Paths, quote } from '../editor.js'
 import type { RouteShape } from '../route.js'
 
 export type Style = Required<ParameterStyle>
@@ -80,4 +80,19 @@ export function withStylesFollowing(shape: RouteShape, { takes, gives }: Paths, 
       }),
     shape,
   )
+}
+
+/** A list or an object in a style, as Markdown. */
+export function sampleOf(name: string, { style, explode }: Style): string {
+  const repeated = `${name}=a&${name}=b`
+  const samples: Record<Style['style'], [plain: string, exploded: string]> = {
+    form: [`${name}=a,b`, repeated],
+    spaceDelimited: [`${name}=a%20b`, repeated],
+    pipeDelimited: [`${name}=a|b`, repeated],
+    deepObject: [`${name}[a]=b`, `${name}[a]=b`],
+    simple: ['a,b', 'a=b'],
+    label: ['.a,b', '.a.b'],
+    matrix: [`;${name}=a,b`, `;${name}=a;${name}=b`],
+  }
+  return code(own(samples, style)?.[Number(explode)] ?? style)
 }

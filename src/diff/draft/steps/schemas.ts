@@ -72,12 +72,15 @@ function hadSteps(drafting: Drafting, site: Site, findings: Finding[]): Step[] {
     if (Object.keys(changes).length > 0)
       steps.push({ calls: [...start, call('had', changes, ...rest)], findings: set, site })
     if (names.size > 0) steps.push({ calls: [...start, call('didntHave', ...names)], findings: unset })
-    if (field.length === 0 && converter) steps.push({ calls: [...start, call('up', converter)], findings, site })
+    if (field.length === 0 && converter)
+      steps.push({ calls: [...start, call('up', converter, ...nullOptions(findings))], findings, site })
     return steps
   }
   return [
     ...(up ? write({}) : askingAboutLoss(site, findings, write)),
-    ...(field.length === 0 && down ? [{ calls: [...start, call('down', down)], findings, site }] : []),
+    ...(field.length === 0 && down
+      ? [{ calls: [...start, call('down', down, ...nullOptions(findings))], findings, site }]
+      : []),
   ]
 }
 
@@ -109,4 +112,9 @@ function memberSteps(start: Call[], site: Site, findings: Finding[]): Step[] {
   })
   // In this order, a member that went falls back on a newer name, and one that came on an older.
   return [...removed.flatMap(alone), ...renames.map(renameStep), ...added.flatMap(alone)]
+}
+
+/** The converter of an object is spared null, unless it asks for it. */
+function nullOptions(findings: Finding[]): unknown[] {
+  return options({ nulls: findings.some(({ edit }) => edit?.type === 'nullable') || undefined })
 }

@@ -1,7 +1,7 @@
 import { isRecord, own, sameJson } from '../../../schema/schema.js'
 import type { ParameterPart, ParameterStyle, Styles } from '../../../versions/messages.js'
 import { code, Mistake } from '../../editor.js'
-import { PARAMETER_PARTS, type Style, styleOf, styleProblems, stylesOf, withDefaults } from '../../messages/styles.js'
+import { PARAMETER_PARTS, sampleOf, styleOf, styleProblems, stylesOf, withDefaults } from '../../messages/styles.js'
 import type { HadKey } from './key.js'
 
 const PLACES: Record<ParameterPart, string> = {
@@ -41,18 +41,4 @@ function entriesOf(value: unknown): [ParameterPart, string, ParameterStyle][] {
       .filter(([, style]) => isRecord(style))
       .map(([name, style]): [ParameterPart, string, ParameterStyle] => [part, name, style]),
   )
-}
-
-function sampleOf(name: string, { style, explode }: Style): string {
-  const repeated = `${name}=a&${name}=b`
-  const samples: Record<Style['style'], [plain: string, exploded: string]> = {
-    form: [`${name}=a,b`, repeated],
-    spaceDelimited: [`${name}=a%20b`, repeated],
-    pipeDelimited: [`${name}=a|b`, repeated],
-    deepObject: [`${name}[a]=b`, `${name}[a]=b`],
-    simple: ['a,b', 'a=b'],
-    label: ['.a,b', '.a.b'],
-    matrix: [`;${name}=a,b`, `;${name}=a;${name}=b`],
-  }
-  return code(own(samples, style)?.[Number(explode)] ?? style)
 }
