@@ -4,6 +4,7 @@ export { type Diff, type DiffSchemasOptions, diff, diffSchemas } from './diff/di
 export { DocumentError } from './diff/source.js'
 export { derivedFrom } from './schema/derived-from.js'
 export { type FieldOfOptions, fieldOf } from './schema/field-of.js'
+export { patchOf } from './schema/patch-of.js'
 export { type RouteUrlOptions, routeUrl } from './schema/route-url.js'
 export type { JsonSchema } from './schema/schema.js'
 export { streamOf } from './schema/stream-of.js'

@@ -39,7 +39,7 @@ export class Migrations {
       () =>
         new Compiler(from, to, this.history.timeline.changes, {
           filling: (value, written) => fillingOf(value, written, this),
-          respeller: (step) => respeller(step, { from, to }, this),
+          respeller: (step, waits) => respeller({ ...step, whole: { from, to }, waits }, this),
         }),
     )
   }

@@ -97,7 +97,7 @@ function writeCall({ run, change, objectsOnly, nulls, observes, handsOver }: Ste
 
 function writeRespelling(steps: StepOf<'respell'>[], { code, respeller }: Tools): void {
   const [{ from }] = steps as [StepOf<'respell'>]
-  const respell = respeller({ ...(steps.at(-1) as StepOf<'respell'>), from })
+  const respell = respeller({ ...(steps.at(-1) as StepOf<'respell'>), from }, code.waits)
   code.line(`if (v !== undefined) v = ${code.bind(respell)}(v, context);`)
 }
 

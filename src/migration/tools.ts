@@ -9,7 +9,7 @@ import type { Move } from './runtime.js'
 export interface Tools {
   code: Code
   filling(value: unknown, written: Written): Filling
-  respeller(step: StepOf<'respell'>): Move
+  respeller(step: StepOf<'respell'>, waits: boolean): Move
   /** The expression that calls a converter. */
   call(run: Converter, change: Change | undefined, value: string): string
   /** The steps of this level, in order, without those that do nothing. */

@@ -46,3 +46,13 @@ export async function queryApp(versions, parameters, options = {}) {
 }
 
 export const refusal = (text) => expect.objectContaining({ statusCode: 400, message: expect.stringContaining(text) })
+
+export const JsonPatch = Type.Array(
+  Type.Object({
+    op: Type.String(),
+    path: Type.String(),
+    from: Type.Optional(Type.String()),
+    value: Type.Optional(Type.Unknown()),
+  }),
+  { $id: 'JsonPatch' },
+)

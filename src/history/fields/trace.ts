@@ -27,8 +27,6 @@ export type Doubt =
   | 'shared'
   /** The branches of a union convert it differently. */
   | 'branches'
-  /** It is in a list that may lose or gain items. */
-  | 'shifted'
   /** Where it is absent, a function of its object fills it. */
   | 'computed'
 

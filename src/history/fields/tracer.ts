@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
 import { matches } from '../../schema/inspect.js'
 import { serial } from '../../schema/serial.js'
-import { leavesOut } from '../omission.js'
+import { mayRead } from '../reads.js'
 import { at, isWaived, type Stages, type Step, type StepOf } from '../steps.js'
 import { derived, dropped, filled, moved } from './moves.js'
 import { isIndex, readPath } from './read-path.js'
@@ -49,6 +49,9 @@ export class Tracer {
       case 'derive':
         return derived(trace, step)
       case 'call':
+        return trace.pieces.some(({ path }) => mayConvert(step, path[0] as string))
+          ? doubting(trace, 'converted')
+          : trace
       case 'respell':
         return doubting(trace, 'converted')
       case 'replace':
@@ -76,25 +79,9 @@ export class Tracer {
     }))
   }
 
-  #inItems(trace: Trace, key: string, { tuple, rest, unique }: StepOf<'items'>): readonly Trace[] {
+  #inItems(trace: Trace, key: string, { tuple, rest }: StepOf<'items'>): readonly Trace[] {
     if (!isIndex(key)) return this.cross(trace, rest)
-    if (!/^\d+$/.test(key)) return this.#inside(trace, key, rest)
-    const shifts = Number(key) >= tuple.length && this.#shifts(rest, unique)
-    return this.#inside(shifts ? doubting(trace, 'shifted') : trace, key, tuple[Number(key)] ?? rest)
-  }
-
-  /** Whether the steps for each item of a list can change how many there are. */
-  #shifts(steps: readonly Step[], unique: boolean): boolean {
-    const all = new Set(steps)
-    for (const step of all) {
-      const inner = step.op === 'later' ? step.steps() : step.op === 'choose' ? step.branches.flat() : []
-      for (const each of inner) all.add(each)
-    }
-    const shifts = (step: Step): boolean =>
-      step.op === 'replace'
-        ? !isWaived(step, this.#whole) && (step.to === undefined || (unique && step.standsIn === true))
-        : leavesOut(step) || (step.op === 'respell' && step.value.target !== undefined)
-    return [...all].some(shifts)
+    return this.#inside(trace, key, tuple[Number.parseInt(key, 10)] ?? rest)
   }
 
   /** A path is in the branches that account for the most of it. */
@@ -134,6 +121,11 @@ export class Tracer {
 /** Nothing moves across a list or a record, so the pieces of one value share the index or key that leads to them. */
 function keyOf({ pieces }: Trace): string {
   return pieces[0]?.path[0] as string
+}
+
+/** A converter cannot convert a field that it never reads. */
+function mayConvert({ run, fields }: StepOf<'call'>, name: string): boolean {
+  return !fields.includes(name) || mayRead(run, 'value', name)
 }
 
 function entrySteps({ named, patterns, matched, rest }: StepOf<'entries'>, key: string): readonly Step[] {

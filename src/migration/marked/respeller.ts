@@ -1,13 +1,17 @@
-import type { Stages, StepOf } from '../../history/steps.js'
 import type { Move } from '../runtime.js'
 import { respellNames } from './field-names.js'
+import { respellPatch } from './patch/patches.js'
 import { respellUrls } from './route-urls.js'
-import type { MarkedMigrations, Respeller } from './span.js'
+import type { MarkedMigrations, Respeller, Span } from './span.js'
 
 /** By the name of the marker. `history/marked/kinds.ts` has the other half. */
-const RESPELLERS: Readonly<Record<string, Respeller>> = { fieldOf: respellNames, routeUrl: respellUrls }
+const RESPELLERS: Readonly<Record<string, Respeller>> = {
+  fieldOf: respellNames,
+  patchOf: respellPatch,
+  routeUrl: respellUrls,
+}
 
-/** The function for a `respell` step, in a migration between the stages `whole`. */
-export function respeller(step: StepOf<'respell'>, whole: Stages, migrations: MarkedMigrations): Move {
-  return (RESPELLERS[step.value.meaning.kind] as Respeller)({ ...step, whole }, migrations)
+/** The function for a `respell` step. */
+export function respeller(span: Span, migrations: MarkedMigrations): Move {
+  return (RESPELLERS[span.value.meaning.kind] as Respeller)(span, migrations)
 }

@@ -4,16 +4,20 @@ import type { Direction, Stages, Step, StepOf } from '../../history/steps.js'
 import type { View } from '../../schema/emit.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Compiler } from '../compiler.js'
+import type { Omissions } from '../omission/omissions.js'
 import type { Move } from '../runtime.js'
 
 /** The way that a marked value goes in one step. It is a part of the `whole` way where converters stand in between. */
 export interface Span extends StepOf<'respell'> {
   whole: Stages
+  /** Whether it is a part of code that waits for look-ups. */
+  waits: boolean
 }
 
 /** What a respeller can ask of `Migrations`. */
 export interface MarkedMigrations {
   history: History
+  omissions: Omissions
   compiler(from: number, to: number): Compiler
   view(stage: number): View
   start(node: Schema, stage: number): Step[]

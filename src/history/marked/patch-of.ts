@@ -1,0 +1,27 @@
+import { referTo, typesOf } from '../../schema/inspect.js'
+import { Passage, pathsIn } from '../fields/passage.js'
+import { readPointer, writePointer } from '../fields/spelling.js'
+import type { MarkedKind } from './kind.js'
+import { withMembersMapped } from './members.js'
+
+export const patchOfKind: MarkedKind = {
+  older(node, { target }, round, editor, history) {
+    const passage = new Passage(history, referTo(target as string), { ...round, rounds: [round] })
+    const older = (member: string): string[] => {
+      const path = readPointer(member)
+      return path && !passage.isForeign(path, true) ? pathsIn(passage.trace(path)).map(writePointer) : [member]
+    }
+    return withMembersMapped(node, older, editor, 'value')
+  },
+
+  problems({ id, target }, { shapes, records }) {
+    if (!typesOf(referTo(id), shapes.lookupAt(0)).includes('array')) {
+      return ['is no list. Mark the list of operations, not one of them.']
+    }
+    const [own, reached] = [shapes.reach([id]), shapes.reach([target as string])]
+    const isMoved = (key: string): boolean => records.some(({ entries }) => entries.has(key))
+    const shared = [...own].find((key) => key !== id && reached.has(key) && isMoved(key))
+    if (shared === undefined || reached.has(id)) return []
+    return [`holds ${shapes.describe(shared)}, so its values would be migrated twice. Let \`value\` be anything.`]
+  },
+}
