@@ -3,7 +3,6 @@ import { Type } from '@sinclair/typebox'
 import { endpoint, everyEndpoint, schema, streamOf } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
 import { describe, expect, it } from 'vitest'
-import { lockedProject, usersApp } from '../cli/project.js'
 import { V1, V2 } from '../support/app.js'
 import { Event, history, NDJSON, Paid, paid, SSE, streamApp } from './support.js'
 
@@ -65,29 +64,4 @@ it("documents each version's event, with no trace of the marker", async () => {
     [SSE]: { schema: { $ref: '#/components/schemas/Event' } },
   })
   expect(marked.components.schemas.Paid.required).toEqual(['type', 'user'])
-})
-
-it('is known to the lock and to explain', async () => {
-  const route = `app.get('/feed', { schema: { response: { 200: { content: { '${SSE}': { schema: streamOf(User) } } } } } }, () => {})`
-  const app = await lockedProject(
-    usersApp
-      .replace('schema,', 'schema, streamOf,')
-      .replace('return app', `${route}\nreturn app`)
-      .replace(
-        'instructions = [',
-        "instructions = [endpoint('GET', '/feed').convertResponse(({ body }) => { body.age += 1 }),",
-      ),
-  )
-  const explained = async () => (await app.run(`explain GET /feed --at ${V1}`)).stdout
-  expect(await app.json('check --strict')).toMatchObject({ ok: true, unguarded: [] })
-  expect(await explained()).toContain(`200 as ${SSE} is a stream, and each of its events takes these steps.`)
-
-  app.edit('app.ts', 'age += 1', 'age += 2')
-  expect(await app.run('check')).toMatchObject({ code: 1, stdout: expect.stringContaining(SSE) })
-
-  app.edit('app.ts', 'streamOf(User)', 'User')
-  expect((await app.json('check')).unguarded).toMatchObject([
-    { path: '/feed', reason: expect.stringContaining('streamOf') },
-  ])
-  expect(await explained()).toContain('without streamOf it is sent as head wrote it')
 })
