@@ -32,31 +32,31 @@ describe('check', () => {
     expect((await app.run('check --format markdown')).stdout).toContain('# Not guarded\n\n- GET /\\_hidden\\_: it is')
   })
 
-it('guards a stream that streamOf marks, and names one that it does not, as explain does', async () => {
-  const SSE = 'text/event-stream'
-  const route = `app.get('/feed', { schema: { response: { 200: { content: { '${SSE}': { schema: streamOf(User) } } } } } }, () => {})`
-  const app = await lockedProject(
-    usersApp
-      .replace('schema,', 'schema, streamOf,')
-      .replace('return app', `${route}\nreturn app`)
-      .replace(
-        'instructions = [',
-        "instructions = [endpoint('GET', '/feed').convertResponse(({ body }) => { body.age += 1 }),",
-      ),
-  )
-  const explained = async () => (await app.run('explain GET /feed --at 2024-01-01')).stdout
-  expect(await app.json('check --strict')).toMatchObject({ ok: true, unguarded: [] })
-  expect(await explained()).toContain(`200 as ${SSE} is a stream, and each of its events takes these steps.`)
+  it('guards a stream that streamOf marks, and names one that it does not, as explain does', async () => {
+    const SSE = 'text/event-stream'
+    const route = `app.get('/feed', { schema: { response: { 200: { content: { '${SSE}': { schema: streamOf(User) } } } } } }, () => {})`
+    const app = await lockedProject(
+      usersApp
+        .replace('schema,', 'schema, streamOf,')
+        .replace('return app', `${route}\nreturn app`)
+        .replace(
+          'instructions = [',
+          "instructions = [endpoint('GET', '/feed').convertResponse(({ body }) => { body.age += 1 }),",
+        ),
+    )
+    const explained = async () => (await app.run('explain GET /feed --at 2024-01-01')).stdout
+    expect(await app.json('check --strict')).toMatchObject({ ok: true, unguarded: [] })
+    expect(await explained()).toContain(`200 as ${SSE} is a stream, and each of its events takes these steps.`)
 
-  app.edit('app.ts', 'age += 1', 'age += 2')
-  expect(await app.run('check')).toMatchObject({ code: 1, stdout: expect.stringContaining(SSE) })
+    app.edit('app.ts', 'age += 1', 'age += 2')
+    expect(await app.run('check')).toMatchObject({ code: 1, stdout: expect.stringContaining(SSE) })
 
-  app.edit('app.ts', 'streamOf(User)', 'User')
-  expect((await app.json('check')).unguarded).toMatchObject([
-    { path: '/feed', reason: expect.stringContaining('streamOf') },
-  ])
-  expect(await explained()).toContain('without streamOf it is sent as head wrote it')
-})
+    app.edit('app.ts', 'streamOf(User)', 'User')
+    expect((await app.json('check')).unguarded).toMatchObject([
+      { path: '/feed', reason: expect.stringContaining('streamOf') },
+    ])
+    expect(await explained()).toContain('without streamOf it is sent as head wrote it')
+  })
 
   it('guards QUERY and custom methods, and drafts for them', async () => {
     const routes = `

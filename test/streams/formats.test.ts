@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { Type } from '@sinclair/typebox'
 import fc from 'fast-check'
-import { endpoint, schema, streamOf } from 'fastify-api-versions'
+import { endpoint, fieldOf, routeUrl, schema, streamOf } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { at, build, bundle, problemsOf, V1, V2, V3 } from '../support/app.js'
@@ -213,6 +213,28 @@ describe('a marked stream', () => {
     const versions = [[schema(Sale).field('buyer').had({ name: 'user' })]]
     const options = { versions, marked: streamOf(Sale).describe('Sales'), after: withZod(() => {}) }
     expect((await (await streamApp(NDJSON, () => `${paid('a')}\n`, options)).get()).body).toBe(`${oldPaid('a')}\n`)
+  })
+
+  it.each([
+    ['application/jsonl', 200, `${oldPaid('a')}\n`],
+    [SSE, 500, `cannot turn its stream into ${SSE}`],
+  ])('may have had another name for its format only: %s', async (type, statusCode, text) => {
+    const retyped = [
+      endpoint('GET', '/').had({ mediaTypes: { response: { 200: type } } }),
+      endpoint('GET', '/').convertResponse(({ headers }) => void Object.assign(headers, { 'content-type': type })),
+    ]
+    const { get } = await streamApp(NDJSON, () => Readable.from([`${paid('a')}\n`]), {
+      versions: [...history(), retyped],
+    })
+    expect(await get()).toMatchObject({ statusCode, body: expect.stringContaining(text) })
+  })
+
+  it('has the links and field names in its events respelled', async () => {
+    const Notice = Type.Object({ next: routeUrl(Type.String()), param: fieldOf(Paid, Type.String()) })
+    const versions = [[...history()[0], endpoint('GET', '/sales').had({ path: '/payments' })]]
+    const options = { versions, marked: streamOf(Notice), after: (app) => app.get('/sales', () => {}) }
+    const { get } = await streamApp(SSE, () => Readable.from(['data: {"next":"/sales","param":"buyer"}\n\n']), options)
+    expect((await get()).body).toBe('data: {"next":"/payments","param":"customer"}\n\n')
   })
 
   it("leaves a route's JSON and its errors to the usual way", async () => {

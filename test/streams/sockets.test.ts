@@ -79,6 +79,16 @@ describe.each(Object.entries(SENDERS))('on a socket, %s', (_, send) => {
   })
 })
 
+it.each([
+  [{ 'Content-Type': NDJSON, 'Content-Length': 28, 'Set-Cookie': ['a=1', 'b=2'] }],
+  [['Content-Type', NDJSON, 'Content-Length', '28', 'Set-Cookie', 'a=1', 'Set-Cookie', 'b=2']],
+])('keeps the head that a handler writes itself, but for the length: %j', async (headers) => {
+  const { app } = await streamApp(NDJSON, ({ raw }) => void raw.writeHead(200, 'Fine', headers).end(line(paid('a'))))
+  const client = await connect(app)
+  expect(await client.rest()).toMatchObject({ text: line(oldPaid('a')), complete: true })
+  expect(client.response).toMatchObject({ statusMessage: 'Fine', headers: { 'set-cookie': ['a=1', 'b=2'] } })
+})
+
 describe('a stream that cannot be migrated', () => {
   const failing = schema(Paid).down((value) => {
     if (value.user === 'boom') throw new Error('Boom.')

@@ -1,7 +1,8 @@
 import type { FastifyReply } from 'fastify'
-import { type MarkedStream, markedStream } from '../../../history/streams.js'
+import { type MarkedStream, markedStream, streamFormatOf } from '../../../history/streams.js'
 import { after, type Maybe } from '../../../migration/maybe.js'
 import { responseDraft } from '../draft.js'
+import { mediaTypeOf, replyMediaType } from '../media-type.js'
 import type { Outgoing } from '../outgoing.js'
 import { isResponse } from '../web-response.js'
 import { convertedStream, convertedText } from './converted.js'
@@ -31,6 +32,10 @@ export function migrateStream(outgoing: Outgoing, payload: unknown, marked: Mark
     const { draft, commit } = responseDraft(reply, undefined)
     const converted = plan.responseMigration(marked.mediaType, false).run(draft, state.context(reply.request))
     return after(converted, () => () => {
+      const type = mediaTypeOf(draft.headers['content-type'])
+      if (result !== undefined && type !== replyMediaType(reply) && streamFormatOf(type) !== marked.format) {
+        throw plan.unfit(`a converter cannot turn its stream into ${type || 'another type'}`, undefined)
+      }
       commit()
       return result
     })

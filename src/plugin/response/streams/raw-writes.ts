@@ -39,12 +39,12 @@ export function watchRawWrites(reply: FastifyReply, outgoingOf: () => Outgoing |
 /** Sets the status and the headers that `writeHead` was given, and returns its arguments without the headers. */
 function setHead(raw: ServerResponse, args: readonly unknown[]): unknown[] {
   const given = args.find((each) => typeof each === 'object' && each !== null) ?? []
-  const list = (isRecord(given) ? Object.entries(given) : (given as unknown[])) as unknown[]
-  const pairs = (
-    Array.isArray(list[0]) ? list : list.flatMap((name, at) => (at % 2 ? [] : [[name, list[at + 1]]]))
-  ) as [string, string][]
-  for (const [name] of pairs) raw.removeHeader(name)
-  for (const [name, value] of pairs) raw.appendHeader(name, value)
+  const list = isRecord(given) ? Object.entries(given) : (given as unknown[])
+  // Names and values in turn. A name may repeat, so nothing is added before all are removed.
+  const flat = (Array.isArray(list[0]) ? list.flat() : list) as string[]
+  const names = flat.filter((_, index) => index % 2 === 0)
+  for (const name of names) raw.removeHeader(name)
+  for (const [index, name] of names.entries()) raw.appendHeader(name, flat[2 * index + 1] as string)
   raw.statusCode = args[0] as number
   return args.filter((each) => each !== given)
 }
