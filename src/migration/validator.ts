@@ -5,6 +5,7 @@ import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { cached } from '../cached.js'
 import { Linker, type View } from '../schema/emit.js'
 import { expressionOf } from '../schema/inspect.js'
+import { withoutSampleIds } from '../schema/sample-ids.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
 import { COERCING_JUDGE, forData, JUDGE, type Judge } from '../schema/standard/judged.js'
 import { errorsOf } from '../schema/standard/standard.js'
@@ -43,8 +44,9 @@ export class Validators {
         added: new Set<string>(),
       }))
       // Named schemas are compiled once for all who use them; a large API's take a second.
-      for (const [name, schema] of definitions) if (added.size < added.add(name).size) ajv.addSchema(schema, name)
-      const validate = ajv.compile(root)
+      for (const [name, schema] of definitions)
+        if (added.size < added.add(name).size) ajv.addSchema(withoutSampleIds(schema), name)
+      const validate = ajv.compile(withoutSampleIds(root))
       return (value) => (validate(value) || validate(withNumbers(value)) ? undefined : misfitOf(validate.errors ?? []))
     })
   }

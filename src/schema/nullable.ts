@@ -99,8 +99,9 @@ export function withPlainNulls(root: Schema): Schema {
       nullable.add(name)
       return { ...rest, $ref: `${reference}+null` }
     }
+    // The serializer merges `then` with whatever extends this schema, so a `type` there could clash.
     // biome-ignore lint/suspicious/noThenProperty: it is the keyword of JSON Schema
-    return { ...rest, if: { const: null }, then: { type: 'null' }, else: value }
+    return { ...rest, if: { const: null }, then: { const: null }, else: value }
   }
   const [result, written] = [rewrite(root), mapValues(definitions, rewrite)]
   for (const name of nullable) written[`${name}+null`] = withKeyword(withNull(written[name] as Schema))

@@ -5,6 +5,7 @@ import { Unfit } from '../../migration/failure.js'
 import type { Migrations } from '../../migration/migrations.js'
 import { selfContained } from '../../schema/emit.js'
 import { LENIENT_NULL, withPlainNulls } from '../../schema/nullable.js'
+import { withoutSampleIds } from '../../schema/sample-ids.js'
 import { type Schema, sameJson, without } from '../../schema/schema.js'
 import { needsItsLibrary } from '../../schema/standard/standard.js'
 import { withTypeBoxKinds } from '../../schema/typebox.js'
@@ -105,10 +106,8 @@ export class Compilers {
   written(name: CompilerName, { key }: RouteSchema, stage: number, httpPart: unknown): Schema {
     const view = this.#migrations().view(stage)
     const node = view.lookup(key as string) as Schema
-    if (this.#custom[name]) return selfContained(node, view)
-    return withPlainNulls(
-      httpPart === 'headers' ? withLowerCaseNames(selfContained(node, view)) : selfContained(node, view, true),
-    )
+    const whole = withoutSampleIds(selfContained(node, view, !this.#custom[name] && httpPart !== 'headers'))
+    return this.#custom[name] ? whole : withPlainNulls(httpPart === 'headers' ? withLowerCaseNames(whole) : whole)
   }
 
   #compiler(name: CompilerName): Compile {

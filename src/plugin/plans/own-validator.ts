@@ -2,6 +2,7 @@ import type { Ajv, ErrorObject } from 'ajv'
 import { cached, once } from '../../cached.js'
 import { createAjv } from '../../migration/validator.js'
 import { selfContained, type View } from '../../schema/emit.js'
+import { withoutSampleIds } from '../../schema/sample-ids.js'
 import { copyPart, isPlain, type Schema } from '../../schema/schema.js'
 import { forRequests } from '../../schema/standard/judged-requests.js'
 import type { RequestPart } from '../../versions/instruction.js'
@@ -22,7 +23,7 @@ export function compileNeutral(schema: Schema, coerces: boolean, allErrors = fal
     createAjv({ useDefaults: true, coerceTypes: coerces && 'array', allErrors }),
   )
   try {
-    return ajv.compile(schema)
+    return ajv.compile(withoutSampleIds(schema))
   } finally {
     ajv.removeSchema()
   }
