@@ -47,23 +47,38 @@ export class Audience {
   /** Whether an instruction names only routes that no document shows. */
   isInternal(instruction: Instruction): boolean {
     const routes = endpointOf(instruction) ? this.aimedAt(instruction) : []
-    return routes.length > 0 && !routes.some((route) => this.#isListed(route))
+    return routes.length > 0 && !routes.some((route) => this.isListed(route))
   }
 
-  endpointsOf(instruction: Instruction): Endpoint[] {
-    const endpoint = endpointOf(instruction)
-    if (endpoint) return endpoint.methods.map((method) => ({ method, path: endpoint.path }))
+  /** The routes that an instruction names, or else the listed ones that it reaches. */
+  routesOf(instruction: Instruction): Route[] {
+    if (endpointOf(instruction)) return this.aimedAt(instruction)
     const users = new Set(
       schemaIdsOf(instruction, this.#history)
         .flatMap((id) => this.#history.copies.reachedThrough(instruction, id))
         .flatMap((id) => DIRECTIONS.flatMap((direction) => this.usersOf(id, direction))),
     )
+    return this.#lasting().filter((route) => (endpointKindOf(instruction) || users.has(route)) && this.isListed(route))
+  }
+
+  /** The methods of an instruction's endpoint whose routes no document shows. */
+  unlistedMethods(instruction: Instruction): string[] {
+    const routes = endpointOf(instruction) ? this.aimedAt(instruction) : []
+    return routes.filter((route) => !this.isListed(route)).map((route) => route.addresses.at(this.#change.index).method)
+  }
+
+  endpointsOf(instruction: Instruction, routes: readonly Route[]): Endpoint[] {
+    const endpoint = endpointOf(instruction)
+    if (endpoint) return endpoint.methods.map((method) => ({ method, path: endpoint.path }))
     // A change above this one, in the same version, may have moved the route.
     const stage = this.#history.timeline.stageOf(this.#change.version)
-    return this.#lasting()
-      .filter((route) => (endpointKindOf(instruction) || users.has(route)) && this.#isListed(route))
-      .map((route) => route.addresses.at(stage))
-      .map(({ method, path }) => ({ method, path }))
+    return routes.map((route) => route.addresses.at(stage)).map(({ method, path }) => ({ method, path }))
+  }
+
+  /** Whether a document on either side of the change shows a route. */
+  isListed({ shapes }: Route): boolean {
+    const { index } = this.#change
+    return !isUnlisted(shapes.at(index).notes) || !isUnlisted(shapes.at(index + 1).notes)
   }
 
   /** The routes that answer on both sides of the change. */
@@ -72,11 +87,6 @@ export class Audience {
     return (this.#history.routes ?? []).filter(
       (route) => !route.gone && route.livesAt(index) && route.livesAt(index + 1),
     )
-  }
-
-  #isListed({ shapes }: Route): boolean {
-    const { index } = this.#change
-    return !isUnlisted(shapes.at(index).notes) || !isUnlisted(shapes.at(index + 1).notes)
   }
 
   #index(direction: Direction): Map<string, Route[]> {

@@ -1,13 +1,14 @@
 import { code, type Line } from '../history/editor.js'
 import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, schemaKindOf, targetOf } from '../history/kinds/index.js'
+import type { Route } from '../history/route.js'
 import { DIRECTIONS, type Direction } from '../history/steps.js'
 import { isUnnamedCopy } from '../schema/derived.js'
 import { toJsonSchema } from '../schema/emit.js'
 import { sameJson } from '../schema/schema.js'
 import type { Entry } from '../versions/entry.js'
 import type { Instruction, PartTarget } from '../versions/instruction.js'
-import type { Change } from '../versions/timeline.js'
+import { type Change, HEAD } from '../versions/timeline.js'
 import { statusOf, type VersionStatus } from '../versions/version.js'
 import { Audience, type Endpoint, schemaIdsOf } from './audience.js'
 
@@ -48,33 +49,58 @@ export interface ChangelogOptions {
   hidden?: boolean
 }
 
-export function changelogOf(history: History, { now = new Date(), hidden = false }: ChangelogOptions): Changelog {
+/** A change that the changelog lists, with what stands behind its summary. */
+export interface ListedChange {
+  summary: ChangelogChange
+  change: Change
+  /** Those that are not hidden. */
+  instructions: Instruction[]
+  /** The routes that they affect. */
+  routes: Route[]
+}
+
+export function changelogOf(
+  history: History,
+  { now = new Date(), hidden = false }: ChangelogOptions,
+  listed: readonly ListedChange[] = listChanges(history, hidden),
+): Changelog {
   const { timeline } = history
   const versions = timeline.versions.map((version): ChangelogVersion => {
     const { value, description, deprecated, sunset, link } = version
-    const changes = timeline.changes.filter((change) => change.version === value)
     return {
-      value,
-      status: statusOf(version, timeline.latest, now),
-      ...{ description, deprecated, sunset, link },
-      changes: changes.flatMap((change) => describeChange(change, history, hidden) ?? []),
+      ...plain({ value, status: statusOf(version, timeline.latest, now), description, deprecated, sunset, link }),
+      changes: listed.filter(({ change }) => change.version === value).map(({ summary }) => summary),
     }
   })
-  // Plain data: no undefined entries, and nothing shared with the instructions.
-  return { versions: toJsonSchema({ versions }).versions as ChangelogVersion[] }
+  return { versions }
 }
 
-function describeChange(change: Change, history: History, hidden: boolean): ChangelogChange | undefined {
+export function listChanges(history: History, hidden: boolean): ListedChange[] {
+  const changes = history.timeline.changes.filter(({ version }) => version !== HEAD)
+  return changes.flatMap((change) => listChange(change, history, hidden) ?? [])
+}
+
+function listChange(change: Change, history: History, hidden: boolean): ListedChange | undefined {
   const { name, title, description, sideEffects } = change
   const audience = new Audience(history, change)
   const visible = change.instructions.filter((instruction) => hidden || !audience.isInternal(instruction))
   const internal = visible.length === 0 && change.instructions.length > 0
   if (internal || (change.hidden && !hidden)) return undefined
   const instructions = visible.filter((instruction) => hidden || !instruction.hidden)
-  const entries = instructions.flatMap((instruction) => entriesOf(instruction, change, history, audience))
-  const endpoints = instructions.flatMap((instruction) => audience.endpointsOf(instruction))
+  const reached = instructions.map((instruction) => {
+    const unlisted = hidden ? [] : audience.unlistedMethods(instruction)
+    const isShown = ({ method = '' }: { method?: string }): boolean => !unlisted.includes(method)
+    const routes = audience.routesOf(instruction)
+    return {
+      routes,
+      entries: entriesOf(instruction, change, history, audience).filter(isShown),
+      endpoints: audience.endpointsOf(instruction, routes).filter(isShown),
+    }
+  })
+  const entries = reached.flatMap((each) => each.entries)
+  const endpoints = reached.flatMap((each) => each.endpoints)
   const converts = instructions.some((each) => !(schemaKindOf(each) ?? endpointKindOf(each))?.describe)
-  return {
+  const summary = plain({
     name,
     title,
     description,
@@ -82,7 +108,14 @@ function describeChange(change: Change, history: History, hidden: boolean): Chan
     sideEffects,
     entries,
     endpoints: [...new Map(endpoints.map((each) => [`${each.method} ${each.path}`, each])).values()],
-  }
+  })
+  const routes = [...new Set(reached.flatMap((each) => each.routes))]
+  return { summary, change, instructions, routes: routes.filter((route) => hidden || audience.isListed(route)) }
+}
+
+/** Plain data: no undefined entries, and nothing shared with the instructions. */
+function plain<Data>(data: Data): Data {
+  return toJsonSchema({ data }).data as Data
 }
 
 export function entriesOf(

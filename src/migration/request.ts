@@ -139,7 +139,7 @@ function convert({ converters }: Segment, data: RequestData, context: ConverterC
   })
 }
 
-function withLowerCaseKeys(fields: Fields): Fields {
+export function withLowerCaseKeys(fields: Fields): Fields {
   return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name.toLowerCase(), field]))
 }
 

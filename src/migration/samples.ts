@@ -11,7 +11,7 @@ import { type Move, MustWait } from './runtime.js'
 /** What it takes to migrate a sample. */
 interface SampleMigrations {
   history: History
-  compiler(from: number, to: number): Compiler
+  compiler(from: number, to: number): Pick<Compiler, 'compile'>
   across(node: Schema, round: Round, direction: 'down'): Step[]
 }
 

@@ -134,7 +134,7 @@ export function within(size: number, least: unknown, most: unknown): boolean {
 }
 
 /** A quick test of one scalar, which spares building and validating a whole payload around it. */
-function fits(schema: Alternative, value: unknown): boolean {
+export function fits(schema: Alternative, value: unknown): boolean {
   if (value === undefined) return false
   if (schema.type === 'integer' ? !Number.isInteger(value) : jsonTypeOf(value) !== schema.type) return false
   const bound = (keyword: string): number => Number(schema[keyword] ?? Number.NaN)

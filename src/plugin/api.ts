@@ -1,6 +1,5 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { VersionBundle } from '../bundle.js'
-import type { Changelog, ChangelogOptions } from '../changelog/changelog.js'
 import type { Migrations } from '../migration/migrations.js'
 import type { RouteMigration } from '../migration/route-migration.js'
 import type { Retirement } from '../versions/retirement.js'
@@ -37,7 +36,6 @@ export interface VersionedApi {
   otherIds(): string[]
   /** The routes in the plugin's scope that opted out, without the HEAD routes that Fastify adds. */
   unversioned(): RouteOptions[]
-  changelog(options?: Pick<ChangelogOptions, 'hidden'>): Changelog
 }
 
 /** The HTTP server is the one object that all scopes of an app share. */

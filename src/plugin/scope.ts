@@ -1,7 +1,6 @@
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
 import type { VersionBundle } from '../bundle.js'
 import { once } from '../cached.js'
-import { type Changelog, type ChangelogOptions, changelogOf } from '../changelog/changelog.js'
 import { engineOf } from '../engine.js'
 import { reportProblems } from '../errors.js'
 import { buildHistory } from '../history/build.js'
@@ -179,10 +178,6 @@ export class VersionedScope implements VersionedApi {
 
   unversioned(): RouteOptions[] {
     return this.#router.unversioned
-  }
-
-  changelog(options: Pick<ChangelogOptions, 'hidden'> = {}): Changelog {
-    return changelogOf(this.migrations().history, { ...options, now: this.negotiation.now() })
   }
 
   #warm(): void {

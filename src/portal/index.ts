@@ -6,25 +6,28 @@ import type { VersionedApi } from '../plugin/api.js'
 import { checkDeployment } from './check-deployment.js'
 import type { PortalOptions } from './options.js'
 import { type Place, pathsOf } from './options.js'
+import { VIEWERS } from './viewer-files.js'
 
 export type { DocsOptions, PortalOptions } from './options.js'
 
 /** These also answer below a version, when versions are in the path. */
-const PER_VERSION: readonly Place[] = ['openapi', 'openapiYaml', 'ui', 'redoc']
+const PER_VERSION: readonly Place[] = ['openapi', 'openapiYaml', ...VIEWERS]
 
 /** Adds the portal's routes. The code behind them is loaded when the first of them is called. */
 export function registerPortal(app: FastifyInstance, api: VersionedApi, options: PortalOptions): void {
   const paths = pathsOf(options, api.timeline)
-  const { onRequest, preHandler, assetsFolder } = options.docs || {}
+  const { onRequest, preHandler, assetsFolder, scalar } = options.docs || {}
   checkDeployment(paths, assetsFolder, app.log)
   const portal = once(async () => new (await import('./portal.js')).Portal(api, options, paths))
 
   const served = new Set<string>()
   const serve = (place: Place, url: string): void => {
-    if (app.hasRoute({ method: 'GET', url: app.prefix + url })) throw clash(app.prefix + url)
-    served.add(app.prefix + url)
+    // An app that has Scalar's package may mount it there itself. The router prefers its route to one with a parameter.
+    const pattern = place === 'scalar' && scalar === undefined ? `${url}:end(^$)` : url
+    if (app.hasRoute({ method: 'GET', url: app.prefix + pattern })) throw clash(app.prefix + url)
+    served.add(app.prefix + pattern)
     app.get(
-      url,
+      pattern,
       {
         config: { apiVersions: false },
         schema: { hide: true },

@@ -25,6 +25,11 @@ export class Links {
     return path === undefined ? undefined : this.#relative(path) + search(query)
   }
 
+  /** The first reference that is on. */
+  toReference(query: Query): string | undefined {
+    return this.to('scalar', query) ?? this.to('ui', query) ?? this.to('redoc', query)
+  }
+
   asset(file: string): string {
     return this.#relative(`${this.#paths.assets}/${file}`)
   }

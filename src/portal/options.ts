@@ -3,7 +3,7 @@ import { MissingPeerError, reportProblems } from '../errors.js'
 import { type DescribeOptions, releaseOf, webhookProblems } from '../openapi/options.js'
 import { didYouMean } from '../suggest.js'
 import type { Timeline } from '../versions/timeline.js'
-import { viewerProblem } from './viewer-files.js'
+import { isViewer, viewerProblem } from './viewer-files.js'
 
 /**
  * Where the portal's pages are, below the prefix of the plugin's scope. `false` turns one off.
@@ -18,13 +18,15 @@ export interface DocsOptions extends Pick<RouteShorthandOptions, 'onRequest' | '
   ui?: string | false
   /** ReDoc, by default at `/redoc` if the package `redoc` is installed. */
   redoc?: string | false
+  /** Scalar's reference, by default at `/scalar` if `@scalar/fastify-api-reference` 1.46 is installed. */
+  scalar?: string | false
   /** By default `/changelog`. The same path ending in `.json`, `.md` or `.atom` has those formats. */
   changelog?: string | false
   /** The list of versions, by default at `/versions`. */
   versions?: string | false
   /** The folder of scripts and styles, by default `assets` below the first page that is on. */
   assets?: string
-  /** A folder on disk with the files of Swagger UI and ReDoc, for a bundle that runs without their packages. */
+  /** A folder on disk with the viewers' files, for a bundle that runs without their packages. */
   assetsFolder?: string
   /** Swagger UI's own settings, as far as JSON can hold them. */
   uiConfig?: Record<string, unknown>
@@ -41,6 +43,7 @@ export type Place =
   | 'openapiYaml'
   | 'ui'
   | 'redoc'
+  | 'scalar'
   | 'changelog'
   | 'changelogJson'
   | 'changelogMarkdown'
@@ -51,7 +54,10 @@ export type Place =
 /** The path of each place that is on. */
 export type Paths = Partial<Record<Place, string>>
 
-const PATH_OPTIONS = ['openapi', 'ui', 'redoc', 'changelog', 'versions', 'assets'] as const
+/** The viewers that are optional. Later releases of Scalar's package need Node 22, and have no file to serve. */
+const PACKAGES = { redoc: ['redoc', '2'], scalar: ['@scalar/fastify-api-reference', '1.46'] } as const
+
+const PATH_OPTIONS = ['openapi', 'ui', 'redoc', 'scalar', 'changelog', 'versions', 'assets'] as const
 const DOCS_OPTIONS: readonly string[] = [...PATH_OPTIONS, 'assetsFolder', 'uiConfig', 'onRequest', 'preHandler']
 const PUBLISH_OPTIONS: readonly string[] = ['unversioned', 'previews', 'hiddenChanges']
 
@@ -60,20 +66,26 @@ export function pathsOf(options: PortalOptions, timeline: Timeline): Paths {
   reportProblems([...optionProblems(options), ...webhookProblems(options, timeline)])
   const { docs = {} } = options
   if (docs === false) return {}
-  const hasRedoc = viewerProblem('redoc', docs.assetsFolder) === undefined
-  if (docs.redoc && !hasRedoc && docs.assetsFolder === undefined) {
-    throw new MissingPeerError('docs.redoc', 'redoc', 'redoc@2')
+  const optional = (viewer: keyof typeof PACKAGES): string | false => {
+    const isThere = viewerProblem(viewer, docs.assetsFolder) === undefined
+    const [name, release] = PACKAGES[viewer]
+    if (docs[viewer] && !isThere && docs.assetsFolder === undefined) {
+      throw new MissingPeerError(`docs.${viewer}`, name, `${name}@${release}`)
+    }
+    return docs[viewer] ?? (docs.openapi !== false && isThere && `/${viewer}`)
   }
 
   const { openapi = '/openapi.json', changelog = '/changelog', versions = '/versions' } = docs
-  const { ui = openapi && '/docs', redoc = openapi && hasRedoc && '/redoc' } = docs
-  const page = ui || redoc || changelog
+  const { ui = openapi && '/docs' } = docs
+  const [redoc, scalar] = [optional('redoc'), optional('scalar')]
+  const page = ui || redoc || changelog || scalar
   const feed = changelog && (changelog.replace(/(?:\/|\.html)$/, '') || '/changelog')
   const paths: Record<Place, string | false> = {
     openapi,
     openapiYaml: openapi && `${openapi.replace(/(?:\/|\.json)$/, '')}.yaml`,
     ui,
     redoc,
+    scalar,
     changelog,
     changelogJson: feed && `${feed}.json`,
     changelogMarkdown: feed && `${feed}.md`,
@@ -100,7 +112,7 @@ function optionProblems({ docs, publish, openapi }: PortalOptions): string[] {
     if (path === undefined || (path === false && name !== 'assets')) continue
     if (typeof path !== 'string' || !/^\/[^:*?#\s]*$/.test(path)) {
       problems.push(`docs.${name} is ${JSON.stringify(path)}. Use a path without parameters, such as "/${name}".`)
-    } else if (docs.openapi === false && (name === 'ui' || name === 'redoc')) {
+    } else if (docs.openapi === false && isViewer(name)) {
       problems.push(`docs.${name} shows the document that docs.openapi turns off. Turn both off, or neither.`)
     }
   }

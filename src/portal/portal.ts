@@ -1,16 +1,16 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify'
 import { cached, once } from '../cached.js'
-import type { Changelog, ChangelogVersion } from '../changelog/changelog.js'
-import { ALL } from '../openapi/document.js'
 import { DocumentStore } from '../openapi/document-store.js'
-import { acceptFor, soleAccept } from '../openapi/version-parameter.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { SUPPORTED_HEADER } from '../plugin/version/negotiation.js'
 import { statusOf, type Version } from '../versions/version.js'
 import { Assets } from './assets/index.js'
-import { changelogMarkdown } from './changelog-markdown.js'
+import { findOperation } from './find-operation.js'
 import type { Html } from './html.js'
 import { Links } from './links.js'
+import { changelogMarkdown } from './notes/changelog-markdown.js'
+import { isFiltered, narrowed } from './notes/filter.js'
+import type { NotedVersion } from './notes/note.js'
 import type { DocsOptions, Paths, Place, PortalOptions } from './options.js'
 import { changelogPage } from './pages/changelog.js'
 import { changelogFeed } from './pages/feed.js'
@@ -18,12 +18,11 @@ import type { Site } from './pages/layout.js'
 import { referencePage } from './pages/reference.js'
 import { refusalPage } from './pages/refusal.js'
 import { upgradeGuidePage } from './pages/upgrade-guide.js'
-import { upgradePath, withoutPreviews } from './published.js'
+import { type PublishedChangelog, publishChangelog, upgradePath } from './published.js'
 import { type Resource, resource, send } from './resource.js'
 import { versionList } from './version-list.js'
+import { isViewer, type Viewer } from './viewer-files.js'
 import { Visit } from './visit.js'
-
-const PAGES: readonly Place[] = ['ui', 'redoc', 'changelog']
 
 const page = (markup: Html): Resource => resource('text/html', markup.text)
 const json = (value: unknown): Resource => resource('application/json', JSON.stringify(value))
@@ -36,7 +35,7 @@ export class Portal {
   readonly #paths: Paths
   readonly #assets: Assets
   readonly #store: DocumentStore
-  readonly #changelog: () => Changelog
+  readonly #changelog: () => PublishedChangelog
   readonly #documents = new Map<string, Resource>()
   /** Only the last answer of each place is kept, since a client chooses the address. */
   readonly #shown = new Map<Place, { key: string; resource: Resource }>()
@@ -50,8 +49,8 @@ export class Portal {
     this.#store = new DocumentStore(api, options)
     this.#changelog = once(() => {
       const published = new Set(this.#store.published.map(String))
-      const changelog = api.changelog({ hidden: options.publish?.hiddenChanges })
-      return withoutPreviews(changelog, (version) => !published.has(version))
+      const hidden = options.publish?.hiddenChanges === true
+      return publishChangelog(api.migrations(), { hidden, isPublished: (version) => published.has(version) })
     })
   }
 
@@ -71,7 +70,7 @@ export class Portal {
         const current = site()
         const key = JSON.stringify([request.originalUrl, request.url, current.versions.map(({ status }) => status)])
         const last = this.#shown.get(place)
-        const shown = last?.key === key ? last : { key, resource: this.#show(place, visit, current) }
+        const shown = last?.key === key ? last : { key, resource: await this.#show(place, visit, current) }
         this.#shown.set(place, shown)
         return send(request, reply, shown.resource, guarded)
       }
@@ -83,7 +82,7 @@ export class Portal {
       if (!code?.startsWith('API_VERSION_')) throw error
       const live = site().versions.filter(({ status }) => status !== 'retired' && status !== 'preview')
       reply.header(SUPPORTED_HEADER, live.map(({ value }) => value).join(', '))
-      if (!PAGES.includes(place)) throw error
+      if (place !== 'changelog' && !isViewer(place)) throw error
       return send(request, reply.code(statusCode), page(refusalPage(site(), place, error as FastifyError)), guarded)
     }
   }
@@ -110,25 +109,55 @@ export class Portal {
     return cached(this.#documents, key, () => resource('application/yaml', yaml()))
   }
 
-  #show(place: Exclude<Place, 'assets' | 'openapi' | 'openapiYaml'>, visit: Visit, site: Site): Resource {
+  async #show(
+    place: Exclude<Place, 'assets' | 'openapi' | 'openapiYaml'>,
+    visit: Visit,
+    site: Site,
+  ): Promise<Resource> {
     if (place === 'versions') return json(versionList(site, this.#api.timeline))
-    if (place === 'changelogFeed') return resource('application/atom+xml', changelogFeed(site).text)
-    if (place === 'ui' || place === 'redoc') {
-      const version = visit.pageVersion()
-      const source = version === ALL ? undefined : soleAccept(this.#api.negotiation.sources)
-      const settings = { accept: source && acceptFor(source, version), uiConfig: this.#docs.uiConfig }
-      return page(referencePage(site, { viewer: place, version, combined: this.#store.combines, ...settings }))
+    if (isViewer(place)) return page(await this.#reference(place, visit, site))
+    if (place === 'changelogFeed')
+      return resource('application/atom+xml', changelogFeed(site, await this.#notes(site)).text)
+    const [since, filter] = [visit.since(), visit.filter()]
+    const ahead = <Each extends { value: string }>(versions: readonly Each[]): readonly Each[] =>
+      since === undefined ? versions : upgradePath(versions, since, site.latest)
+    if (place === 'changelogJson' && !isFiltered(filter)) return json({ versions: ahead(site.versions) })
+    const notes = ahead(await this.#notes(site))
+    if (place === 'changelogJson') {
+      const found = narrowed(notes, filter)
+      return json({
+        versions: found.map(({ notes, ...version }) => ({ ...version, changes: notes.map(({ change }) => change) })),
+      })
     }
-    const since = visit.since()
-    const versions = since === undefined ? [...site.versions] : upgradePath(site.versions, since, site.latest)
-    if (place === 'changelogJson') return json({ versions })
+    const all = since === undefined ? notes : notes.toReversed()
+    const listing = { since, filter, all, versions: narrowed(all, filter) }
     if (place === 'changelogMarkdown') {
       const title = since === undefined ? `${site.title} changelog` : `Upgrade from ${since} to ${site.latest}`
-      const ordered = since === undefined ? versions : versions.toReversed()
-      return resource('text/markdown', changelogMarkdown({ versions: ordered }, { title }))
+      return resource('text/markdown', changelogMarkdown(listing.versions, title))
     }
-    if (since === undefined) return page(changelogPage(site))
-    const from = site.versions.find(({ value }) => value === since) as ChangelogVersion
-    return page(upgradeGuidePage(site, from, this.#api.negotiation.sources))
+    return page(
+      since === undefined
+        ? changelogPage(site, listing)
+        : upgradeGuidePage(site, listing, this.#api.negotiation.sources),
+    )
+  }
+
+  /** With the status that each version has today. */
+  async #notes({ versions }: Site): Promise<NotedVersion[]> {
+    const noted = await this.#changelog().notes()
+    return noted.map((version, index) => ({ ...version, status: versions[index]?.status ?? version.status }))
+  }
+
+  async #reference(viewer: Viewer, visit: Visit, site: Site): Promise<Html> {
+    const version = visit.pageVersion()
+    const { endpoint } = visit.filter()
+    return referencePage(site, {
+      viewer,
+      version,
+      combined: this.#store.combines,
+      sources: this.#api.negotiation.sources,
+      operation: endpoint ? findOperation(JSON.parse(await this.#store.json(version, '3.1')), endpoint) : undefined,
+      uiConfig: this.#docs.uiConfig,
+    })
   }
 }

@@ -1,5 +1,6 @@
 import type { Timeline } from '../versions/timeline.js'
 import { isBehind, type Site } from './pages/layout.js'
+import { VIEWERS } from './viewer-files.js'
 
 /** What `GET /versions` answers. */
 export function versionList(site: Site, timeline: Timeline): object {
@@ -12,7 +13,7 @@ export function versionList(site: Site, timeline: Timeline): object {
       aliases: timeline.names.get(value)?.aliases,
       links: {
         openapi: links.fromRoot('openapi', { version: value }),
-        docs: links.fromRoot('ui', { version: value }) ?? links.fromRoot('redoc', { version: value }),
+        docs: VIEWERS.map((viewer) => links.fromRoot(viewer, { version: value })).find(Boolean),
         changelog: changelog && `${changelog}#${value}`,
         upgrade: isBehind(site, value) ? links.fromRoot('changelog', { since: value }) : undefined,
       },

@@ -4,6 +4,7 @@ import { ALL } from '../openapi/document.js'
 import type { DocumentStore } from '../openapi/document-store.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { own } from '../schema/schema.js'
+import type { Filter } from './notes/filter.js'
 
 /** Reads what one request asks of the portal. Each method throws the client's error. */
 export class Visit {
@@ -35,6 +36,13 @@ export class Visit {
     const since = this.#inQuery('since')
     if (since === ALL) throw new VersionUnsupportedError(`"${ALL}" is not one version`, this.#store.advice())
     return since && this.#published(since)
+  }
+
+  filter(): Filter {
+    const [endpoint, resource, q] = ['endpoint', 'resource', 'q'].map(
+      (name) => this.#query.get(name)?.trim() || undefined,
+    )
+    return { endpoint, resource, q }
   }
 
   release(): ReturnType<DocumentStore['release']> {

@@ -1,5 +1,6 @@
-import { comparablePath } from '../history/paths.js'
-import { stringifyJson } from '../schema/json.js'
+import { withBraces } from '../changelog/braces.js'
+import { acceptFor } from '../openapi/version-parameter.js'
+import type { VersionSource } from '../plugin/version/sources.js'
 import { instantOf, readName } from '../versions/dates.js'
 import type { VersionStatus } from '../versions/version.js'
 
@@ -26,8 +27,8 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`
 }
 
-/** A class name as a heading: `RenameAPIKey` is "Rename API key". */
-export function titleOf(name: string): string {
+/** A class name in words: `RenameAPIKey` is "Rename API key". */
+export function wordsOfName(name: string): string {
   const words = name.match(/\p{Lu}{2,}s?\d*(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+\d*|\p{Lu}\d*|\d+/gu) ?? ['change']
   return capitalize(words.map((word) => (/^\p{Lu}[\p{Lu}\d]/u.test(word) ? word : word.toLowerCase())).join(' '))
 }
@@ -44,17 +45,14 @@ export function retirementOf(version: { status: VersionStatus; deprecated?: stri
     .join(' ')
 }
 
-/** `GET /users/:id` as the reference spells it, `GET /users/{id}`. Any other text stays as it is. */
-export function withBraces(text: string): string {
-  if (!/^[A-Z]+ \//.test(text)) return text
-  return text
-    .replace(/\/.*/s, comparablePath)
-    .replace(/::|:(\w+)\??/g, (_, name?: string) => (name ? `{${name}}` : ':'))
-}
-
-/** One side of an entry's before and after. */
-export function showValue(value: unknown): string {
-  return typeof value === 'string' && value !== '' ? withBraces(value) : stringifyJson(value)
+/** How a request names a version in one source. */
+export function spelledIn(source: VersionSource, version: string): string {
+  return {
+    header: `${source.name}: ${version}`,
+    query: `?${new URLSearchParams({ [source.name]: version })}`,
+    path: `/${version}/…`,
+    accept: `Accept: ${acceptFor(source, version)}`,
+  }[source.kind]
 }
 
 /** A message cut at its code spans. Nothing else in it is Markdown, since it quotes names of any kind. */

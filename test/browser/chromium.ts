@@ -39,3 +39,5 @@ export async function watchedPage(browser, origin, options = {}) {
   })
   return page
 }
+
+export const listen = (app) => app.listen({ host: '127.0.0.1', port: 0 })

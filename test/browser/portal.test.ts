@@ -4,11 +4,10 @@ import { fromAccept, fromHeader, fromPath, fromQuery, schema, Version, VersionCh
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import buildApp from '../../example-app/app.js'
 import { RenameLogin, shop, V1, V2 } from '../openapi/shop.js'
-import { launch, watchedPage } from './chromium.js'
+import { launch, listen, watchedPage } from './chromium.js'
 
 const OLDEST = '2023-03-01'
 const PHONE = { viewport: { width: 360, height: 740 } }
-const listen = (app) => app.listen({ host: '127.0.0.1', port: 0 })
 
 let browser: Awaited<ReturnType<typeof launch>>
 let example: Awaited<ReturnType<typeof buildApp>>
@@ -38,6 +37,7 @@ async function tryItOut(page, path, id) {
   const operation = page.locator('.opblock-get', { has: page.locator(`[data-path="${path}"]`) })
   await operation.locator('.opblock-summary-control').click()
   await operation.getByRole('button', { name: 'Try it out' }).click()
+  expect(await operation.locator('.parameter__name').allInnerTexts()).toHaveLength(id ? 1 : 0)
   if (id) await operation.getByPlaceholder('id').fill(id)
   await operation.getByRole('button', { name: 'Execute' }).click()
   return JSON.parse(await operation.locator('.live-responses-table .highlight-code pre').innerText())
@@ -57,7 +57,7 @@ describe('the example app', () => {
 
     await page.getByRole('link', { name: 'See what changed' }).click()
     expect(await page.getByRole('heading', { level: 1 }).innerText()).toBe(`Upgrade from ${OLDEST} to 2025-06-01`)
-    expect(await page.locator('.change h3').first().innerText()).toBe('Split customer name')
+    expect(await page.locator('.change h3').first().innerText()).toBe('Customers have a first and a last name')
   })
 
   it('keeps the open operation in view when the version is switched', async () => {
@@ -74,7 +74,7 @@ describe('the example app', () => {
   it('has a changelog and an upgrade guide that need no JavaScript', async () => {
     const page = await watchedPage(browser, origin, { javaScriptEnabled: false })
     await page.goto('/changelog')
-    await page.getByRole('link', { name: 'Rename quantity' }).click()
+    await page.getByRole('link', { name: 'Line items spell out their quantity' }).click()
     expect(await page.locator(':target').innerText()).toContain('qty')
     await page.getByLabel('Upgrading from').selectOption('2024-04-10')
     await page.getByRole('button', { name: 'Show guide' }).click()
@@ -82,7 +82,7 @@ describe('the example app', () => {
     expect(await page.locator('.release h2').allInnerTexts()).toEqual(['2024-11-20', '2025-06-01', 'Switch over'])
   })
 
-  it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`, '/redoc'])(
+  it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`, '/redoc', '/scalar'])(
     'fits %s on a phone, light and dark',
     async (url) => {
       for (const [colorScheme, paper, ink] of [
@@ -93,7 +93,7 @@ describe('the example app', () => {
         await page.goto(url)
         const heading = page.locator('h1, .info .title').first()
         expect(await heading.evaluate((node) => getComputedStyle(node).color)).toBe(ink)
-        await page.locator('.change, .opblock, [data-section-id]').first().waitFor()
+        await page.locator('.change, .opblock, [data-section-id], .section-header').first().waitFor()
         expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(paper)
         expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360)
       }
@@ -116,6 +116,7 @@ describe('the example app', () => {
 describe("under @fastify/helmet's default policy", () => {
   it.each([
     ['a header, with a default', { from: fromHeader('Shop-Version'), defaultVersion: 'latest' }, '/team'],
+    ['a header that is required', { from: fromHeader('Shop-Version') }, '/team'],
     ['the query', { from: fromQuery('v') }, '/team'],
     ['Accept', { from: fromAccept({ vendor: 'shop' }), defaultVersion: 'latest' }, '/team'],
     ['the path', { from: fromPath('version'), routePrefix: '/:version' }, `/${V1}/team`],
@@ -161,7 +162,12 @@ describe('markup', () => {
       routes: async (app) => app.get('/note', { schema: { operationId: 'note', response: { 200: Note } } }, () => ({})),
     })
     const page = await watchedPage(browser, await listen(app))
-    for (const url of ['/changelog', `/docs?version=${V1}#/default/note`, `/redoc?version=${V1}`]) {
+    for (const url of [
+      '/changelog',
+      `/docs?version=${V1}#/default/note`,
+      `/redoc?version=${V1}`,
+      `/scalar?version=${V1}#GET/note`,
+    ]) {
       await page.goto(url)
       await page.getByText(markup).first().waitFor()
       expect(await page.locator('img[src="x"]').count()).toBe(0)

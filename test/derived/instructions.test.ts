@@ -2,7 +2,6 @@ import { Type } from '@sinclair/typebox'
 import { derivedFrom, endpoint, schema, Version, VersionBundle } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
 import { describe, expect, it } from 'vitest'
-import { apisOf } from '../../src/plugin/api.js'
 import { build, bundle, change, problemsOf, V1, V2 } from '../support/app.js'
 import { integer, named, object, text } from '../support/schemas.js'
 import { problemsServing, serve } from './support.js'
@@ -444,7 +443,7 @@ describe('the changelog', () => {
       routes(app)
       more(app)
     })
-    const { entries, endpoints } = apisOf(app)[0].changelog().versions[0].changes[0]
+    const { entries, endpoints } = (await app.inject('/changelog.json')).json().versions[0].changes[0]
     return { entries, endpoints: endpoints.map(({ method, path }) => `${method} ${path}`) }
   }
 

@@ -82,12 +82,13 @@ describe('an esbuild bundle', () => {
     const created = await fetch(`${url}/users`, { method: 'POST', headers, body: '{"login":"ada"}' })
     expect(await created.json()).toEqual({ login: 'ada' })
     const text = async (path) => (await fetch(new URL(path, `${url}/docs`))).text()
-    expect(await text('/changelog.md')).toContain('### Rename login')
+    expect(await text('/changelog.md')).toMatch(/^- +"login": .*\n\+ +"username": /m)
+    expect(await text('/docs/assets/portal.css')).toContain('.example')
 
-    const assets = [...(await text('/docs')).matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"/g)].map(
-      ([, path]) => path,
-    )
-    expect(assets.join()).toContain('swagger-ui-bundle.js')
+    const assets = [
+      ...((await text('/docs')) + (await text('/scalar'))).matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"/g),
+    ].map(([, path]) => path)
+    expect(assets.join()).toMatch(/swagger-ui-bundle\.js.*standalone\.js/)
     for (const path of [...assets, '/docs/assets/oauth2-redirect.html']) {
       expect((await fetch(new URL(path, `${url}/docs`), { method: 'HEAD' })).status, path).toBe(200)
     }

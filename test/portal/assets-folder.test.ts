@@ -28,6 +28,21 @@ it('has ReDoc only if the folder does', async () => {
   await expect(appWith(SWAGGER_UI, { redoc: '/redoc' })).rejects.toThrow('docs.redoc cannot find')
 })
 
+it("has Scalar only if the folder does, and serves the folder's copy", async () => {
+  expect((await (await appWith(SWAGGER_UI)).inject('/scalar')).statusCode).toBe(404)
+  await expect(appWith(SWAGGER_UI, { scalar: '/reference' })).rejects.toThrow('docs.scalar cannot find')
+  const app = await appWith([...SWAGGER_UI, 'standalone.js'])
+  expect((await app.inject('/scalar')).body).toContain('src="./docs/assets/standalone.js"')
+  expect((await app.inject('/docs/assets/standalone.js')).body).toBe('copy of standalone.js')
+})
+
+it("leaves Scalar's default path to an app that has a route there", async () => {
+  const app = await appWith([...SWAGGER_UI, 'standalone.js'])
+  app.get('/scalar', { config: { apiVersions: false } }, async () => 'mine')
+  expect((await app.inject('/scalar')).body).toBe('mine')
+  expect((await app.inject('/scalars')).statusCode).toBe(404)
+})
+
 it('stops start-up for a missing file, unless its page is off', async () => {
   await expect(appWith(SWAGGER_UI.slice(1))).rejects.toThrow('cannot find swagger-ui-dist/swagger-ui.css. Copy')
   expect((await (await appWith([], { ui: false })).inject('/changelog')).statusCode).toBe(200)

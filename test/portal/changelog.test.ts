@@ -40,12 +40,13 @@ describe('the changelog', () => {
     const rename = card(body, `${V2}-rename-login`)
     expect(rename).toContain('answers <strong>201</strong>')
     expect(rename).toContain('>Breaking<')
-    expect(rename).toMatch(/<del>.*login<\/del>.*<ins>.*username<\/ins>/s)
+    expect(rename).toMatch(/<del>.*<mark>login<.*<ins>.*<mark>username</s)
     expect(rename).toMatch(/GET<\/b> \/team/)
     expect(card(body, `${V3}-add-invoices`)).not.toContain('>Breaking<')
 
     const receipts = card(body, `${V3}-send-receipts-by-api-key`)
-    expect(receipts).toContain('Send receipts by API key')
+    expect(receipts).toMatch(/<h3>.*Receipts are sent at once\.<\/a>/)
+    expect(receipts).toContain('>Breaking<')
     expect(receipts).toContain('>Side effects<')
     expect(receipts).toContain('<li>by mail</li>')
   })
@@ -67,7 +68,6 @@ describe('the changelog', () => {
     })
     const [shown, folded] = (await get(app, '/changelog')).split('<summary>4 more differences</summary>')
     expect(shown).toContain('<code>a</code> of <code>Wide</code>')
-    expect(shown).not.toContain('<del>string</del>')
     expect(folded.match(/class="verb added"/g)).toHaveLength(4)
   })
 
@@ -99,8 +99,10 @@ describe('the changelog', () => {
     const response = await (await shop({ list, openapi: { info: { title: 'Shop' } } })).inject('/changelog.md')
     expect(response.headers['content-type']).toBe('text/markdown; charset=utf-8')
     expect(response.body).toMatch(/^# Shop changelog\n\n## 2026-01-01 \(current\)\n/)
-    expect(response.body).toContain('### Rename login\n\n**Breaking**\n\n`login` is now `username`')
-    expect(response.body).toContain('  - Before: `login`\n  - After: `username`')
+    expect(response.body).toContain(
+      '### `login` is now `username`, and creating a user answers **201**.\n\n**Breaking**',
+    )
+    expect(response.body).toContain('\n- `login` of `User` is now `username`.\n')
     expect(response.body).toContain('[How to upgrade](https://example.com/upgrade)')
   })
 
@@ -171,7 +173,7 @@ describe('the changelog', () => {
       expect(await get(app, url)).toContain('GET /user/{id}')
       expect(await get(app, url)).not.toMatch(/\/:id|\\d/)
     }
-    expect(card(await get(app, '/changelog'), `${V2}-change-2`)).toContain('GET</b> /users/{id}</li>')
+    expect(card(await get(app, '/changelog'), `${V2}-change-2`)).toContain('GET</b> /users/{id}</a>')
   })
 
   it("lists an unpublished preview's changes under the release that first has them", async () => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
-import type { VersionBundle } from '../../bundle.js'
-import type { Changelog } from '../../changelog/changelog.js'
-import { withoutPreviews } from '../../portal/published.js'
+import { engineOf } from '../../engine.js'
+import type { Migrations } from '../../migration/migrations.js'
+import { publishChangelog } from '../../portal/published.js'
 import { deliver, jsonText } from '../export/export-versions.js'
 import { selectScope, withApp } from '../load-app.js'
 import { loadBundle, usesBundleAlone } from '../load-bundle.js'
@@ -38,24 +38,28 @@ export function addChangelogCommand(program: Command): void {
     .option('--out <file>', 'where to write (default: standard output)')
     .addHelpText('after', examples('changelog --out API-CHANGES.md', 'changelog --versions src/versions.ts --json'))
     .action(async (options: Options) => {
-      const changelog = await readChangelog(options)
       const format = options.json ? 'json' : (options.format ?? (options.out?.endsWith('.json') ? 'json' : 'markdown'))
-      const { changelogMarkdown } = await import('../../portal/changelog-markdown.js')
-      await deliver(
-        new Map([[options.out ?? '-', format === 'json' ? jsonText(changelog) : changelogMarkdown(changelog)]]),
-      )
+      const write = (migrations: Migrations, now?: Date): Promise<string> =>
+        changelogText(migrations, format, options, now)
+      const text = usesBundleAlone(options)
+        ? await write(engineOf((await loadBundle(options.versions)).versions).documents.migrations)
+        : await withApp(options, async ({ scopes }) => {
+            const { api } = selectScope(scopes, options.scope)
+            return write(api.migrations(), api.negotiation.now())
+          })
+      await deliver(new Map([[options.out ?? '-', text]]))
     })
 }
 
-async function readChangelog(options: Options): Promise<Changelog> {
-  const published = (changelog: Changelog, bundle: VersionBundle): Changelog =>
-    options.previews ? changelog : withoutPreviews(changelog, (value) => bundle.resolve(value).preview)
-  if (usesBundleAlone(options)) {
-    const { versions } = await loadBundle(options.versions)
-    return published(versions.changelog(), versions)
-  }
-  return withApp(options, async ({ scopes }) => {
-    const { api } = selectScope(scopes, options.scope)
-    return published(api.changelog(), api.versions)
-  })
+async function changelogText(
+  migrations: Migrations,
+  format: string,
+  { previews }: Options,
+  now?: Date,
+): Promise<string> {
+  const { names } = migrations.history.timeline
+  const isPublished = (version: string): boolean => previews === true || !names.get(version)?.preview
+  const { versions, notes } = publishChangelog(migrations, { hidden: false, isPublished }, now)
+  if (format === 'json') return jsonText({ versions })
+  return (await import('../../portal/notes/changelog-markdown.js')).changelogMarkdown(await notes())
 }

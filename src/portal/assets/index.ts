@@ -4,11 +4,8 @@ import { SetupError } from '../../errors.js'
 import { own } from '../../schema/schema.js'
 import type { Paths, Place } from '../options.js'
 import { type Resource, resource } from '../resource.js'
-import { findViewerFile, VIEWER_FILES, type Viewer } from '../viewer-files.js'
-import { BASE_STYLES } from './base-styles.js'
-import { CHANGELOG_STYLES } from './changelog-styles.js'
-import { ICON, PICKER, START_REDOC, START_SWAGGER_UI } from './scripts.js'
-import { VIEWER_STYLES } from './viewer-styles.js'
+import { findViewerFile, VIEWER_FILES, VIEWERS, type Viewer } from '../viewer-files.js'
+import { BROWSER_FILES } from './browser-files.js'
 
 const TYPES: Readonly<Record<string, string>> = {
   css: 'text/css',
@@ -23,15 +20,32 @@ const BLANK_IMAGE = `data:image/svg+xml;base64,${btoa('<svg xmlns="http://www.w3
 
 type Source = readonly [read: (folder: string | undefined) => string | Promise<string>, neededBy?: Place]
 
+/** Later ones override earlier ones. */
+const STYLES = [
+  'base',
+  'controls',
+  'timeline',
+  'prose',
+  'change',
+  'example',
+  'swagger-ui-theme',
+  'redoc-theme',
+  'scalar-theme',
+]
+
+const ours = (name: string, neededBy?: Place): Record<string, Source> => ({
+  [name]: [() => BROWSER_FILES[name] as string, neededBy],
+})
+
 /** No name from a request ever reaches the file system: it can only pick from this table. */
 const SOURCES: Readonly<Record<string, Source>> = {
-  'portal.css': [() => BASE_STYLES + CHANGELOG_STYLES + VIEWER_STYLES],
-  'icon.svg': [() => ICON],
-  'picker.js': [() => PICKER],
-  'start-swagger-ui.js': [() => START_SWAGGER_UI, 'ui'],
-  'start-redoc.js': [() => START_REDOC, 'redoc'],
-  ...filesOf('ui'),
-  ...filesOf('redoc'),
+  'portal.css': [() => STYLES.map((name) => BROWSER_FILES[`${name}.css`]).join('\n')],
+  ...ours('icon.svg'),
+  ...ours('picker.js'),
+  ...ours('start-swagger-ui.js', 'ui'),
+  ...ours('start-redoc.js', 'redoc'),
+  ...ours('start-scalar.js', 'scalar'),
+  ...Object.fromEntries(VIEWERS.flatMap((viewer) => Object.entries(filesOf(viewer)))),
 }
 
 /** The scripts, styles and images of the pages that are on. */

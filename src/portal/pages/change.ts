@@ -1,42 +1,47 @@
-import type { Endpoint } from '../../changelog/audience.js'
-import type { ChangelogChange, ChangelogVersion } from '../../changelog/changelog.js'
-import type { Entry } from '../../versions/entry.js'
+import { withBraces } from '../../changelog/braces.js'
+import type { ChangelogChange } from '../../changelog/changelog.js'
+import { shows } from '../../changelog/examples/example.js'
 import { type Content, type Html, html } from '../html.js'
-import { renderMarkdown } from '../markdown.js'
-import { capitalize, count, showValue, spansOf, titleOf, withBraces } from '../wording.js'
+import type { Links } from '../links.js'
+import { renderLabel, renderMarkdown } from '../markdown.js'
+import type { Note, NoteEndpoint, Statement } from '../notes/note.js'
+import { capitalize, count } from '../wording.js'
+import { exampleFigure } from './example.js'
+import { message } from './message.js'
 
 /** A longer list is folded, so that one sweeping change does not bury the next. */
 const UNFOLDED = 8
 
 const BREAKING = html`<span class="badge breaking">Breaking</span> `
 
-/** A version's changes. Each permalink comes from the change's name, so it outlasts edits to its neighbours. */
-export function changeCards({ value, changes }: ChangelogVersion): Html[] {
-  const taken = new Set<string>()
-  return changes.map((change) => {
-    const wanted = `${value}-${titleOf(change.name).toLowerCase().replaceAll(' ', '-')}`
-    let id = wanted
-    for (let number = 2; taken.has(id); number++) id = `${wanted}-${number}`
-    taken.add(id)
-    return changeCard(change, id)
-  })
-}
-
-function changeCard(change: ChangelogChange, id: string): Html {
-  const { endpoints } = change
-  // What breaks comes first, so that it is not what gets folded away.
-  const entries = change.entries.toSorted((a, b) => Number(b.breaking) - Number(a.breaking))
-  // When every entry breaks, the change's own mark says it all.
-  const mixed = entries.some((entry) => !entry.breaking)
-  const row = (entry: Entry): Html => entryRow(entry, mixed && entry.breaking)
+export function changeCard(note: Note, links: Links): Html {
+  const { change, id, heading, text, examples, statements, endpoints } = note
+  // When every statement breaks, the change's own mark says it all.
+  const mixed = statements.some(({ breaking }) => !breaking)
+  const rows = (some: readonly Statement[]): Html =>
+    html`<ul class="entries">${some.map((statement) => statementRow(statement, mixed && statement.breaking))}</ul>`
+  // What an example has shown is spelled out only on request.
+  const isShown = ({ entries, subjects }: Statement): boolean =>
+    subjects.length === 0 && entries.some((entry) => examples.some((example) => shows(example, entry)))
+  const shown = statements.filter(isShown)
+  const footer = [
+    endpoints.length > 0 &&
+      html`<div class="affects"><h4>Affects</h4><div>${endpointList(endpoints, links)}</div></div>`,
+    shown.length > 0 && html`<details class="in-words"><summary>Details</summary>${rows(shown)}</details>`,
+  ]
   return html`<article class="change" id="${id}">
     <header>
-      <h3><a class="permalink" href="#${id}">${titleOf(change.name)}</a></h3>
+      <h3><a class="permalink" href="#${id}">${renderLabel(heading)}</a></h3>
       ${marks(change)}
     </header>
-    <div class="prose">${renderMarkdown(change.description)}</div>
-    ${folded(entries, 'difference', (some) => html`<ul class="entries">${some.map(row)}</ul>`)}
-    ${endpoints.length > 0 && html`<footer><h4>Affects</h4><div>${endpointList(endpoints)}</div></footer>`}
+    ${text && html`<div class="prose">${renderMarkdown(text)}</div>`}
+    ${examples.map(exampleFigure)}
+    ${folded(
+      statements.filter((statement) => !shown.includes(statement)),
+      'difference',
+      rows,
+    )}
+    ${footer.some(Boolean) && html`<footer>${footer}</footer>`}
   </article>`
 }
 
@@ -48,9 +53,12 @@ export function marks(change: ChangelogChange): Content {
   ]
 }
 
-export function endpointList(endpoints: readonly Endpoint[]): Content {
-  const item = ({ method, path }: Endpoint): Html =>
-    html`<li><b class="method" data-method="${method}">${method}</b>${withBraces(`${method} ${path}`).slice(method.length)}</li>`
+export function endpointList(endpoints: readonly NoteEndpoint[], links: Links): Content {
+  const item = ({ method, path, version }: NoteEndpoint): Html => {
+    const label = html`<b class="method" data-method="${method}">${method}</b> ${path}`
+    const href = version && links.toReference({ version, endpoint: `${method} ${path}` })
+    return html`<li>${href ? html`<a href="${href}">${label}</a>` : label}</li>`
+  }
   return folded(endpoints, 'endpoint', (some) => html`<ul class="endpoints">${some.map(item)}</ul>`)
 }
 
@@ -61,26 +69,20 @@ function folded<Item>(items: readonly Item[], noun: string, list: (some: readonl
     <details><summary>${count(rest.length, `more ${noun}`)}</summary>${list(rest)}</details>`
 }
 
-function entryRow(entry: Entry, marked: boolean): Html {
-  const verb = entry.kind.split('.').at(-1) as string
+function statementRow(statement: Statement, marked: boolean): Html {
+  const verb = statement.kind.split('.').at(-1) as string
   return html`<li>
     <span class="verb ${verb}">${capitalize(verb)}</span>
-    <div class="detail"><span class="message">${message(entry)}</span> ${beforeAndAfter(entry)}</div>
+    <div class="detail">${statementText(statement)}</div>
     ${marked && BREAKING}
   </li>`
 }
 
-export function message(entry: Entry): Content {
-  return spansOf(entry.message).map(({ code, text }) => (code ? html`<code>${text}</code>` : text))
-}
-
-function beforeAndAfter({ kind, before, after }: Entry): Content {
-  const was = before !== undefined && html`<del>${showValue(before)}</del>`
-  const now = after !== undefined && html`<ins>${showValue(after)}</ins>`
-  if (was && now) {
-    return html`<span class="sides"><span class="unseen">Before:</span> ${was}
-      <span aria-hidden="true">→</span> <span class="unseen">After:</span> ${now}</span>`
-  }
-  const label = /^field\.(?:added|removed)$/.test(kind) ? 'Type' : was ? 'Was' : 'New'
-  return (was || now) && html`<span class="sides"><span>${label}</span> ${was || now}</span>`
+export function statementText({ message: text, type, subjects }: Statement): Content {
+  const names = subjects.map((subject) => html`<code>${withBraces(subject)}</code> `)
+  return [
+    message(text),
+    type && html` <span class="type">${type}</span>`,
+    names.length > 0 && html`<details><summary>Which ones</summary>${names}</details>`,
+  ]
 }

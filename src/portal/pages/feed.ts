@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto'
-import type { ChangelogChange, ChangelogVersion } from '../../changelog/changelog.js'
+import { unifiedDiff } from '../../changelog/examples/example.js'
 import { type Html, html } from '../html.js'
-import { renderMarkdown } from '../markdown.js'
-import { releaseDateOf, retirementOf, titleOf } from '../wording.js'
-import { endpointList, marks, message } from './change.js'
+import type { Links } from '../links.js'
+import { renderLabel, renderMarkdown } from '../markdown.js'
+import type { Note, NotedVersion } from '../notes/note.js'
+import { releaseDateOf, retirementOf } from '../wording.js'
+import { endpointList, marks, statementText } from './change.js'
 import type { Site } from './layout.js'
+import { message } from './message.js'
 
 /** An Atom feed with one entry for each version. */
-export function changelogFeed({ title, links, versions, format }: Site): Html {
+export function changelogFeed({ title, links, format }: Site, versions: readonly NotedVersion[]): Html {
   const page = links.fromRoot('changelog')
   // A label has no date. A made-up one that never moves keeps the order, and no restart announces old news again.
   const times = versions.map(({ value }, index) => {
@@ -21,7 +24,7 @@ export function changelogFeed({ title, links, versions, format }: Site): Html {
       <updated>${times[index]}</updated>
       <link rel="alternate" type="text/html" href="${links.to('changelog')}#${version.value}"/>
       <category term="${version.status}"/>
-      <content type="html">${content(version).text}</content>
+      <content type="html">${content(version, links).text}</content>
     </entry>
     `,
   )
@@ -38,18 +41,21 @@ export function changelogFeed({ title, links, versions, format }: Site): Html {
   `
 }
 
-function content(version: ChangelogVersion): Html {
+function content(version: NotedVersion, links: Links): Html {
   const retirement = retirementOf(version)
-  return html`${retirement && html`<p>${retirement}</p>`}${renderMarkdown(version.description ?? '')}${version.changes.map(summary)}`
+  const notes = version.notes.map((note) => summary(note, links))
+  return html`${retirement && html`<p>${retirement}</p>`}${renderMarkdown(version.description ?? '')}${notes}`
 }
 
-function summary(change: ChangelogChange): Html {
-  const entries = change.entries.map((entry) => html`<li>${message(entry)}</li>`)
-  return html`<h3>${titleOf(change.name)}</h3>
+/** A feed reader has no style sheet, so an example is a unified diff. */
+function summary({ change, heading, text, examples, statements, endpoints }: Note, links: Links): Html {
+  const items = statements.map((statement) => html`<li>${statementText(statement)}</li>`)
+  return html`<h3>${renderLabel(heading)}</h3>
     <p>${marks(change)}</p>
-    ${renderMarkdown(change.description)}
-    ${entries.length > 0 && html`<ul>${entries}</ul>`}
-    ${endpointList(change.endpoints)}`
+    ${renderMarkdown(text)}
+    ${examples.map((example) => html`<p>${message(example.label)}:</p><pre>${unifiedDiff(example)}</pre>`)}
+    ${items.length > 0 && html`<ul>${items}</ul>`}
+    ${endpointList(endpoints, links)}`
 }
 
 /** A UUID (version 8) of some names. No host takes part, so every replica and every alias of the host agrees. */

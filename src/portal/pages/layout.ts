@@ -5,6 +5,8 @@ import type { Place } from '../options.js'
 import { upgradePath } from '../published.js'
 import { capitalize, retirementOf, safeLink } from '../wording.js'
 
+type VersionFacts = Omit<ChangelogVersion, 'changes'>
+
 /** What every page knows. */
 export interface Site {
   /** The API's name. */
@@ -30,6 +32,7 @@ export interface Page {
 
 const TABS: readonly (readonly [Place, string])[] = [
   ['ui', 'API explorer'],
+  ['scalar', 'Reference'],
   ['redoc', 'Reference'],
   ['changelog', 'Changelog'],
 ]
@@ -38,7 +41,8 @@ export function layout({ title, links }: Site, page: Page): Html {
   const feed = links.to('changelogFeed')
   const tabs = TABS.map(([place, label]) => {
     const href = links.to(place, { version: place === 'changelog' ? undefined : page.version })
-    return href && html`<a href="${href}"${place === page.place && html` aria-current="page"`}>${label}</a>`
+    const name = place === 'redoc' && links.to('scalar') ? 'ReDoc' : label
+    return href && html`<a href="${href}"${place === page.place && html` aria-current="page"`}>${name}</a>`
   })
   return html`<!doctype html>
     <html lang="en" data-page="${page.place}">
@@ -69,7 +73,7 @@ export function isBehind({ versions, latest }: Site, version: string): boolean {
   return upgradePath(versions, version, latest).length > 0
 }
 
-export function statusBadge({ status }: ChangelogVersion): Html {
+export function statusBadge({ status }: VersionFacts): Html {
   return html`<span class="badge ${status}">${capitalize(status)}</span>`
 }
 
@@ -81,7 +85,7 @@ export function versionOptions(versions: readonly ChangelogVersion[], selected?:
 }
 
 /** When a version ends and where to read on, between `lead` and `more`. Nothing, if no end is in sight. */
-export function retirementNotice(version: ChangelogVersion, lead?: string, more?: Content): Content {
+export function retirementNotice(version: VersionFacts, lead?: string, more?: Content): Content {
   const dates = retirementOf(version)
   const link = safeLink(version.link)
   if (dates === '' && link === undefined) return undefined

@@ -1,25 +1,33 @@
 import { ALL } from '../../openapi/document.js'
+import { acceptFor, soleAccept } from '../../openapi/version-parameter.js'
+import type { VersionSource } from '../../plugin/version/sources.js'
+import type { OperationPlace } from '../find-operation.js'
 import { type Content, type Html, html } from '../html.js'
+import type { Viewer } from '../viewer-files.js'
+import { spelledIn } from '../wording.js'
 import { layout, retirementNotice, type Site, versionOptions } from './layout.js'
 
 export interface Reference {
-  viewer: 'ui' | 'redoc'
+  viewer: Viewer
   /** A version's value, or `all`. */
   version: string
   /** Whether there is a combined document to offer. */
   combined: boolean
-  /** The `Accept` header that asks for this version, when nothing else can. */
-  accept?: string
+  sources: readonly VersionSource[]
+  /** The one to open at. */
+  operation?: OperationPlace
   uiConfig?: Record<string, unknown>
 }
 
 const VIEWERS = {
   ui: { title: 'API explorer', library: 'swagger-ui-bundle.js', script: 'start-swagger-ui.js' },
   redoc: { title: 'Reference', library: 'redoc.standalone.js', script: 'start-redoc.js' },
+  scalar: { title: 'Reference', library: 'standalone.js', script: 'start-scalar.js' },
 } as const
 
-/** Swagger UI or ReDoc on one version's document. Settings travel in attributes, as a strict policy bars inline scripts. */
-export function referencePage(site: Site, { viewer, version, combined, accept, uiConfig = {} }: Reference): Html {
+/** A viewer on one version's document. Settings travel in attributes, as a strict policy bars inline scripts. */
+export function referencePage(site: Site, reference: Reference): Html {
+  const { viewer, version, combined, sources, operation, uiConfig = {} } = reference
   const { links } = site
   const { title, library, script } = VIEWERS[viewer]
   const document = links.to('openapi', { version })
@@ -35,14 +43,19 @@ export function referencePage(site: Site, { viewer, version, combined, accept, u
     </select>
     <noscript><button>Show</button></noscript>
   </form>`
-  const settings = html` data-config="${JSON.stringify(uiConfig)}" data-accept="${accept}"`
+  const source = version === ALL ? undefined : soleAccept(sources)
+  const accept = source && acceptFor(source, version)
+  // Swagger UI's operations leave the version out of their forms.
+  const sent = viewer === 'ui' && version !== ALL && sources.find(({ kind }) => kind === 'header' || kind === 'query')
+  const settings = html` data-config="${JSON.stringify(uiConfig)}"`
   const body = html`<main id="content">
     <div class="banner">
       ${standing(site, version)}
+      ${sent && html`<p class="sending">Requests from this page name their version with <code>${spelledIn(sent, version)}</code></p>`}
       <noscript><p class="notice">This page needs JavaScript. The same content is in
         <a href="${document}">the OpenAPI document</a>.</p></noscript>
     </div>
-    <div id="viewer" data-document="${document}"${viewer === 'ui' && settings}></div>
+    <div id="viewer" data-document="${document}" data-accept="${accept}" data-operation="${JSON.stringify(operation)}"${viewer === 'ui' && settings}></div>
   </main>`
   return layout(site, { place: viewer, title: `${title} ${version}`, version, head, tools, body })
 }

@@ -1,46 +1,49 @@
 import type { ChangelogVersion } from '../../changelog/changelog.js'
-import { acceptFor } from '../../openapi/version-parameter.js'
 import type { VersionSource } from '../../plugin/version/sources.js'
 import { type Html, html } from '../html.js'
-import { upgradePath } from '../published.js'
+import { spelledIn } from '../wording.js'
+import { filterForm } from './filter-form.js'
 import { layout, retirementNotice, type Site } from './layout.js'
-import { contents, release, upgradeForm } from './timeline.js'
+import { contents, type Listing, release, upgradeForm } from './timeline.js'
 
 /** What one client must do to reach the newest release, oldest step first. */
-export function upgradeGuidePage(site: Site, since: ChangelogVersion, sources: readonly VersionSource[]): Html {
+export function upgradeGuidePage(site: Site, listing: Listing, sources: readonly VersionSource[]): Html {
   const { latest, links } = site
-  const steps = upgradePath(site.versions, since.value, latest).toReversed()
-  const title = steps.length === 0 ? 'You are up to date' : `Upgrade from ${since.value} to ${latest}`
-  const guide =
-    steps.length === 0
-      ? html`<h1>${title}</h1>
+  const since = site.versions.find(({ value }) => value === listing.since) as ChangelogVersion
+  const steps = listing.versions
+  const isCurrent = listing.all.length === 0
+  const title = isCurrent ? 'You are up to date' : `Upgrade from ${since.value} to ${latest}`
+  const guide = isCurrent
+    ? html`<h1>${title}</h1>
           <p class="lede">No release is newer than ${since.value}, so there is nothing to change.</p>`
-      : html`<h1>Upgrade from <span>${since.value}</span> to <span>${latest}</span></h1>
+    : html`<h1>Upgrade from <span>${since.value}</span> to <span>${latest}</span></h1>
           <p class="lede">What changes for you, oldest first. Go one version at a time, or all at once.</p>
-          ${totals(steps)}`
+          ${totals(listing)}`
   const body = html`<div class="columns">
     <main id="content">
       <div class="intro">
         <a class="back" href="${links.to('changelog')}">← Full changelog</a>
         ${guide}
         ${retirementNotice(since, `You are on ${since.value}.`)}
-        ${upgradeForm(site, since.value)}
+        ${upgradeForm(site, listing)}
       </div>
+      ${filterForm(site, listing)}
       <div class="timeline">
         ${steps.map((version, index) => release(site, version, index + 1))}
-        ${steps.length > 0 && lastStep(latest, sources)}
+        ${!isCurrent && lastStep(latest, sources)}
       </div>
     </main>
-    ${contents(site, steps, since.value)}
+    ${contents(site, listing)}
   </div>`
   return layout(site, { place: 'changelog', title, body })
 }
 
-function totals(steps: readonly ChangelogVersion[]): Html {
-  const changes = steps.flatMap((version) => version.changes)
-  const endpoints = changes.flatMap((change) => change.endpoints).map(({ method, path }) => `${method} ${path}`)
+function totals({ all, versions }: Listing): Html {
+  const notes = versions.flatMap((version) => version.notes)
+  const changes = notes.map((note) => note.change)
+  const endpoints = notes.flatMap((note) => note.endpoints).map(({ labels }) => labels[0])
   const figures = {
-    'Versions ahead': steps.length,
+    'Versions ahead': all.length,
     'Breaking changes': changes.filter((change) => change.breaking).length,
     'With side effects': changes.filter((change) => change.sideEffects).length,
     'Endpoints affected': new Set(endpoints).size,
@@ -50,15 +53,7 @@ function totals(steps: readonly ChangelogVersion[]): Html {
 }
 
 function lastStep(latest: string, sources: readonly VersionSource[]): Html {
-  const howToSend = sources.map(
-    (source) =>
-      ({
-        header: `${source.name}: ${latest}`,
-        query: `?${new URLSearchParams({ [source.name]: latest })}`,
-        path: `/${latest}/…`,
-        accept: `Accept: ${acceptFor(source, latest)}`,
-      })[source.kind],
-  )
+  const howToSend = sources.map((source) => spelledIn(source, latest))
   const ways = howToSend.length > 1 ? 'in one of these ways' : 'like this'
   return html`<section class="release current" data-step="✓">
     <header><h2>Switch over</h2></header>
