@@ -1,5 +1,5 @@
 import { ConverterMisuse } from '../history/converters.js'
-import { ConverterFailure } from '../migration/runtime.js'
+import { ConverterFailure, MustWait } from '../migration/runtime.js'
 import type { Misfit } from '../migration/validator.js'
 import { messageOf } from './errors.js'
 
@@ -21,6 +21,7 @@ export function describeMisfit({ path, reason }: Misfit): string {
 
 /** The engine keeps a converter's own words from API clients. The owner of the data needs them. */
 export function describeFailure(error: unknown): string {
+  if (error instanceof MustWait) return `${error.message}. Use migrateMany or versions.migrateAsync`
   const isQuiet = error instanceof ConverterFailure && !(error.cause instanceof ConverterMisuse)
   return isQuiet ? `${error.message}: ${messageOf(error.cause)}` : messageOf(error)
 }

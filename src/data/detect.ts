@@ -1,5 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { cached } from '../cached.js'
+import { MustWait } from '../migration/runtime.js'
 import { sameJson } from '../schema/schema.js'
 import { HEAD } from '../versions/timeline.js'
 import { listFaults } from './describe.js'
@@ -67,7 +68,9 @@ function refuseAmbiguity(stored: StoredSchema, fitting: readonly Candidate[], to
   const [first, ...others] = fitting.map(({ version, value }) => {
     try {
       return { value: stored.mover(version, to)(value) }
-    } catch {
+    } catch (error) {
+      // Only the look-up could tell what this version would give.
+      if ((error as Error).cause instanceof MustWait) return { unknown: version }
       // A failure is an outcome like another: the value may well be of the version from which it cannot migrate.
       return { failed: true }
     }

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os'
 import { resolve } from 'node:path'
 import type { VersionBundle } from '../bundle.js'
+import { type Maybe, recover } from '../migration/maybe.js'
 import { HEAD } from '../versions/timeline.js'
 import { asDataError, DataError } from './errors.js'
 import { toPath } from './import-module.js'
@@ -64,16 +65,15 @@ export function migrateMany<Value = unknown, Input = unknown>(
     throw new DataError('API_DATA_BAD_OPTION', message)
   }
 
-  function attempt(record: Input, step: (data: unknown) => unknown): Outcome<Input> {
-    try {
-      return { value: step(plain(record)) }
-    } catch (error) {
-      return { error: asDataError(error), record }
-    }
+  function attempt(record: Input, step: (data: unknown) => Maybe<{ value: unknown }>): Maybe<Outcome<Input>> {
+    return recover<Outcome<Input>>(
+      () => step(plain(record)),
+      (error) => ({ error: asDataError(error), record }),
+    )
   }
 
   async function* inThisThread(): AsyncGenerator<Outcome<Input>> {
-    for await (const record of records) yield attempt(record, (data) => migrate(data).value)
+    for await (const record of records) yield attempt(record, migrate)
   }
 
   async function* inWorkers(module: string | URL): AsyncGenerator<Outcome<Input>> {
@@ -81,7 +81,7 @@ export function migrateMany<Value = unknown, Input = unknown>(
     const pool = await startPool<unknown, WorkerReply>(new URL('./worker.js', import.meta.url), threads, setup)
     try {
       yield* mapInOrder(toAsync(records), pool.width, async (record): Promise<Outcome<Input>> => {
-        const copied = attempt(record, (data) => data)
+        const copied = await attempt(record, (value) => ({ value }))
         if ('error' in copied) return copied
         const reply = await pool.run(copied.value)
         return 'value' in reply ? reply : { error: new DataError(reply.code, reply.message), record }

@@ -4,6 +4,7 @@ import { engineOf } from '../engine.js'
 import { mentionsOf } from '../history/owners.js'
 import type { Documents } from '../migration/documents.js'
 import { Unfit } from '../migration/failure.js'
+import { after, type Maybe, recover } from '../migration/maybe.js'
 import { givenIdOf } from '../schema/derived.js'
 import type { Schema } from '../schema/schema.js'
 import { HEAD, type Timeline } from '../versions/timeline.js'
@@ -21,6 +22,9 @@ export interface Fitter {
   faults(value: unknown): string[]
 }
 
+/** It gives a promise if it was made to wait, and a converter gives one. Otherwise it fails at a look-up. */
+type Mover = (value: unknown) => Maybe<unknown>
+
 const known = new WeakMap<Documents, WeakMap<Schema, StoredSchema>>()
 
 /** One schema of a bundle, as stored data uses the engine. Versions are exact values, or `head`. */
@@ -29,7 +33,7 @@ export class StoredSchema {
   readonly timeline: Timeline
   readonly #documents: Documents
   readonly #fitters = new Map<string, Fitter>()
-  readonly #movers = new Map<string, (value: unknown) => unknown>()
+  readonly #movers = new Map<string, Mover>()
 
   static of(versions: VersionBundle, schema: object | string): StoredSchema {
     const engine = engineOf(versions)
@@ -97,39 +101,39 @@ export class StoredSchema {
   }
 
   /** Migrates a value that the fitter of `from` gave, and keeps the fields that no version declares in both directions. */
-  mover(from: string, to: string): (value: unknown) => unknown {
-    return cached(this.#movers, JSON.stringify([from, to]), () => {
+  mover(from: string, to: string, waits = false): Mover {
+    return cached(this.#movers, JSON.stringify([from, to, waits]), () => {
       const { migrations } = this.#documents
       const [start, end] = [this.timeline.stageOf(from), this.timeline.stageOf(to)]
       if (start === end) return (value) => value
       const steps = [...migrations.between(this.node, start, end), ...migrations.defaults(this.node, end)]
-      const move = migrations.compiler(start, end).compile(steps)
+      const compiler = migrations.compiler(start, end)
+      const move = (waits ? compiler.compileAsync(steps) : compiler.compile(steps)) ?? ((value) => value)
       const validate = this.#documents.validator(this.node, end)
       const context = { version: end > start ? to : from }
-      return (value) => {
-        try {
-          let result = move ? move(value, context) : value
-          if (!isPlainJson(result, DEEPEST)) {
-            // A converter may return a Date, or a NaN that would be written as null. Only CBOR brings bytes and NaN in.
-            toStorable(result, isPlainJson(value, DEEPEST) ? 'JSON' : undefined, DEEPEST)
-            result = this.#documents.projection(this.node, end, false)(result)
-          }
-          const misfit = validate(result)
-          if (!misfit) return result
-          const changes = migrations.history.between(this.#changes(), start, end)
-          throw new Unfit(describeMisfit(misfit), changes, misfit)
-        } catch (cause) {
-          const message = `Could not migrate ${this.nameAt(from)} from ${from} to ${to}: ${describeFailure(cause)}`
-          throw new DataError('API_DATA_MIGRATION_FAILED', message.replace(/[^.!?]$/, '$&.'), { cause })
+      const finish = (moved: unknown, value: unknown): unknown => {
+        let result = moved
+        if (!isPlainJson(result, DEEPEST)) {
+          // A converter may return a Date, or a NaN that would be written as null. Only CBOR brings bytes and NaN in.
+          toStorable(result, isPlainJson(value, DEEPEST) ? 'JSON' : undefined, DEEPEST)
+          result = this.#documents.projection(this.node, end, false)(result)
         }
+        const misfit = validate(result)
+        if (!misfit) return result
+        throw new Unfit(describeMisfit(misfit), migrations.history.between(this.#changes(), start, end), misfit)
       }
+      const fail = (cause: unknown): never => {
+        const message = `Could not migrate ${this.nameAt(from)} from ${from} to ${to}: ${describeFailure(cause)}`
+        throw new DataError('API_DATA_MIGRATION_FAILED', message.replace(/[^.!?]$/, '$&.'), { cause })
+      }
+      return (value) => recover(() => after(move(value, context), (moved) => finish(moved, value)), fail)
     })
   }
 
   /** Like `mover`, for plain data that is only said to be of `from`. */
-  migrator(from: string, to: string): (value: unknown) => unknown {
+  migrator(from: string, to: string, waits = false): Mover {
     const fitter = this.fitter(from)
-    const move = this.mover(from, to)
+    const move = this.mover(from, to, waits)
     return (input) => {
       const fitted = fitter.fit(input)
       if (fitted) return move(fitted.value)

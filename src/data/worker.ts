@@ -36,7 +36,7 @@ const migrator = once(async () => {
 export default async function migrateRecord(record: unknown): Promise<WorkerReply> {
   const migrate = await migrator()
   try {
-    return { value: migrate(record).value }
+    return { value: (await migrate(record)).value }
   } catch (error) {
     const { code, message } = asDataError(error)
     return { code, message }

@@ -11,6 +11,16 @@ export interface ConverterContext {
   /** The client's version. In `versions.migrate`, the older of its two versions. */
   version: string
   request?: FastifyRequest
+  /** What the client sent. Like `request`, it is absent outside a request. */
+  readonly original?: OriginalRequest
+}
+
+/** A request in the client's version, before any default, coercion or migration. So a query's values are text. */
+export interface OriginalRequest {
+  readonly body: unknown
+  readonly query: Fields
+  readonly params: Fields
+  readonly headers: Fields
 }
 
 /** An object whose fields are not known to the compiler. */

@@ -1,4 +1,6 @@
 import { isUtf8 } from 'node:buffer'
+import { after, type Maybe, recover } from '../../migration/maybe.js'
+import { isPromise } from '../../realm.js'
 import { stringifyJson } from '../../schema/json.js'
 import { loadCbor } from '../cbor-codec.js'
 import { asBuffer, findInvalidUtf8 } from '../decode.js'
@@ -34,13 +36,15 @@ export interface Converted {
   millisecondsEach: number
 }
 
+type Outcome = { encoded: string | Uint8Array; from: string } | Converted['rejected'][number]
+
 const BYTE_ORDER_MARK = 0xefbbbf
 
 /** Makes the function that decodes, migrates and encodes a batch. It throws nothing: a bad record is rejected. */
 export async function batchConverter(
   migrate: RecordMigrator,
   { input, output, maxBytes, maxDepth }: Conversion,
-): Promise<(batch: Batch) => Converted> {
+): Promise<(batch: Batch) => Promise<Converted>> {
   const cborIn = layouts[input].format === 'cbor' ? await loadCbor() : undefined
   const cborOut = layouts[output].format === 'cbor' ? await loadCbor() : undefined
 
@@ -68,27 +72,36 @@ export async function batchConverter(
     return indent ? indentJson(json) : json
   }
 
-  return ({ bytes: view, spans }) => {
+  return async ({ bytes: view, spans }) => {
     const began = performance.now()
     const bytes = asBuffer(view)
     const isValidText = !cborIn && isUtf8(bytes.subarray(spans[0], spans.at(-2)))
-    const encoded: (string | Uint8Array)[] = []
-    const counts = new Map<string, number>()
-    const rejected: Converted['rejected'] = []
+    const outcomes: Maybe<Outcome>[] = []
     for (let index = 0; index < spans.length; index += 3) {
       const start = spans[index] as number
       let end = spans[index + 1] as number
       if (!cborIn && end - start <= maxBytes + SLACK) while (isSpace(bytes[end - 1])) end--
-      try {
+      const convert = (): Maybe<Outcome> => {
         const { value, decimals } = decode(bytes, start, end, isValidText)
-        const migrated = migrate(value)
         const indent = output === 'documents' && bytes.subarray(start, end).includes(NEWLINE)
-        encoded.push(encode(migrated.value, decimals, indent))
-        counts.set(migrated.from, (counts.get(migrated.from) ?? 0) + 1)
-      } catch (error) {
-        const { code, message } = asDataError(error)
-        rejected.push({ at: spans[index + 2] as number, code, reason: message, bytes: bytes.subarray(start, end) })
+        return after(migrate(value), ({ value: moved, from }) => ({ encoded: encode(moved, decimals, indent), from }))
       }
+      const reject = (error: unknown): Outcome => {
+        const { code, message } = asDataError(error)
+        return { at: spans[index + 2] as number, code, reason: message, bytes: bytes.subarray(start, end) }
+      }
+      outcomes.push(recover(convert, reject))
+    }
+    const encoded: (string | Uint8Array)[] = []
+    const counts = new Map<string, number>()
+    const rejected: Converted['rejected'] = []
+    // The look-ups of all the records have started by now, so a DataLoader joins them.
+    for (const each of outcomes) {
+      const outcome = isPromise(each) ? await each : each
+      if ('encoded' in outcome) {
+        encoded.push(outcome.encoded)
+        counts.set(outcome.from, (counts.get(outcome.from) ?? 0) + 1)
+      } else rejected.push(outcome)
     }
     const joined = cborOut
       ? Buffer.concat(encoded as Uint8Array[])

@@ -3,6 +3,7 @@ import { isJson, isRetyped, JSON_TYPE } from '../../history/messages/media.js'
 import { isSuccess, keysOf, type RouteSchema, responseSchemaFor, statusKey } from '../../history/route.js'
 import { markedTypes } from '../../history/streams.js'
 import { Unfit } from '../../migration/failure.js'
+import { readsOriginal } from '../../migration/original.js'
 import { ResponseMigration, type Segment } from '../../migration/response.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
 import { stringifyJson } from '../../schema/json.js'
@@ -33,6 +34,8 @@ export class Plan {
   readonly bodyRules: BodyRules | undefined
   /** Whether some response goes by another media type than in head. */
   readonly retypes: boolean
+  /** Whether the request has to be kept as it was sent, for `context.original`. */
+  readonly keepsOriginal: boolean
   #filters = false
   readonly #compilers: Compilers
   readonly #requests = new Map<string, RequestPlan>()
@@ -48,6 +51,7 @@ export class Plan {
     this.migration = migration
     this.stage = stage
     this.hasStreams = markedTypes(migration.route).length > 0
+    this.keepsOriginal = readsOriginal(migration, stage)
     this.#compilers = compilers
     this.bodyRules = bodyRules(migration, stage)
     this.retypes = Object.values(migration.route.shapes.at(stage).response).some(isRetyped)

@@ -1,17 +1,22 @@
 import type { FastifyRequest } from 'fastify'
 import { cached } from '../../cached.js'
 import { messageOf } from '../../data/errors.js'
-import { WATCHER, type WatchedContext } from '../../history/converters.js'
+import { isLookUp, WATCHER, type WatchedContext } from '../../history/converters.js'
 import type { History } from '../../history/history.js'
+import { mayRead } from '../../history/reads.js'
 import type { Migrations } from '../../migration/migrations.js'
 import { ConverterFailure, isRefusal } from '../../migration/runtime.js'
 import { alternativesReader } from '../../payloads/alternative.js'
 import { Builder } from '../../payloads/builder.js'
 import { seededRandom } from '../../payloads/random.js'
 import { runAs } from '../../versions/ambient.js'
+import type { Instruction, OriginalRequest } from '../../versions/instruction.js'
 import { Checker, NodeValidators } from '../payloads/checker.js'
 import { shrink } from '../payloads/shrink.js'
 import type { Arrival, Message, Payload, Trip } from '../trips/trip.js'
+import { Originals } from './originals.js'
+
+const NO_REQUEST = ' (It got no `context.request`. If its look-up needs one, give `verify` a `request`.)'
 
 export interface Fault {
   reason: string
@@ -48,12 +53,14 @@ export class Sender {
   readonly migrations: Migrations
   readonly history: History
   readonly #request: FastifyRequest | undefined
+  readonly #originals: Originals
   readonly #validators = new NodeValidators()
   readonly #sides = new Map<number, Side>()
 
   constructor(migrations: Migrations, request: object | undefined) {
     this.migrations = migrations
     this.history = migrations.history
+    this.#originals = new Originals(this.history, (stage) => this.side(stage).builder)
     this.#request = request as FastifyRequest | undefined
   }
 
@@ -82,12 +89,31 @@ export class Sender {
     return shrink(payload, async (each) => this.accepts(way, each) && shows(each), least)
   }
 
-  async send(
-    { trip, from, to, version }: Way,
-    message: Message,
-    watcher?: WatchedContext[typeof WATCHER],
-  ): Promise<Outcome> {
-    const context: WatchedContext = { version, request: this.#request, ...(watcher && { [WATCHER]: watcher }) }
+  /** Code that reads `context.original` is tried with each that it may get, until one shows a fault. */
+  async send(way: Way, message: Message, watcher?: WatchedContext[typeof WATCHER]): Promise<Outcome> {
+    const stage = Math.max(way.from, way.to, this.history.timeline.stageOf(way.version))
+    let originals: OriginalRequest[] | undefined
+    const list = (): OriginalRequest[] => {
+      originals ??= this.#originals.of(way.trip, stage, message.payload)
+      return originals
+    }
+    const contextAt = (index: number): WatchedContext => ({
+      version: way.version,
+      request: this.#request,
+      get original() {
+        return list()[index]
+      },
+      ...(watcher && { [WATCHER]: watcher }),
+    })
+    const first = await this.#attempt(way, message, contextAt(0))
+    for (let index = 1; !first.fault && index < (originals?.length ?? 0); index++) {
+      const other = await this.#attempt(way, message, contextAt(index))
+      if (other.fault) return other
+    }
+    return first
+  }
+
+  async #attempt({ trip, from, to, version }: Way, message: Message, context: WatchedContext): Promise<Outcome> {
     try {
       const { timeline } = this.history
       const arrival = await runAs({ timeline, version }, () => trip.travel(message, from, to, context))
@@ -99,7 +125,8 @@ export class Sender {
       const { change, cause } = error instanceof ConverterFailure ? error : { change: undefined, cause: error }
       // The message may quote the payload, so it cannot tell one fault from another.
       const signature = `threw ${change?.index}`
-      return { fault: { reason: `A converter failed: ${messageOf(cause)}`, signature, change: change?.index } }
+      const hint = !this.#request && change?.instructions.some(mayNeedRequest) ? NO_REQUEST : ''
+      return { fault: { reason: `A converter failed: ${messageOf(cause)}${hint}`, signature, change: change?.index } }
     }
   }
 
@@ -118,4 +145,8 @@ export class Sender {
     }
     return blamed
   }
+}
+
+function mayNeedRequest(instruction: Instruction): boolean {
+  return Object.values(instruction).some((code) => isLookUp(code) && mayRead(code, 'context', 'request'))
 }

@@ -56,11 +56,17 @@ export class Watch {
       // Schemas declare few of the headers and cookies that there are.
       const watched = isDraft && isRecord(value) ? [value.body, value.query] : [value]
       const stop = noteMisses(watched, call)
+      const keep = (result: unknown): unknown => {
+        call.result = result
+        return result
+      }
+      let waits = false
       try {
-        call.result = convert(value, context)
-        return isThenable(call.result) && isDraft ? Promise.resolve(call.result).finally(stop) : call.result
+        const result = convert(value, context)
+        waits = isThenable(result)
+        return waits ? Promise.resolve(result).then(keep).finally(stop) : keep(result)
       } finally {
-        if (!isThenable(call.result) || !isDraft) stop()
+        if (!waits) stop()
       }
     }
     return { ...(await sender.send(way, message, watcher)), calls }

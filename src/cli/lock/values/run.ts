@@ -25,7 +25,8 @@ export async function outcomeOf(
   surroundings: Surroundings = USUAL,
 ): Promise<Outcome> {
   const { request, wasRead } = standInRequest(surroundings)
-  const context = { version: subject.caller.version, request } as ConverterContext
+  // Only a route's request knows what the client sent. For other values that is one more thing read from the request.
+  const context = { version: subject.caller.version, request, original: request } as ConverterContext
   try {
     const gives = await within(surroundings, async () =>
       asJson(await inTime(subject, () => runAs(subject.caller, () => subject.run(sorted(given), context)))),

@@ -4,6 +4,7 @@ import { requestSchemaAt } from '../../../../history/messages/body-type.js'
 import { mayLackBody } from '../../../../history/messages/optional-body.js'
 import { parameterNames } from '../../../../history/paths.js'
 import { REQUEST_PARTS, schemaFor } from '../../../../history/route.js'
+import { asReceived } from '../../../../migration/original.js'
 import { PART_KEYS, type RequestData, RequestMigration } from '../../../../migration/request.js'
 import type { RouteMigration } from '../../../../migration/route-migration.js'
 import { isRecord, type Schema } from '../../../../schema/schema.js'
@@ -51,7 +52,8 @@ export function requestSubject(span: Span, migration: RouteMigration, topic: Top
         mayLackBody(route, from, migrations.history.shapes) ? ['body'] : [],
       )
     },
-    async run(given, context) {
+    async run(given, outer) {
+      const context = { ...outer, original: asReceived(given as Fields, parameterNames(route.addresses.at(from).path)) }
       if (way === 'up') return withoutEmptyParts(await migrated(whole(), given, context))
       for (const { before, part, validate } of validators())
         validate((await migrated(before, structuredClone(given), context))[part], context)

@@ -1,0 +1,49 @@
+import { mayRead } from '../history/reads.js'
+import { keysOf } from '../history/route.js'
+import { DIRECTIONS } from '../history/steps.js'
+import { copyPart, isRecord, mapValues } from '../schema/schema.js'
+import type { Converter, Fields, OriginalRequest } from '../versions/instruction.js'
+import type { RouteMigration } from './route-migration.js'
+
+/** Whether any code that serves a route at a stage may read `context.original`, which otherwise need not be kept. */
+export function readsOriginal(migration: RouteMigration, stage: number): boolean {
+  const { shapes, records, checks } = migration.migrations.history
+  const parts = migration.route.shapes.values.flatMap(({ request, response }) => [request, response])
+  const isReached = (key: string): boolean => shapes.reach(parts.flatMap(keysOf)).has(key)
+  const reads = (code: unknown): boolean =>
+    typeof code === 'function' && mayRead(code as Converter, 'context', 'original')
+  const crosses = (index: number): boolean =>
+    DIRECTIONS.some((direction) => migration.converters(index, direction).some(({ convert }) => reads(convert))) ||
+    [...(records[index]?.entries ?? [])].some(
+      ([key, entries]) =>
+        entries.some(({ instruction = {} }) => Object.values(instruction).some(reads)) && isReached(key),
+    )
+  return (
+    migration.crossed(0, stage).some(crosses) ||
+    checks.some(({ first, last, run, key }) => first <= stage && stage <= last && reads(run) && isReached(key))
+  )
+}
+
+/** A deep copy of the parts of a request. */
+export function originalOf({
+  body,
+  query,
+  params,
+  headers,
+}: Partial<Record<keyof OriginalRequest, unknown>>): OriginalRequest {
+  const fields = (part: unknown): Fields => copyPart({ ...(part as Fields) }) as Fields
+  return { body: copyPart(body), query: fields(query), params: fields(params), headers: fields(headers) }
+}
+
+/** A generated request as a server would get it: with each parameter of its path, and text everywhere but in the body. */
+export function asReceived({ body, query, params, headers }: Fields, parameters: readonly string[]): OriginalRequest {
+  const text = (value: unknown): unknown =>
+    Array.isArray(value) ? value.map(text) : isRecord(value) ? mapValues(value, text) : String(value ?? '')
+  const lowerCased = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value])
+  return originalOf({
+    body,
+    query: text(query ?? {}),
+    params: text({ ...Object.fromEntries(parameters.map((name) => [name, '1'])), ...(params as Fields) }),
+    headers: text(Object.fromEntries(lowerCased)),
+  })
+}
