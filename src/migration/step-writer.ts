@@ -114,11 +114,12 @@ function writeItems(steps: StepOf<'items'>[], filter: Filter | undefined, { code
     code.line(`: i === ${index} ? ${apply(own, 'item')}`)
   }
   code.line(`: ${apply(rest, 'item', itemFilter(filter))};`)
-  if (steps.some((step) => step.spreads))
+  const spreads = steps.some((step) => step.spreads)
+  if (spreads)
     code.line("if (typeof item === 'string' && Array.isArray(moved)) for (const each of moved) v[count++] = each; else")
   code.line(`if (moved !== undefined || item === undefined || i < ${length}) v[count++] = moved; }`)
   code.line('if (count < v.length) v.length = count;')
-  if (code.waits) code.line(`v = wholeList(v, ${length});`)
+  if (code.waits) code.line(`v = wholeList(v, ${length}, ${spreads});`)
   code.line(steps.some((step) => step.unique) ? `v = ${code.when(['v'], '[...new Set(v)]')}; }` : '}')
 }
 

@@ -2,7 +2,9 @@ import { AssertionError } from 'node:assert'
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { VersionBundle } from '../bundle.js'
 import { messageOf } from '../data/errors.js'
-import { isRegExp } from '../realm.js'
+import { engineOf } from '../engine.js'
+import { after, type Maybe, recover } from '../migration/maybe.js'
+import { isPromise, isRegExp } from '../realm.js'
 import { HEAD } from '../versions/timeline.js'
 
 /** One row of a table: a pair, a named pair, or an input that must be refused with a matching message. */
@@ -33,7 +35,7 @@ type Outcome = { value: unknown } | { error: string }
 
 /**
  * Migrates each row's input, and throws one `AssertionError` that lists every row whose result is not the expected
- * one. It needs no particular test runner.
+ * one. It needs no particular test runner. If a converter is async, it returns a promise, which has to be awaited.
  *
  * @example
  * testMigration(versions, User, [[{ login: 'ada' }, { username: 'ada' }]], { from: '2024-01-01', reversible: true })
@@ -43,7 +45,7 @@ export function testMigration(
   schema: object | string,
   cases: readonly MigrationCase[],
   { from = HEAD, to = HEAD, reversible = false }: TestMigrationOptions = {},
-): void {
+): void | Promise<void> {
   if (!Array.isArray(cases) || cases.length === 0) {
     throw new TypeError('testMigration needs a list of at least one case, such as [[input, expected]].')
   }
@@ -58,13 +60,29 @@ export function testMigration(
       { label: `${trial.label}, reversed`, from: to, to: from, input: trial.expected, expected: trial.input },
     ]
   })
-  const faults = trials.flatMap((trial) => {
-    const outcome = attempt(() => versions.migrate(schema, trial.input, { from: trial.from, to: trial.to }))
+  const engine = engineOf(versions)
+  const outcomes = trials.map(({ input, from, to }) =>
+    attempt(() => {
+      const node = engine.node(schema)
+      return engine.documents.prepareAsync(node, engine.versionOf(from), engine.versionOf(to))(input)
+    }),
+  )
+  if (outcomes.some(isPromise)) return Promise.all(outcomes).then((awaited) => assertAll(trials, awaited, assertAll))
+  assertAll(trials, outcomes as Outcome[], testMigration)
+}
+
+function assertAll(
+  trials: readonly Trial[],
+  outcomes: readonly Outcome[],
+  caller: (...args: never[]) => unknown,
+): void {
+  const faults = trials.flatMap((trial, index) => {
+    const outcome = outcomes[index] as Outcome
     return holds(trial, outcome) ? [] : [describe(trial, outcome)]
   })
   if (faults.length === 0) return
   const message = `${faults.length} of ${trials.length} migrations did not give what was expected.\n\n${faults.join('\n\n')}`
-  throw new AssertionError({ message, stackStartFn: testMigration })
+  throw new AssertionError({ message, stackStartFn: caller })
 }
 
 function readCase(row: MigrationCase, index: number): Omit<Trial, 'from' | 'to'> {
@@ -76,12 +94,11 @@ function readCase(row: MigrationCase, index: number): Omit<Trial, 'from' | 'to'>
   throw new TypeError(`${label} must be [input, expected], { input, expected } or { input, throws: /message/ }.`)
 }
 
-function attempt(migrate: () => unknown): Outcome {
-  try {
-    return { value: migrate() }
-  } catch (error) {
-    return { error: messageOf(error) }
-  }
+function attempt(migrate: () => Maybe<unknown>): Maybe<Outcome> {
+  return recover<Outcome>(
+    () => after(migrate(), (value) => ({ value })),
+    (error) => ({ error: messageOf(error) }),
+  )
 }
 
 function holds({ expected, throws }: Trial, outcome: Outcome): boolean {

@@ -1,5 +1,6 @@
 import { schemaIdsOf } from '../../changelog/audience.js'
 import { entriesOf } from '../../changelog/changelog.js'
+import { isLookUp } from '../../history/converters.js'
 import { endpointKindOf, endpointOf, targetOf } from '../../history/kinds/index.js'
 import { isBodyOptional } from '../../history/messages/optional-body.js'
 import type { Media } from '../../history/route.js'
@@ -78,7 +79,10 @@ export function explain({ api, migration, version }: Found): Explanation {
   const nameOf = (change: Change) => ({ change: change.name, version: change.version, description: change.description })
   const steps = (direction: Direction): Step[] =>
     crossed.flatMap((change) => {
-      const details = change.instructions.flatMap((instruction) => detailsOf(instruction, change, migration, direction))
+      const details = change.instructions.flatMap((instruction) => {
+        const lines = detailsOf(instruction, change, migration, direction)
+        return looksUp(instruction, direction) ? lines.map((line) => `${line} It waits for a look-up.`) : lines
+      })
       return details.length === 0 || route.gone ? [] : [{ ...nameOf(change), details: [...new Set(details)] }]
     })
   return {
@@ -109,6 +113,20 @@ function streamsOf({ route, migrations }: RouteMigration): Explanation['streams'
   const others = unmarkedStreams(route, migrations.history)
   const all = [...marked, ...others.map(({ status, mediaType }) => ({ status, mediaType, migrated: false }))]
   return all.length > 0 ? all : undefined
+}
+
+/** Whether the code that an instruction runs in one direction is `async`. */
+function looksUp(instruction: Instruction, direction: Direction): boolean {
+  const { kind, fill, convert, changes, ...conversion } = instruction as Instruction & Fields
+  const { optional } = (changes ?? {}) as Fields
+  // A `fill` serves the side that has or requires the field.
+  const idle =
+    kind === 'field.didntExist' || optional === true
+      ? 'down'
+      : kind === 'field.existedAs' || optional === false
+        ? 'up'
+        : undefined
+  return [conversion[direction], convert, direction !== idle && fill].some(isLookUp)
 }
 
 /** What an instruction means for one direction of a route. Converters have no changelog line, so they get one here. */

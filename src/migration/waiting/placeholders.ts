@@ -72,11 +72,15 @@ export class Placeholders {
     })
   }
 
-  /** A list, once its items are there. One that has come to nothing closes the gap, unless it is in the tuple. */
-  wholeList(list: readonly unknown[], tuple: number): unknown {
-    return this.when(list, (items) =>
-      items.filter((item, index) => item !== undefined || list[index] === undefined || index < tuple),
-    )
+  /**
+   * A list, once its items are there. One that has come to nothing closes the gap, unless it is in the tuple, and with
+   * `spreads` one may have come to several.
+   */
+  wholeList(list: readonly unknown[], tuple: number, spreads: boolean): unknown {
+    return this.when(list, (items) => {
+      const kept = items.filter((item, index) => item !== undefined || list[index] === undefined || index < tuple)
+      return spreads ? kept.flat() : kept
+    })
   }
 
   /** Runs all that no longer has to wait. */

@@ -2,6 +2,7 @@ import { Code } from '../code.js'
 import { lastingCopy } from '../copy.js'
 import { shareTaken } from '../hidden-fields.js'
 import { runtime } from '../runtime.js'
+import type { Placeholders } from './placeholders.js'
 import { currentRun, type WaitingRun } from './waiting-run.js'
 
 /** A call may start long after its value was built, so it makes its private copy then, and the code makes none. */
@@ -15,7 +16,7 @@ const waitingRuntime = {
   invoke: (...call: Parameters<WaitingRun['invoke']>): unknown => currentRun().invoke(...call),
   when: (values: unknown[], next: (values: unknown[]) => unknown): unknown => currentRun().values.when(values, next),
   whole: (value: unknown): unknown => currentRun().values.whole(value),
-  wholeList: (list: unknown[], tuple: number): unknown => currentRun().values.wholeList(list, tuple),
+  wholeList: (...list: Parameters<Placeholders['wholeList']>): unknown => currentRun().values.wholeList(...list),
 }
 
 /**

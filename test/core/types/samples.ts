@@ -87,6 +87,16 @@ export const RELEASED = [
 
 /** Right code that takes its types from the schemas, or from `withTypes`. */
 export const INFERRED = [
+  "order.field('cents').didntExist({ fill: async (old) => old.amount })",
+  "order.field('state').didntExist({ fill: async (old) => (old.paid ? 'paid' : 'open') })",
+  "order.field('address').didntExist({ fill: async () => ({ city: '', zip: 0, kind: 's' }) })",
+  "order.field('paid').existedAs(flag, { fill: (now) => Promise.resolve(now.cents === 0) })",
+  "order.field('total').existedAs(Money, { fill: async (now) => ({ units: now.cents }) })",
+  "order.field('page').existedAs(integer, { fill: (_, { original }) => Number(original?.query.page ?? 1) })",
+  "order.field('cents').had({ schema: text }, { up: async (old) => old.length, down: async (now) => now.toFixed() })",
+  "order.fields('first', 'last').were({ name: text }, { up: async ({ name }) => ({ first: name }), down: async ({ first }) => ({ name: first }) })",
+  'order.down(async (now) => { now.cents = await Promise.resolve(1) })',
+  'order.down(async (now) => ({ ...now, paid: true }))',
   "order.field('lines').had({ maxItems: 1 }, { down: (lines) => lines.slice(0, 1), up: (lines) => { lines.reverse() } })",
   "order.field('cents').had({ schema: text }, { up: (old) => old.length, down: (cents) => cents.toFixed() })",
   "order.field('cents').had({ schema: text }, { down: (cents) => new Date(cents), up: (old) => Date.parse(old) })",
@@ -110,6 +120,14 @@ export const INFERRED = [
 
 /** Wrong code, with a part of the compiler's message. */
 export const MISTAKES = [
+  ["order.field('cents').didntExist({ fill: async () => 'none' })", 'number'],
+  ["order.field('state').didntExist({ fill: async () => 'opne' })", 'opne'],
+  ["order.field('paid').existedAs(flag, { fill: (now) => Promise.resolve(now.cents) })", 'boolean'],
+  ["order.field('total').existedAs(Money, { fill: async () => ({ units: 'one' }) })", 'number'],
+  ["order.field('cents').had({ schema: text }, { down: async (now) => now + 1 })", 'string'],
+  ["order.fields('first', 'last').were({ name: text }, { down: async () => ({ name: 1 }) })", 'string'],
+  ["order.up(async () => 'text')", 'string'],
+  ['order.validator(async () => undefined)', 'Promise'],
   ["order.field('cents').didntExist({ fill: 'free' })", 'number'],
   ["order.field('cents').didntExist({ fill: null })", 'number'],
   ["order.field('cents').didntExist({ fill: () => 'free' })", 'number'],
