@@ -25,7 +25,7 @@ describe('the command line, with look-ups', () => {
 
   it('explains which way waits', async () => {
     const app = quickProject({ 'app.ts': withInstructions(filled('nick', 'async (user) => user.username')) })
-    const { up, down } = await app.json('explain POST /users --version 2024-01-01')
+    const { up, down } = await app.json('explain POST /users --at 2024-01-01')
     const waiting = (steps) => steps.flatMap(({ details }) => details).filter((line) => line.includes('look-up'))
     expect([waiting(up), waiting(down)]).toEqual([[], [expect.stringContaining('nick')]])
   })
