@@ -37,7 +37,9 @@ describe('the command line, with look-ups', () => {
       'app.ts': withInstructions(`schema(User).field('age').had({}, { up: ${up} })`),
       'in.jsonl': records('login', 0, 1, 2, 3),
     })
-    const { code, stdout, stderr } = await app.run('migrate in.jsonl --versions app.ts --schema User --from 2024-01-01 --out out.jsonl')
+    const { code, stdout, stderr } = await app.run(
+      'migrate in.jsonl --versions app.ts --schema User --from 2024-01-01 --out out.jsonl',
+    )
     expect([code, stdout + stderr]).toEqual([1, expect.stringContaining('No row')])
     expect(app.read('out.jsonl')).toBe(records('username', 0, 10, 30))
   })

@@ -8,10 +8,7 @@ const Note = Obj({ text: Str(), tags: List(Str(), { default: ['new'] }) }, { $id
 const route = endpoint('PUT', '/notes/:id')
 
 async function put(instructions, { version = V1, payload = { words: 'hi' }, ...options } = {}) {
-  const moves = [
-    schema(Note).field('text').had({ name: 'words' }),
-    route.query.field('limit').had({ name: 'size' }),
-  ]
+  const moves = [schema(Note).field('text').had({ name: 'words' }), route.query.field('limit').had({ name: 'size' })]
   const parts = {
     params: Obj({ id: Int() }),
     querystring: Obj({ limit: Opt(Int()) }),

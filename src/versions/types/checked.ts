@@ -3,7 +3,8 @@
  * which the compiler then names in its error. `Given` is `never` where type arguments keep it from being inferred.
  */
 export type Checked<Given, Wanted> =
-  ([Given] extends [never] ? Wanted : Fits<Given, Wanted> extends true ? Given : Wanted) | IfUnknown<Wanted, Given>
+  | ([Given] extends [never] ? Wanted : Fits<Awaited<Given>, Wanted> extends true ? Given : Wanted)
+  | IfUnknown<Wanted, Given>
 
 /**
  * `Then`, if nothing is known of `Value`. A look-up and not a condition, because the compiler settles only the former

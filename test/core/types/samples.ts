@@ -89,6 +89,8 @@ export const RELEASED = [
 export const INFERRED = [
   "order.field('cents').didntExist({ fill: async (old) => old.amount })",
   "order.field('state').didntExist({ fill: async (old) => (old.paid ? 'paid' : 'open') })",
+  "order.field('state').didntExist({ fill: async () => 'open' })",
+  "order.field('total').existedAs(Money, { fill: async () => ({ units: 1n, loadedAt: new Date() }) })",
   "order.field('address').didntExist({ fill: async () => ({ city: '', zip: 0, kind: 's' }) })",
   "order.field('paid').existedAs(flag, { fill: (now) => Promise.resolve(now.cents === 0) })",
   "order.field('total').existedAs(Money, { fill: async (now) => ({ units: now.cents }) })",
@@ -121,7 +123,7 @@ export const INFERRED = [
 /** Wrong code, with a part of the compiler's message. */
 export const MISTAKES = [
   ["order.field('cents').didntExist({ fill: async () => 'none' })", 'number'],
-  ["order.field('state').didntExist({ fill: async () => 'opne' })", 'opne'],
+  ["order.field('state').didntExist({ fill: async () => 'opne' as const })", 'opne'],
   ["order.field('paid').existedAs(flag, { fill: (now) => Promise.resolve(now.cents) })", 'boolean'],
   ["order.field('total').existedAs(Money, { fill: async () => ({ units: 'one' }) })", 'number'],
   ["order.field('cents').had({ schema: text }, { down: async (now) => now + 1 })", 'string'],
