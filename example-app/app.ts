@@ -42,11 +42,13 @@ export default async function buildApp({ database, subscriber, logger }: AppOpti
     versions,
     defaultVersion: (request) => request.apiKey?.pinned_version,
     openapi: {
-      info: { title: 'Payments', description: 'Customers, charges and refunds, in five dated versions.' },
+      info: { title: 'Payments', description: 'Customers, charges and refunds, in six dated versions.' },
       components: { securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
       security: [{}, { apiKey: [] }],
     },
-    webhooks: { event: { summary: 'A customer, a charge or a refund was created', tags: ['Events'], body: Event } },
+    webhooks: {
+      event: { summary: 'Something happened to a customer, a charge or a refund', tags: ['Events'], body: Event },
+    },
   })
 
   app.get('/', { config: { apiVersions: false }, schema: { hide: true } }, (_, reply) => reply.redirect('/docs'))

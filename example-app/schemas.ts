@@ -12,6 +12,7 @@ export const Customer = Type.Object(
     email: Type.String({ format: 'email', examples: ['ada@example.com'] }),
     first_name: Type.String({ examples: ['Ada'] }),
     last_name: Type.String({ examples: ['Lovelace'] }),
+    locale: Type.Union([Type.Literal('en'), Type.Literal('fr'), Type.Literal('pt')], { default: 'en' }),
     created_at: Timestamp,
   },
   { $id: 'Customer' },
@@ -20,7 +21,7 @@ export type Customer = Static<typeof Customer>
 
 export const NewCustomer = derivedFrom(
   Customer,
-  Type.Pick(Customer, ['email', 'first_name', 'last_name'], { $id: 'NewCustomer' }),
+  Type.Pick(Customer, ['email', 'first_name', 'last_name', 'locale'], { $id: 'NewCustomer' }),
 )
 
 export const LineItem = Type.Object(
@@ -32,25 +33,33 @@ export const LineItem = Type.Object(
   { $id: 'LineItem' },
 )
 
+export const LineItems = Type.Array(LineItem, { minItems: 1, maxItems: 20 })
+
 export const Charge = Type.Object(
   {
     id: Type.String({ examples: ['ch_cards'] }),
     object: Type.Literal('charge'),
-    customer: Type.String({ examples: ['cus_ada'] }),
+    buyer: Type.String({ examples: ['cus_ada'] }),
     currency: Type.Union([Type.Literal('usd'), Type.Literal('eur')]),
-    line_items: Type.Array(LineItem, { minItems: 1, maxItems: 20 }),
+    line_items: LineItems,
     amount: Type.Integer({ description: 'The sum of the line items, in cents.' }),
     amount_refunded: Type.Integer({ description: 'In cents.' }),
     status: Type.Union([Type.Literal('succeeded'), Type.Literal('partially_refunded'), Type.Literal('refunded')]),
     created_at: Timestamp,
+    expanded: Type.Optional(
+      Type.Object({ buyer: Type.Optional(Customer) }, { description: 'What `expand` asks for.' }),
+    ),
   },
   { $id: 'Charge' },
 )
 export type Charge = Static<typeof Charge>
 
+export const ChargeSummary = derivedFrom(Charge, Type.Omit(Charge, ['line_items'], { $id: 'ChargeSummary' }))
+export type ChargeSummary = Static<typeof ChargeSummary>
+
 export const NewCharge = derivedFrom(
   Charge,
-  Type.Pick(Charge, ['customer', 'currency', 'line_items'], { $id: 'NewCharge' }),
+  Type.Pick(Charge, ['buyer', 'currency', 'line_items'], { $id: 'NewCharge' }),
 )
 
 export const Refund = Type.Object(
@@ -73,6 +82,7 @@ export const Event = Type.Object(
     object: Type.Literal('event'),
     type: Type.Union([
       Type.Literal('customer.created'),
+      Type.Literal('customer.updated'),
       Type.Literal('charge.created'),
       Type.Literal('refund.created'),
     ]),
@@ -82,6 +92,8 @@ export const Event = Type.Object(
   { $id: 'Event' },
 )
 export type Event = Static<typeof Event>
+
+export const EventKind = derivedFrom(Event, Type.Pick(Event, ['type']))
 
 export const ApiKey = Type.Object(
   {
@@ -94,4 +106,4 @@ export type ApiKey = Static<typeof ApiKey>
 
 export const ById = Type.Object({ id: Type.String() })
 
-export const Page = Type.Object({ limit: Type.Integer({ minimum: 1, maximum: 100, default: 10 }) })
+export const Page = Type.Object({ page_size: Type.Integer({ minimum: 1, maximum: 100, default: 10 }) })

@@ -31,12 +31,12 @@ function welcome(url: string): string {
   OpenAPI     ${url}/openapi.json?version=2023-03-01
 
 One charge, in the newest version and in the oldest:
-  curl ${url}/charges/ch_cards -H 'X-API-VERSION: 2025-06-01'
+  curl ${url}/charges/ch_cards -H 'X-API-VERSION: 2026-12-21'
   curl ${url}/charges/ch_cards -H 'X-API-VERSION: 2023-03-01'
 
 Create a customer as the oldest clients do, and see its event as the newest do:
   curl ${url}/customers -H 'X-API-VERSION: 2023-03-01' -H 'Content-Type: application/json' -d '{"name":"Grace Hopper","email":"grace@example.com"}'
-  curl '${url}/events?limit=1' -H 'X-API-VERSION: 2025-06-01'
+  curl '${url}/events?page_size=1' -H 'X-API-VERSION: 2026-12-21'
 
 An API key is pinned to a version, until it upgrades:
   curl ${url}/customers/cus_ada -H 'Authorization: Bearer key_old'

@@ -7,7 +7,7 @@ export interface Subscriber {
   version: string
 }
 
-/** Posts events in the subscriber's version, once each. A real API would retry from a queue. */
+/** Posts events in the subscriber's version, once each, and skips those that it lacks. A real API would retry from a queue. */
 export class Webhooks {
   readonly #log: FastifyBaseLogger
   readonly #subscriber?: Subscriber
@@ -33,6 +33,7 @@ export class Webhooks {
 }
 
 async function deliver(event: Event, { url, version }: Subscriber): Promise<void> {
+  if (!versions.existsAt(Event, event, version)) return
   const response = await fetch(url, {
     method: 'POST',
     headers: { 'content-type': 'application/json', 'x-api-version': version },

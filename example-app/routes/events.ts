@@ -17,7 +17,7 @@ export const eventRoutes: FastifyPluginAsyncTypebox = async (app) => {
         response: { 200: Type.Object({ data: Type.Array(Event) }) },
       },
     },
-    async ({ query }) => ({ data: await listEvents(app.database, query.limit) }),
+    async ({ query, apiVersion }) => ({ data: await listEvents(app.database, query.page_size, apiVersion) }),
   )
 
   app.get(

@@ -2,7 +2,7 @@ import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox'
 import { Type } from '@sinclair/typebox'
 import { RefuseExcessRefunds } from '../changes/refuse-excess-refunds.js'
 import { ExcessRefund } from '../errors.js'
-import { createWithEvent } from '../events.js'
+import { saveWithEvent } from '../events.js'
 import { newId } from '../new-id.js'
 import { ById, type Charge, NewRefund, Refund } from '../schemas.js'
 
@@ -13,7 +13,7 @@ export const refundRoutes: FastifyPluginAsyncTypebox = async (app) => {
     '/charges/:id/refunds',
     { schema: { tags, summary: 'Refund a charge', params: ById, body: NewRefund, response: { 201: Refund } } },
     async (request, reply) => {
-      const refund = await createWithEvent(app, async (sql) => {
+      const refund = await saveWithEvent(app, 'refund.created', async (sql) => {
         const charge = await sql.find<Charge>('charge', request.params.id, 'for update')
         const left = charge.amount - charge.amount_refunded
         if (left === 0 || (request.body.amount > left && RefuseExcessRefunds.isApplied(request))) {

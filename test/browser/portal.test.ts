@@ -56,7 +56,7 @@ describe('the example app', () => {
     expect(customer).not.toHaveProperty('first_name')
 
     await page.getByRole('link', { name: 'See what changed' }).click()
-    expect(await page.getByRole('heading', { level: 1 }).innerText()).toBe(`Upgrade from ${OLDEST} to 2025-06-01`)
+    expect(await page.getByRole('heading', { level: 1 }).innerText()).toBe(`Upgrade from ${OLDEST} to 2026-12-21`)
     expect(await page.locator('.change h3').first().innerText()).toBe('Customers have a first and a last name')
   })
 
@@ -79,7 +79,7 @@ describe('the example app', () => {
     await page.getByLabel('Upgrading from').selectOption('2024-04-10')
     await page.getByRole('button', { name: 'Show guide' }).click()
     await page.waitForURL(/since=2024-04-10/)
-    expect(await page.locator('.release h2').allInnerTexts()).toEqual(['2024-11-20', '2025-06-01', 'Switch over'])
+    expect(await page.locator('.release h2').allInnerTexts()).toEqual(['2024-11-20', '2025-06-01', '2026-12-21', 'Switch over'])
   })
 
   it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`, '/redoc', '/scalar'])(
@@ -108,8 +108,8 @@ describe('the example app', () => {
       const xml = new DOMParser().parseFromString(await feed.text(), 'application/xml')
       return [...xml.querySelectorAll('parsererror, entry > title')].map((node) => node.textContent)
     })
-    expect(titles).toHaveLength(5)
-    expect(titles[0]).toBe('Payments 2025-06-01')
+    expect(titles).toHaveLength(6)
+    expect(titles[0]).toBe('Payments 2026-12-21')
   })
 })
 

@@ -15,7 +15,7 @@ function release(app, name, file) {
   app.edit(
     'example-app/versions.ts',
     'versions: [\n',
-    `versions: [\n    new Version('2026-01-15', { changes: [${name}] }),\n`,
+    `versions: [\n    new Version('2027-01-15', { changes: [${name}] }),\n`,
   )
 }
 
@@ -24,7 +24,11 @@ describe('the example app', () => {
     const app = exampleApp()
     expect(await app.run('check --strict')).toEqual({
       code: 0,
-      stdout: 'Nothing changed in 5 locked versions.\n',
+      stdout: [
+        'Not recorded:',
+        '  - SummarizeCharges (2026-12-21), RenameBuyer (2026-12-21): ChargeSummary going down needs a request.\n',
+        'Nothing changed in 6 locked versions.\n',
+      ].join('\n'),
       stderr: '',
     })
     expect(await app.json('lock')).toMatchObject({ ok: true, written: [], removed: [] })
@@ -41,21 +45,21 @@ describe('the example app', () => {
     const broken = await app.run('check')
     expect(broken.code).toBe(1)
     expect(broken.stdout.split(instruction)).toHaveLength(2)
-    expect(broken.stdout).toContain('Broken: 5 of 5 locked versions.')
+    expect(broken.stdout).toContain('Broken: 6 of 6 locked versions.')
 
     const drafted = await app.run('new RenameUnitAmount')
     expect(drafted.code).toBe(0)
-    expect(drafted.stdout).toContain('List RenameUnitAmount under a new version above 2025-06-01')
+    expect(drafted.stdout).toContain('List RenameUnitAmount under a new version above 2026-12-21')
     expect(app.read('example-app/changes/rename-unit-amount.ts')).toContain(instruction)
     expect(await app.typecheck('example-app/changes/rename-unit-amount.ts')).toMatchObject({ code: 0, stdout: '' })
 
     release(app, 'RenameUnitAmount', 'rename-unit-amount')
     expect(await app.run('check')).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining('Not locked yet: 2026-01-15'),
+      stdout: expect.stringContaining('Not locked yet: 2027-01-15'),
     })
-    expect(await app.run('verify')).toMatchObject({ code: 0, stdout: expect.stringContaining('6 versions') })
-    expect((await app.json('lock')).written).toEqual([join('api-versions.lock', '2026-01-15.json')])
+    expect(await app.run('verify')).toMatchObject({ code: 0, stdout: expect.stringContaining('7 versions') })
+    expect((await app.json('lock')).written).toEqual([join('api-versions.lock', '2027-01-15.json')])
   })
 
   it('still gets its draft when the renamed field is one that an older change names', async () => {

@@ -108,7 +108,7 @@ describe('two processes on one database', () => {
     const line_items = [{ description: 'Tape', quantity: 1, unit_amount: 1000 }]
     const { body: charge } = await call(`${replicas[0].url}/charges`, {
       version: NEWEST,
-      body: { customer: 'cus_ada', currency: 'usd', line_items },
+      body: { buyer: 'cus_ada', currency: 'usd', line_items },
     })
 
     const answers = await Promise.all(

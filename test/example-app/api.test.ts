@@ -1,7 +1,7 @@
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import addFormats from 'ajv-formats'
 import Fastify, { type FastifyInstance } from 'fastify'
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
 import buildApp from '../../example-app/app.js'
 import { call, NEWEST, OLDEST, VERSIONS } from './client.js'
 
@@ -51,13 +51,13 @@ async function chargeOf1000() {
   const line_items = [{ description: 'Tape', quantity: 2, unit_amount: 500 }]
   const { body } = await call(`${url}/charges`, {
     version: NEWEST,
-    body: { customer: 'cus_ada', currency: 'usd', line_items },
+    body: { buyer: 'cus_ada', currency: 'usd', line_items },
   })
   return body.id
 }
 
 describe('customers', () => {
-  it('reads a customer of the oldest version back in all five', async () => {
+  it('reads a customer of the oldest version back in all six', async () => {
     const email = 'grace@example.com'
     const created = await documented(OLDEST, '/customers', { body: { name: 'Grace Murray Hopper', email } })
     const { id, created_at } = created.body
@@ -65,8 +65,9 @@ describe('customers', () => {
     for (const version of VERSIONS) {
       const name =
         version === OLDEST ? { name: 'Grace Murray Hopper' } : { first_name: 'Grace', last_name: 'Murray Hopper' }
+      const locale = version === NEWEST && { locale: 'en' }
       const { body } = await documented(version, '/customers/{id}', { id })
-      expect(body).toEqual({ id, object: 'customer', email, ...name, created_at })
+      expect(body).toEqual({ id, object: 'customer', email, ...name, ...locale, created_at })
       expect((await documented(version, '/customers')).body.data).toContainEqual(body)
     }
   })
@@ -178,11 +179,11 @@ describe('events', () => {
 
   it.each(VERSIONS)('publishes a JSON Schema that every event of %s fits', async (version) => {
     const { $schema, ...schema } = (await call(`${url}/events/schema`, { version })).body
-    const { data } = (await call(`${url}/events?limit=100`, { version })).body
+    const { data } = (await call(`${url}/events?limit=100&page_size=100`, { version })).body
 
     expect(new Set(data.map(({ type }) => type)).size).toBe(3)
     expect(data.flatMap((event) => problems(schema, event))).toEqual([])
-    const other = await call(`${url}/events?limit=100`, { version: version === OLDEST ? NEWEST : OLDEST })
+    const other = await call(`${url}/events?limit=100&page_size=100`, { version: version === OLDEST ? NEWEST : OLDEST })
     expect(
       problems(
         schema,
@@ -216,18 +217,91 @@ describe('events', () => {
   })
 })
 
+describe('the oldest clients', () => {
+  const get = async (path, version = OLDEST) => (await call(url + path, { version })).body
+  const put = (id, body, version = OLDEST) => call(`${url}/customers/${id}`, { method: 'PUT', version, body })
+  const maryAnn = { email: 'mary@example.com', first_name: 'Mary Ann', last_name: 'Evans', locale: 'fr' }
+  const create = async () => (await call(`${url}/customers`, { version: NEWEST, body: maryAnn })).body
+
+  it('expand a field by the name that they know', async () => {
+    const [ada, newer] = [await get('/customers/cus_ada'), await get('/customers/cus_ada', NEWEST)]
+    expect((await get('/charges/ch_cards?expand=customer')).expanded).toEqual({ customer: ada })
+    expect((await get('/charges?expand=customer')).data[0].expanded).toEqual({ customer: ada })
+    expect((await get('/charges/ch_cards?expand=buyer', NEWEST)).expanded).toEqual({ buyer: newer })
+    expect(await get('/charges/ch_cards')).not.toHaveProperty('expanded')
+    expect(await get('/charges/ch_cards?expand=buyer')).toMatchObject({ statusCode: 400 })
+  })
+
+  it.each([
+    [OLDEST, 'limit', 'customer'],
+    [NEWEST, 'page_size', 'buyer'],
+  ])('follow links through every charge, as at %s', async (version, size, field) => {
+    await Promise.all([chargeOf1000(), chargeOf1000()])
+    const all = await get(`/charges?${size}=100&expand=${field}`, version)
+    const pages = []
+    for (let next = `/charges?${size}=2&expand=${field}`; next; ) {
+      const { body, headers } = await call(url + next, { version })
+      pages.push(body.data)
+      next = body.next
+      expect(headers.get('link')?.match(/<([^>]*)>; rel="next"/)?.[1]).toBe(next)
+    }
+    expect([pages.length, pages.flat()]).toEqual([Math.ceil(all.data.length / 2), all.data])
+    expect(await get('/charges?starting_after=ch_nothing', version)).toMatchObject({ statusCode: 404 })
+  })
+
+  it('get the line items of a whole list from one query', async () => {
+    await Promise.all([chargeOf1000(), chargeOf1000()])
+    const queries = vi.spyOn(app.database, 'all')
+    onTestFinished(() => queries.mockRestore())
+    const lookUps = () => queries.mock.calls.filter(([text]) => text.includes('line_items')).length
+
+    expect((await get('/charges', NEWEST)).data[0]).not.toHaveProperty('line_items')
+    expect(lookUps()).toBe(0)
+    const { data } = await get('/charges?limit=100')
+    expect([lookUps(), queries.mock.calls.length]).toEqual([1, 3])
+    expect(data).toEqual(await Promise.all(data.map(({ id }) => get(`/charges/${id}`))))
+  })
+
+  it('put a customer back and change only what they edit', async () => {
+    const stored = await create()
+    const read = await get(`/customers/${stored.id}`)
+    for (const [edit, expected] of [
+      [{}, {}],
+      [{ email: 'george@example.com' }, { email: 'george@example.com' }],
+      [{ name: 'George Eliot' }, { first_name: 'George', last_name: 'Eliot' }],
+    ]) {
+      expect(await put(stored.id, { ...read, ...edit })).toMatchObject({ status: 200, body: { ...read, ...edit } })
+      expect(await get(`/customers/${stored.id}`, NEWEST)).toEqual({ ...stored, ...expected })
+    }
+    expect((await put(stored.id, { ...maryAnn, locale: 'en' }, NEWEST)).body.locale).toBe('en')
+    expect((await put('cus_nobody', read)).status).toBe(404)
+  })
+
+  it('are sent no event that they lack, and still get full pages', async () => {
+    const { id } = await create()
+    const logged = warnings.length
+    await put(id, { ...maryAnn, locale: 'pt' }, NEWEST)
+    await app.webhooks.settled()
+
+    expect(webhooks.flatMap(({ body }) => (body.data.id === id ? body.type : []))).toEqual(['customer.created'])
+    expect(warnings).toHaveLength(logged)
+    expect((await get('/events?limit=1')).data).toMatchObject([{ type: 'customer.created', data: { id } }])
+    expect((await get('/events?page_size=1', NEWEST)).data).toMatchObject([{ type: 'customer.updated', data: { id } }])
+  })
+})
+
 describe('API keys', () => {
   const ada = (options) => call(`${url}/customers/cus_ada`, options)
   const upgrade = (key, version) => call(`${url}/api-key/upgrade`, { key, body: { version } })
 
   it('serves each key the version that it is pinned to', async () => {
     expect(await ada({ key: 'key_old' })).toMatchObject({ version: OLDEST, body: { name: 'Ada Lovelace' } })
-    expect(await ada({ key: 'key_new' })).toMatchObject({ version: NEWEST, body: { first_name: 'Ada' } })
+    expect(await ada({ key: 'key_new' })).toMatchObject({ version: '2025-06-01', body: { first_name: 'Ada' } })
   })
 
   it('lets the header override the pin, for that request alone', async () => {
     expect(await ada({ key: 'key_new', version: OLDEST })).toMatchObject({ body: { name: 'Ada Lovelace' } })
-    expect((await ada({ key: 'key_new' })).version).toBe(NEWEST)
+    expect((await ada({ key: 'key_new' })).version).toBe('2025-06-01')
   })
 
   it('routes a pinned key to the path of its version', async () => {
@@ -252,7 +326,7 @@ describe('API keys', () => {
   it('refuses a downgrade and a version that does not exist', async () => {
     expect(await upgrade('key_new', OLDEST)).toMatchObject({ status: 409, body: { code: 'DOWNGRADE' } })
     expect(await upgrade('key_new', 'banana')).toMatchObject({ status: 400, body: { code: 'API_VERSION_INVALID' } })
-    expect((await ada({ key: 'key_new' })).version).toBe(NEWEST)
+    expect((await ada({ key: 'key_new' })).version).toBe('2025-06-01')
   })
 
   it('refuses a wrong key, an upgrade with no key, and a request with neither key nor version', async () => {

@@ -1,11 +1,11 @@
-export const VERSIONS = ['2023-03-01', '2023-09-15', '2024-04-10', '2024-11-20', '2025-06-01']
+export const VERSIONS = ['2023-03-01', '2023-09-15', '2024-04-10', '2024-11-20', '2025-06-01', '2026-12-21']
 export const OLDEST = VERSIONS[0]
-export const NEWEST = VERSIONS[4]
+export const NEWEST = VERSIONS[5]
 
-/** Calls the example over HTTP: a GET, or a POST when there is a body. */
-export async function call(url, { version, key, body } = {}) {
+/** Calls the example over HTTP: by default a GET, or a POST when there is a body. */
+export async function call(url, { version, key, body, method = body ? 'POST' : 'GET' } = {}) {
   const response = await fetch(url, {
-    method: body ? 'POST' : 'GET',
+    method,
     headers: {
       ...(version && { 'x-api-version': version }),
       ...(key && { authorization: `Bearer ${key}` }),

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -22,10 +22,14 @@ afterAll(async () => {
 /** Sends what a curl line would, so that the suite needs only Node. */
 function sendCurl(line) {
   const args = line.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", ''))
-  const options = { header: { type: 'string', short: 'H', multiple: true }, data: { type: 'string', short: 'd' } }
+  const options = {
+    header: { type: 'string', short: 'H', multiple: true },
+    data: { type: 'string', short: 'd' },
+    request: { type: 'string', short: 'X' },
+  }
   const { values, positionals } = parseArgs({ args, options, allowPositionals: true })
   const headers = values.header.map((header) => header.split(': '))
-  return fetch(positionals[1], { method: values.data ? 'POST' : 'GET', headers, body: values.data })
+  return fetch(positionals[1], { method: values.request ?? (values.data ? 'POST' : 'GET'), headers, body: values.data })
 }
 
 it('listens on loopback, and prints URLs that answer', async () => {
@@ -43,6 +47,22 @@ it('prints curl lines that work', async () => {
     served.push(response.headers.get('x-api-version'))
   }
   expect(served).toEqual([NEWEST, OLDEST, OLDEST, NEWEST, OLDEST, OLDEST, NEWEST])
+})
+
+it('answers the curl lines of its README', async () => {
+  const readme = readFileSync(new URL('../../example-app/README.md', import.meta.url), 'utf8')
+  const answers = []
+  for (const line of readme.match(/(?<=^ {4})curl .*/gm)) {
+    answers.push(await (await sendCurl(line.replace('localhost:3000', server.url))).json())
+  }
+  expect(answers).toMatchObject([
+    { expanded: { customer: { name: 'Ada Lovelace' } } },
+    { customer: 'cus_ada' },
+    { data: [{ line_items: [{ qty: 2 }] }], next: expect.stringMatching(/^\/charges\?limit=1&starting_after=ch_/) },
+    { locale: 'fr' },
+    { name: 'Augusta Ada King' },
+    { email: 'king@example.com', first_name: 'Augusta Ada', last_name: 'King', locale: 'fr' },
+  ])
 })
 
 it('refuses to share its data folder with a second process', async () => {
