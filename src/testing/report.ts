@@ -43,6 +43,12 @@ export interface VerifyWarning extends Partial<VerifySubject> {
   returned?: Record<string, unknown>
 }
 
+/** Something that only the handler can get right, and that `verify` does not run. */
+export interface VerifyNote extends VerifySubject {
+  reason: string
+  fix: string
+}
+
 export interface VerifyReport {
   seed: number
   routes: number
@@ -54,6 +60,8 @@ export interface VerifyReport {
   warnings: VerifyWarning[]
   /** The messages for which there is no JSON Schema to generate payloads from. */
   unchecked: (VerifySubject & { reason: string })[]
+  /** Present when there are any. They fail nothing. */
+  notes?: VerifyNote[]
 }
 
 /**

@@ -7,6 +7,7 @@ import { findDead } from './findings/dead.js'
 import { findNamesakes, obstacleOf } from './findings/unchecked.js'
 import { findUncompilable } from './findings/uncompilable.js'
 import { findUnmarkedStreams } from './findings/unmarked-streams.js'
+import { writeBackNotes } from './findings/write-backs.js'
 import { Carriers } from './proof/carriers.js'
 import { Findings } from './proof/findings.js'
 import type { Proof } from './proof/proof.js'
@@ -70,6 +71,8 @@ export async function verifyApis(
   for (const api of apis) {
     const routes = routesOf(api).filter((route) => !skip.includes(labelOf(route)))
     report.routes += routes.length
+    const notes = routes.flatMap(writeBackNotes)
+    if (notes.length > 0) report.notes = [...(report.notes ?? []), ...notes]
     await verifyApi(api, routes, { seed, samples, request }, report, onProgress)
   }
   return report

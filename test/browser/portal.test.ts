@@ -79,7 +79,12 @@ describe('the example app', () => {
     await page.getByLabel('Upgrading from').selectOption('2024-04-10')
     await page.getByRole('button', { name: 'Show guide' }).click()
     await page.waitForURL(/since=2024-04-10/)
-    expect(await page.locator('.release h2').allInnerTexts()).toEqual(['2024-11-20', '2025-06-01', '2026-12-21', 'Switch over'])
+    expect(await page.locator('.release h2').allInnerTexts()).toEqual([
+      '2024-11-20',
+      '2025-06-01',
+      '2026-12-21',
+      'Switch over',
+    ])
   })
 
   it.each(['/changelog', `/changelog?since=${OLDEST}`, `/docs?version=${OLDEST}`, '/redoc', '/scalar'])(

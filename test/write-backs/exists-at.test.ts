@@ -124,6 +124,18 @@ describe('existsAt', () => {
     expect(exists).toEqual([true, true, false])
   })
 
+  it('finds the branch of a union that has no tag', () => {
+    const kind = oneOf('plain', 'joint')
+    const Bank = Obj({ iban: Str(), kind }, { $id: 'Bank' })
+    const Account = Union([Obj({ last4: Str(), kind }), Bank], { $id: 'Account' })
+    const versions = bundle([
+      [schema(Bank).field('iban').had({ name: 'number' })],
+      [schema(Bank).field('kind').member('joint').didntExist({ omit: true })],
+    ])
+    const exists = ['last4', 'iban'].map((name) => versions.existsAt(Account, { [name]: '1', kind: 'joint' }, V1))
+    expect(exists).toEqual([true, false])
+  })
+
   it('works with Zod, a copy, a named enum and an $id', () => {
     const Topic = z.enum(['paid', 'disputed']).meta({ id: 'Topic' })
     const Notice = z.object({ id: z.string(), topic: Topic, level: z.enum(['low', 'high']) }).meta({ id: 'Notice' })

@@ -55,5 +55,6 @@ async function verify(options: Options): Promise<void> {
     return `${[paint(tone, headline), ...lines].join('\n')}\n`
   })
   const unchecked = report.unchecked.map((each) => paint('yellow', `Did not check ${subjectOf(each)}: ${each.reason}.`))
-  print([...findings, ...unchecked, paint(ok ? 'green' : 'red', summaryOf(report))].join('\n'))
+  const notes = (report.notes ?? []).map((each) => printable(`Note on ${subjectOf(each)}: ${each.reason}. ${each.fix}`))
+  print([...findings, ...unchecked, ...notes, paint(ok ? 'green' : 'red', summaryOf(report))].join('\n'))
 }

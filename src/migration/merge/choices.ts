@@ -71,16 +71,24 @@ export function* decide(
 }
 
 /** Each is tried before the next is asked for. */
-function* groupsToTry(choices: readonly Choice[]): Generator<Choice[], void> {
-  const left = (): Choice[] => choices.filter((choice) => !choice.isTaken && !choice.mayBeFilled)
-  if (left().length > 1) yield left()
-  for (const choice of left()) yield [choice]
-  // Fields that are right only together, as the halves of a name that the client did not change.
-  const tied = left().length > FEW ? [] : left()
-  for (const [index, first] of tied.entries()) {
-    for (const second of tied.slice(index + 1)) if (!first.isTaken && !second.isTaken) yield [first, second]
+function* groupsToTry(choices: Group): Generator<Group, void> {
+  const unchanged = choices.filter((choice) => !choice.mayBeFilled)
+  yield* halves(unchanged)
+  // Fields that are right only together, as the parts of a name that the client did not change.
+  const left = unchanged.filter((choice) => !choice.isTaken)
+  for (const [index, first] of left.length > FEW ? [] : left.entries()) {
+    for (const second of left.slice(index + 1)) if (!first.isTaken && !second.isTaken) yield [first, second]
   }
-  for (const choice of choices) if (choice.mayBeFilled) yield [choice]
+  yield* halves(choices.filter((choice) => choice.mayBeFilled))
+}
+
+/** A group, and if that fails, each half of it in the same way. */
+function* halves(group: Group): Generator<Group, void> {
+  if (group.length > 0) yield group
+  if (group.length < 2 || group[0]?.isTaken) return
+  const middle = group.length >> 1
+  yield* halves(group.slice(0, middle))
+  yield* halves(group.slice(middle))
 }
 
 /**

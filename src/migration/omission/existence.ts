@@ -1,8 +1,9 @@
 import { essentialsOf } from '../../history/omission.js'
 import { mentionsOf } from '../../history/owners.js'
 import type { Step } from '../../history/steps.js'
-import { facets, membersOf } from '../../schema/inspect.js'
-import type { Schema } from '../../schema/schema.js'
+import { branchesOf, facets, fieldNames } from '../../schema/inspect.js'
+import { tagOf } from '../../schema/judge.js'
+import type { Lookup, Schema } from '../../schema/schema.js'
 import type { Documents } from '../documents.js'
 import { failureOutsideRequests } from '../failure.js'
 import { after, type Maybe, recover } from '../maybe.js'
@@ -32,20 +33,24 @@ function omittingSteps(node: Schema, stage: number, migrations: Migrations): Ste
   const versions = omissions.among(crossed).filter((version) => omissions.mayTake(node, version, version.newer))
   if (versions.length === 0) return []
 
-  // The fields on the way to what is omitted, and the tags that choose a branch on that way.
   const names = versions.flatMap((version) =>
-    [version.newer, version.older].flatMap((side) => {
-      const lookup = history.shapes.lookupAt(side)
-      const leadsThere = (each: Schema): boolean => omissions.mayTake(each, version, side)
-      const holders = [...essentialsOf([node], lookup)].filter(leadsThere).flatMap((each) => facets(each, lookup))
-      return holders.flatMap((holder) =>
-        Object.entries(holder.properties ?? {}).flatMap(([name, field]) =>
-          leadsThere(field) || membersOf(field, lookup).length === 1 ? name : [],
-        ),
-      )
-    }),
+    [version.newer, version.older].flatMap((side) =>
+      decidingNames(node, history.shapes.lookupAt(side), (each) => omissions.mayTake(each, version, side)),
+    ),
   )
   const end = Math.max(...versions.map(({ older }) => older))
   const steps = [...migrations.defaults(node, 0, true), ...migrations.between(node, 0, end)]
   return decidingSteps(steps, names) ?? [...migrations.filterFirst(node, 0, [node], stage), ...steps]
+}
+
+/** The fields on the way to what is omitted, and those that choose a branch on that way. */
+function decidingNames(node: Schema, lookup: Lookup, leadsThere: (schema: Schema) => boolean): string[] {
+  const holders = [...essentialsOf([node], lookup)].filter(leadsThere).flatMap((each) => facets(each, lookup))
+  return holders.flatMap((holder) => {
+    const objects = branchesOf(holder).filter((branch) => fieldNames(branch, lookup).size > 0)
+    const tag = tagOf(objects, lookup)?.field
+    const choosing = tag !== undefined ? [tag] : objects.length > 1 ? fieldNames(holder, lookup) : []
+    const fields = Object.entries(holder.properties ?? {})
+    return [...choosing, ...fields.flatMap(([name, field]) => (leadsThere(field) ? name : []))]
+  })
 }

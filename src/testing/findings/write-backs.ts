@@ -1,0 +1,42 @@
+import { namesOf } from '../../history/kinds/index.js'
+import { keysOf } from '../../history/route.js'
+import type { VersionedRoute } from '../../plugin/api.js'
+import type { Instruction } from '../../versions/instruction.js'
+import type { VerifyNote } from '../report.js'
+
+const CALLS_MERGE = /\.merge(Async)?\b/
+
+/**
+ * Names what the older clients of a PUT cannot see, and so would reset. It is no warning: no handler runs, and this one
+ * may keep the data in some way of its own.
+ */
+export function writeBackNotes({ migration, options }: VersionedRoute): VerifyNote[] {
+  const { route, changes } = migration
+  const { method, path } = route.input
+  if (method !== 'PUT') return []
+  const { shapes, records } = migration.migrations.history
+  const merges = CALLS_MERGE.test(String(options?.handler))
+  return changes.flatMap((index) => {
+    const { body } = route.shapes.at(index).request
+    const record = records[index]
+    if (!body || !record || !route.livesAt(index + 1)) return []
+    const parts = keysOf({ body })
+    const unseenIn = (keys: Iterable<string>): string[] =>
+      [...keys].flatMap((key) => record.entries.get(key) ?? []).flatMap(({ instruction }) => addedBy(instruction))
+    const note = (unseen: string[], fix: string): VerifyNote[] => {
+      const names = new Intl.ListFormat('en').format(new Set(unseen))
+      const reason = `Clients before ${record.change.label} cannot see ${names}, which a handler that stores the body would reset`
+      return unseen.length === 0 ? [] : [{ method, path, direction: 'request', reason, fix }]
+    }
+    const named = [...shapes.reach(parts, index)].filter((key) => !parts.includes(key))
+    return [
+      ...note(merges ? [] : unseenIn(named), 'Pass it through versions.merge().'),
+      ...note(unseenIn(parts), 'Aim the instruction at a named schema, which versions.merge() can follow.'),
+    ]
+  })
+}
+
+function addedBy(instruction: Instruction | undefined): string[] {
+  if (instruction?.kind !== 'field.didntExist' && instruction?.kind !== 'member.didntExist') return []
+  return [JSON.stringify(namesOf(instruction).at(-1))]
+}
