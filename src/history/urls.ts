@@ -1,5 +1,7 @@
+import { sameJson } from '../schema/schema.js'
 import type { History } from './history.js'
 import type { Media } from './messages/media.js'
+import { stylesOf } from './messages/styles.js'
 import { keysOf, type Route } from './route.js'
 
 /** Whether a change can alter how the URLs of some routes are spelled. */
@@ -15,6 +17,8 @@ export function changesUrls(history: History, routes: readonly Route[], index: n
 export function changesParameters(history: History, routes: readonly Route[], index: number): boolean {
   const converters = history.records[index]?.converters ?? []
   if (converters.some(({ direction, route }) => direction === 'up' && (!route || routes.includes(route)))) return true
+  const stylesAt = ({ shapes }: Route, stage: number): unknown => stylesOf(shapes.at(stage)).querystring
+  if (routes.some((route) => !sameJson(stylesAt(route, index), stylesAt(route, index + 1)))) return true
   const partsAt = (stage: number): (Media | undefined)[] =>
     routes.map(({ shapes }) => shapes.at(stage).request).flatMap(({ params, querystring }) => [params, querystring])
   const [newer, older] = [partsAt(index), partsAt(index + 1)]

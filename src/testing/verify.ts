@@ -4,6 +4,7 @@ import { Usage } from '../history/usage.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
 import { findDead } from './findings/dead.js'
+import { findUnspelledLinks } from './findings/links.js'
 import { findNamesakes, obstacleOf } from './findings/unchecked.js'
 import { findUncompilable } from './findings/uncompilable.js'
 import { findUnmarkedStreams } from './findings/unmarked-streams.js'
@@ -116,6 +117,7 @@ async function verifyApi(
     onProgress?.(`Compiling the schemas of ${span.version}`)
     await findUncompilable(messages, span, proof)
   }
+  for (const trip of trips) await findUnspelledLinks(trip, proof)
   for (const route of routes) await findUnmarkedStreams(route, proof)
   findDead(proof)
   findNamesakes(proof)

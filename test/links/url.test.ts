@@ -149,6 +149,38 @@ describe('a query', () => {
     expect(url('/find;where%5Bname%5D=%41&by[age]=up')).toBe('/find;filter%5Bname%5D=%41&by[years]=up')
   })
 
+  it('changes its style, and has its items converted in either', async () => {
+    const style = (status) => list().had({ styles: { querystring: { status } } })
+    const { url } = await accounts([[style({ explode: false })], [status()], [style({ style: 'pipeDelimited' })]])
+    const given = '/accounts?status=active&x=1&status=closed'
+    expect([url(given, V3), url(given)]).toEqual([
+      '/accounts?status=active,closed&x=1',
+      '/accounts?status=open|closed&x=1',
+    ])
+  })
+
+  it("is left alone once it is the version's, also where a name means something else in head", async () => {
+    const { url } = await accounts([[renameSize(), list().query.field('page').had({ name: 'page_size' }), useCents()]])
+    const old = url('/accounts?page_size=5&page=3&min=1500')
+    expect([old, url(old)]).toEqual(['/accounts?limit=5&page_size=3&min=15', old])
+  })
+
+  it('may lose what a change says is lost, and the noise of a fraction or a time', async () => {
+    const { query } = endpoint('GET', '/find')
+    const querystring = optional({ rate: Type.Number(), since: Type.String(), cents: Type.Integer() })
+    const instructions = [
+      query.field('rate').had({}, { up: (rate) => rate * 100, down: (rate) => rate / 100 }),
+      query
+        .field('since')
+        .had({ schema: Type.Integer() }, { up: (ms) => new Date(ms).toISOString(), down: Date.parse }),
+      query.field('cents').had({}, { up: (n) => n * 100, down: (n) => Math.round(n / 100), lossy: 'Whole euros' }),
+    ]
+    const { url } = await accounts([instructions], {
+      routes: (app, echo) => app.get('/find', { schema: { querystring } }, echo()),
+    })
+    expect(url('/find?rate=7&since=1970-01-01T00:00:01Z&cents=149')).toBe('/find?rate=0.07&since=1000&cents=1')
+  })
+
   it('can be written in Zod', async () => {
     const querystring = z.object({ page_size: z.coerce.number().transform(String), min: z.coerce.number().optional() })
     const app = await build([[renameSize(), useCents()]], (app) => {

@@ -3,6 +3,7 @@ import { printable } from '../../diff/format.js'
 import { PARAMETER_PARTS, sampleOf, withDefaults } from '../../history/messages/styles.js'
 import { ANY_TYPE, type Content, type Explanation, explain, type Step } from '../explain/explanation.js'
 import { findRoute } from '../explain/find-route.js'
+import { linkLines } from '../explain/links.js'
 import { indented, outliner } from '../explain/outline.js'
 import { selectScope, withApp } from '../load-app.js'
 import { type AppOptions, appOption, atOption, jsonOption, scopeOption } from '../options.js'
@@ -64,6 +65,7 @@ function describe(explanation: Explanation): string {
     section('Request', [...contentLines(request, outline), ...requestNotes(explanation)]),
     section('Responses', contentLines(responses, outline)),
     ...(named.length > 0 ? [section('Schemas', named)] : []),
+    ...(explanation.links ? [section('Links', linkLines(explanation.links))] : []),
     [
       paint('bold', 'Steps'),
       ...steps.map((lines, index) => `${`${index + 1}.`.padStart(4)} ${lines.join('\n     ')}`),

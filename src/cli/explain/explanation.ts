@@ -9,6 +9,7 @@ import { markedTypesOf } from '../../history/streams.js'
 import { unmarkedStreams } from '../../history/unmarked-streams.js'
 import { PART_KEYS } from '../../migration/request.js'
 import type { RouteMigration } from '../../migration/route-migration.js'
+import { declaresLinks } from '../../plugin/response/links/link-names.js'
 import { isUnnamedCopy } from '../../schema/derived.js'
 import { toSchema31 } from '../../schema/dialects/to-3-1.js'
 import { Linker, toJsonSchema } from '../../schema/emit.js'
@@ -19,6 +20,7 @@ import type { Fields, Instruction, RequestPart } from '../../versions/instructio
 import type { Styles } from '../../versions/messages.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
+import { type LinkStep, linkSteps } from './links.js'
 import { wayDown } from './way-down.js'
 
 /** One change on the way of a request or a response. */
@@ -55,6 +57,8 @@ export interface Explanation {
   /** In the order in which they run. */
   up: Step[]
   down: Step[]
+  /** Set if its responses declare links, and some change on the way alters URLs. */
+  links?: LinkStep[]
   /** The changes with side effects that this version predates. */
   notApplied: Omit<Step, 'details'>[]
 }
@@ -102,6 +106,7 @@ export function explain({ api, migration, version }: Found): Explanation {
     schemas: mapValues(linker.definitions(), plain),
     up: steps('up').reverse(),
     down: steps('down'),
+    links: declaresLinks(migration) ? linkSteps(migration.migrations.history, crossed) : undefined,
     notApplied: crossed.filter((change) => change.sideEffects).map(nameOf),
   }
 }

@@ -9,13 +9,14 @@ import type { Timeline } from '../../versions/timeline.js'
 import type { Handler } from '../plans/handler.js'
 import type { Endpoint } from '../routing/endpoint.js'
 import type { Negotiation } from '../version/negotiation.js'
-import { copyIn } from './copies.js'
-import { type Located, Locator } from './locator.js'
-import { type Parameters, ValueMover } from './move-values.js'
 import { NamedVersion } from './named-version.js'
-import type { Server } from './origins.js'
 import { writeReference } from './reference.js'
-import { UrlMigration } from './url-migration.js'
+import { type Located, Locator } from './routes/locator.js'
+import type { Server } from './routes/origins.js'
+import { copyIn } from './values/copies.js'
+import { moveValues } from './values/move-values.js'
+import { type Parameters, readLink } from './values/reading.js'
+import { UrlMigration } from './values/url-migration.js'
 
 export interface LinksSetup {
   app: FastifyInstance
@@ -66,7 +67,7 @@ export class Links implements Speller {
     const { reference, endpoint } = link
     const way = this.#way(endpoint.handler, Math.min(from, to), Math.max(from, to))
     if (!endpoint.handler.route.livesAt(to)) return this.#leave(url, way, link, journey)
-    return after(moveValues(way, link, journey), (values) => {
+    return after(valuesOf(way, link, journey), (values) => {
       const { params, query } = this.#named.write(values, named, link, journey)
       const path = this.#locator().pathAt(to, params, link)
       if (path === undefined) throw way.unfit('this version has no path with those values')
@@ -97,15 +98,23 @@ export class Links implements Speller {
   }
 }
 
-function moveValues(way: UrlMigration, link: Located, journey: Journey): Maybe<Parameters> {
-  const { params, parse, reference, stage } = link
+function valuesOf(way: UrlMigration, link: Located, journey: Journey): Maybe<Parameters> {
+  const { params, parse, reference, stage, source, endpoint } = link
   const values = { params, query: reference.query }
   if (!way.matters) return values
-  const written = { ...values, parse, isPathSpelled: stage !== journey.from, copy: copyIn(link, journey, way) }
-  const mover = new ValueMover(way, journey.from > journey.to ? 'up' : 'down', written, journey.context)
+  const mayBeMixed =
+    link.continuesRequest || source?.handler === endpoint.handler || journey.beforeConverter !== undefined
+  const written = {
+    ...values,
+    parse,
+    mayBeMixed,
+    isPathSpelled: stage !== journey.from,
+    copy: copyIn(link, journey, way),
+  }
+  const reading = readLink(written, way, journey.from > journey.to ? 'up' : 'down')
   // A refusal is about the link, and so is no answer to the request at hand.
   const failed = (error: unknown): never => {
     throw isRefusal(error) ? way.unfit('a converter or validator refuses what it says', error) : error
   }
-  return recover(() => mover.move(), failed)
+  return recover(() => moveValues(reading, journey.context), failed)
 }

@@ -4,9 +4,9 @@ import type { Fields } from '../../versions/instruction.js'
 import type { Timeline } from '../../versions/timeline.js'
 import type { Negotiation, Served } from '../version/negotiation.js'
 import { hasRelation } from './journey.js'
-import type { Located } from './locator.js'
-import type { Parameters } from './move-values.js'
 import { editQuery } from './query.js'
+import type { Located } from './routes/locator.js'
+import type { Parameters } from './values/reading.js'
 
 /** Relations that are about other versions, and so keep the one that they name. */
 const TO_OTHER_VERSIONS = ['successor-version', 'predecessor-version', 'latest-version', 'alternate']
@@ -59,7 +59,7 @@ export class NamedVersion {
     const inQuery = textOf(sent, this.inQuery)
     if (named) return this.#replace(values, textOf(source?.request.params, this.inPath), inQuery)
     if (this.inQuery === undefined || !this.#isNeeded(to, sent)) return values
-    return { ...values, query: editQuery(values.query, new Map(), { [this.inQuery]: inQuery }) }
+    return { ...values, query: editQuery(values.query, new Map(), [{ name: this.inQuery, value: inQuery }]) }
   }
 
   /** Whether a client needs its version in a link's query. `sent` is the query of its request. */

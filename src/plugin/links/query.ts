@@ -7,6 +7,8 @@ export interface Replacement {
   name: string
   /** Absent when only the name changes, so that the value keeps its bytes. */
   value?: unknown
+  /** What stands between the items of a list. Without one, the name is repeated for each. */
+  delimiter?: string
 }
 
 /**
@@ -16,9 +18,10 @@ export interface Replacement {
 export function editQuery(
   query: string,
   replacements: ReadonlyMap<string, readonly Replacement[]>,
-  added: Fields = {},
+  added: readonly Replacement[] = [],
 ): string {
-  const written = new Set<string>()
+  // Several pairs may lead to one name, and only those that keep their bytes each have something of their own to say.
+  const writers = new Map<string, string>()
   const edited = (query === '' ? [] : query.split('&')).flatMap((pair) => {
     const whole = /^[^=]*/.exec(pair)?.[0] ?? ''
     // `filter[status]` is one name to Fastify's own parser, and a part of `filter` to others.
@@ -26,11 +29,14 @@ export function editQuery(
     const rest = pair.slice(key.length)
     return (replacements.get(readText(key)) ?? [{ name: readText(key) }]).flatMap((replacement) => {
       const { name } = replacement
-      if (!('value' in replacement)) return name === readText(key) ? pair : writeText(name, pair) + rest
-      return written.size < written.add(name).size ? writePairs(name, replacement.value, pair) : []
+      const isFirst = !writers.has(name)
+      if (isFirst) writers.set(name, readText(key))
+      if ('value' in replacement) return isFirst ? writeAnew(replacement, pair) : []
+      if (writers.get(name) !== readText(key)) return []
+      return name === readText(key) ? pair : writeText(name, pair) + rest
     })
   })
-  return [...edited, ...Object.entries(added).flatMap(([name, value]) => writePairs(name, value, ''))].join('&')
+  return [...edited, ...added.flatMap((each) => writeAnew(each, ''))].join('&')
 }
 
 /** The texts that a value is in a query. */
@@ -49,6 +55,12 @@ export function pick(fields: Fields, isWanted: (name: string) => boolean): Field
   return Object.fromEntries(
     Object.entries(fields).filter(([name]) => own(fields, name) !== undefined && isWanted(name)),
   )
+}
+
+function writeAnew({ name, value, delimiter }: Replacement, model: string): string[] {
+  if (delimiter === undefined || Object(value) !== value) return writePairs(name, value, model)
+  const items = (isRecord(value) ? Object.entries(value).flat() : [value].flat()).flatMap(textsOf)
+  return [`${writeText(name, model)}=${items.map((item) => writeText(item, '')).join(delimiter.replace(' ', '%20'))}`]
 }
 
 function writePairs(name: string, given: unknown, model: string): string[] {

@@ -89,6 +89,13 @@ export class Sender {
     return shrink(payload, async (each) => this.accepts(way, each) && shows(each), least)
   }
 
+  /** Takes a URL of head down, as a link in a response goes. */
+  async spell(url: string, to: number, version: string): Promise<void> {
+    const { speller, timeline } = this.history
+    const context = { version, request: this.#request }
+    await runAs({ timeline, version }, () => speller?.spell(url, { from: 0, to, context }))
+  }
+
   /** Code that reads `context.original` is tried with each that it may get, until one shows a fault. */
   async send(way: Way, message: Message, watcher?: WatchedContext[typeof WATCHER]): Promise<Outcome> {
     const stage = Math.max(way.from, way.to, this.history.timeline.stageOf(way.version))

@@ -1,32 +1,24 @@
-import type { ErrorObject } from 'ajv'
-import { cached, once } from '../../cached.js'
-import { Refusal, WATCHER, type WatchedContext } from '../../history/converters.js'
-import { schemaFor } from '../../history/route.js'
-import type { Direction, Step } from '../../history/steps.js'
-import { changesParameters, changesUrls } from '../../history/urls.js'
-import { Unfit } from '../../migration/failure.js'
-import { after, type Maybe } from '../../migration/maybe.js'
-import { type RequestData, RequestMigration } from '../../migration/request.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
-import { fieldNames } from '../../schema/inspect.js'
-import { copyPart } from '../../schema/schema.js'
-import type { ConverterContext, Fields } from '../../versions/instruction.js'
-import { ownValidator } from '../plans/own-validator.js'
+import { cached, once } from '../../../cached.js'
+import { Refusal, WATCHER, type WatchedContext } from '../../../history/converters.js'
+import { pathsOf } from '../../../history/kinds/index.js'
+import type { Direction, Step } from '../../../history/steps.js'
+import { changesParameters, changesUrls } from '../../../history/urls.js'
+import { Unfit } from '../../../migration/failure.js'
+import { after, type Maybe } from '../../../migration/maybe.js'
+import { type RequestData, RequestMigration } from '../../../migration/request.js'
+import type { RouteMigration } from '../../../migration/route-migration.js'
+import { copyPart } from '../../../schema/schema.js'
+import type { ConverterContext, Fields, Loss } from '../../../versions/instruction.js'
+import type { Change } from '../../../versions/timeline.js'
+import { requestOf } from '../journey.js'
 import { convertUrl } from './convert-url.js'
 import { followName } from './follow-name.js'
-import { requestOf } from './journey.js'
+import { type Reader, readerOf } from './reader.js'
 
 /** What a URL tells a route. */
 export interface UrlValues {
   params: Fields
   query: Fields
-}
-
-/** One part of a URL in one version. */
-export interface Reader {
-  names: ReadonlySet<string>
-  /** The values as a handler would get them, with types and defaults, and the names of those that are not valid. */
-  read(texts: Fields): { values: Fields; invalid: string[] }
 }
 
 const PARTS = { params: 'params', query: 'querystring' } as const
@@ -58,18 +50,21 @@ export class UrlMigration {
   }
 
   reader(key: keyof UrlValues, stage: number): Reader {
-    return cached(this.#readers, `${key} ${stage}`, () => {
-      const { migration } = this
-      const node = migration.node(schemaFor(migration.route.shapes.at(stage).request[PARTS[key]], ''), stage) ?? {}
-      const view = migration.migrations.view(stage)
-      const validate = ownValidator(node, view, PARTS[key])
-      const read: Reader['read'] = (texts) => {
-        const copy = copyPart({ ...texts }) as Fields
-        const { value = copy, error = [] } = Object(validate(copy)) as { value?: Fields; error?: ErrorObject[] }
-        return { values: value, invalid: error.flatMap(({ instancePath }) => instancePath.split('/')[1] || []) }
-      }
-      return { names: fieldNames(node, view.lookup), read }
-    })
+    return cached(this.#readers, `${key} ${stage}`, () => readerOf(this.migration, PARTS[key], stage))
+  }
+
+  /** Whether an instruction on the way says with `lossy` that a parameter's value does not survive it. */
+  mayLose(name: string): boolean {
+    const names = new Set([name])
+    return this.#changes()
+      .flatMap(({ instructions }) => instructions)
+      .some((instruction) => {
+        const { takes, gives } = pathsOf(instruction)
+        const isAbout = takes.some(([first]) => names.has(first as string))
+        if (isAbout) for (const [first] of gives) names.add(first as string)
+        const isWhole = takes.length === 0 && this.migration.route.instructions.has(instruction)
+        return Boolean((instruction as Loss).lossy) && (isAbout || isWhole)
+      })
   }
 
   /** The names that a query parameter's value ends up under. */
@@ -95,8 +90,10 @@ export class UrlMigration {
       cookies: {},
     }
     const watched: WatchedContext = {
-      ...context,
-      [WATCHER]: (convert, value) => (value === data ? convertUrl(convert, data, context) : convert(value, context)),
+      version: context.version,
+      request: context.request,
+      original: { ...values, body: undefined, headers: data.headers },
+      [WATCHER]: (convert, value) => (value === data ? convertUrl(convert, data, watched) : convert(value, watched)),
     }
     return after(this.#up().run(data, watched), (refused) => {
       if (refused) throw new Refusal(refused.message)
@@ -106,11 +103,15 @@ export class UrlMigration {
 
   /** The error for a link that one of the two stages cannot spell. */
   unfit(reason: string, cause?: unknown): Unfit {
+    return new Unfit(`in a link to ${this.migration.route.labelAt(0)}, ${reason}`, this.#changes(), cause)
+  }
+
+  /** Those on the way that can alter the route's URLs. */
+  #changes(): Change[] {
     const { migration, newer, older } = this
-    const { route, migrations } = migration
-    const indexes = migration.crossed(newer, older).filter((index) => changesUrls(migrations.history, [route], index))
-    const suspects = migrations.history.between(indexes, newer, older)
-    return new Unfit(`in a link to ${route.labelAt(0)}, ${reason}`, suspects, cause)
+    const { history } = migration.migrations
+    const indexes = migration.crossed(newer, older).filter((index) => changesUrls(history, [migration.route], index))
+    return history.between(indexes, newer, older)
   }
 
   #stepsOf(key: keyof UrlValues, direction: Direction): Step[] {

@@ -1,6 +1,6 @@
-import type { RequestData } from '../../migration/request.js'
-import { isThenable } from '../../realm.js'
-import type { Converter, ConverterContext } from '../../versions/instruction.js'
+import type { RequestData } from '../../../migration/request.js'
+import { isThenable } from '../../../realm.js'
+import type { Converter, ConverterContext } from '../../../versions/instruction.js'
 
 /** The converters that have been seen to leave a URL alone. They are not run for a link again. */
 const indifferent = new WeakSet<Converter>()

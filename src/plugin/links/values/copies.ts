@@ -1,11 +1,10 @@
-import type { Journey } from '../../history/speller.js'
-import { own } from '../../schema/schema.js'
-import type { Fields } from '../../versions/instruction.js'
-import { stateOf } from '../routing/request-state.js'
-import { hasRelation } from './journey.js'
-import type { Located } from './locator.js'
-import { pick, sameInQuery } from './query.js'
-import { readReference } from './reference.js'
+import type { Journey } from '../../../history/speller.js'
+import { own } from '../../../schema/schema.js'
+import type { Fields } from '../../../versions/instruction.js'
+import { hasRelation } from '../journey.js'
+import { pick, sameInQuery } from '../query.js'
+import { readReference } from '../reference.js'
+import type { Located } from '../routes/locator.js'
 import type { UrlMigration } from './url-migration.js'
 
 /** What a link has of the client's own. Only so can a name that each version has in its own meaning be told apart. */
@@ -48,7 +47,7 @@ export function copyIn(
   const asSent = migrated.filter((name) => Object.hasOwn(copied, name)).length
   const asReceived = migrated.filter((name) => !Object.hasOwn(link, name) || isSame(name, received)).length
   const isLikely =
-    stateOf(source.request)?.endpoint?.handler === endpoint.handler &&
+    source.handler === endpoint.handler &&
     Object.keys(received).every((name) => Object.hasOwn(sent, name) || !Object.hasOwn(link, name))
   return (asSent + asReceived > 0 ? asSent > asReceived : isLikely) ? { copied, sent, received } : undefined
 }

@@ -1,8 +1,8 @@
-import { withParameters } from '../../history/paths.js'
-import { own } from '../../schema/schema.js'
-import type { Fields } from '../../versions/instruction.js'
-import type { Endpoint } from '../routing/endpoint.js'
-import { decoded } from './reference.js'
+import { withParameters } from '../../../history/paths.js'
+import { own } from '../../../schema/schema.js'
+import type { Fields } from '../../../versions/instruction.js'
+import type { Endpoint } from '../../routing/endpoint.js'
+import { decoded } from '../reference.js'
 
 /** The pattern that an endpoint's handler has at a stage, with the prefix that instructions leave out. */
 export function patternOf({ route: { lead }, handler }: Endpoint, stage: number): string {

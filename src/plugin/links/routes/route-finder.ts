@@ -1,11 +1,11 @@
 import { parse } from 'node:querystring'
 import type { FastifyInstance } from 'fastify'
 import FindMyWay, { type HTTPMethod } from 'find-my-way'
-import { cached, once } from '../../cached.js'
-import { routingKey } from '../../history/paths.js'
-import { sameJson } from '../../schema/schema.js'
-import type { Fields } from '../../versions/instruction.js'
-import type { Endpoint } from '../routing/endpoint.js'
+import { cached, once } from '../../../cached.js'
+import { routingKey } from '../../../history/paths.js'
+import { sameJson } from '../../../schema/schema.js'
+import type { Fields } from '../../../versions/instruction.js'
+import type { Endpoint } from '../../routing/endpoint.js'
 
 /** Where a path leads in one version. */
 export interface Found {

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify'
-import { once } from '../../cached.js'
-import type { Endpoint } from '../routing/endpoint.js'
-import { hostOf, readReference } from './reference.js'
+import { once } from '../../../cached.js'
+import type { Endpoint } from '../../routing/endpoint.js'
+import { hostOf, readReference } from '../reference.js'
 import { servesHost } from './route-finder.js'
 
 /** An entry of the documents' `servers`. */

@@ -1,19 +1,21 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import type { Journey } from '../../history/speller.js'
-import { own } from '../../schema/schema.js'
-import type { Fields } from '../../versions/instruction.js'
-import type { Endpoint } from '../routing/endpoint.js'
-import { stateOf } from '../routing/request-state.js'
-import { requestOf } from './journey.js'
+import type { Journey } from '../../../history/speller.js'
+import { own } from '../../../schema/schema.js'
+import type { Fields } from '../../../versions/instruction.js'
+import type { Handler } from '../../plans/handler.js'
+import type { Endpoint } from '../../routing/endpoint.js'
+import { stateOf } from '../../routing/request-state.js'
+import { requestOf } from '../journey.js'
+import { sameInQuery } from '../query.js'
+import { hostOf, pathFrom, type Reference, readReference } from '../reference.js'
 import { Origins, type Server } from './origins.js'
 import { patternOf, writePath } from './path.js'
-import { sameInQuery } from './query.js'
-import { hostOf, pathFrom, type Reference, readReference } from './reference.js'
 import { type Address, type Found, RouteFinder, routerOption } from './route-finder.js'
 
 /** The request that a link is part of the answer to. */
 export interface Source extends Reference {
   request: FastifyRequest
+  handler: Handler | undefined
   /** Its path in head. */
   headPath: string
 }
@@ -33,6 +35,8 @@ export interface Located extends Target {
   /** What a proxy takes off its path. */
   prefix: string
   address: Address
+  /** Whether its path is the request's own or one below it, which head spells in another way. */
+  continuesRequest: boolean
 }
 
 /** Finds the route that a link leads to, and that route's path in another version. */
@@ -56,11 +60,12 @@ export class Locator {
     // A handler means a relative path from where head has its route.
     const bases = reference.path === '' ? [source?.path] : [source?.headPath, source?.path]
     for (const whole of new Set(bases.flatMap((base) => pathFrom(reference, base) ?? []))) {
-      const isSpelled = journey.isRepeat || continues(whole, source) || isConverted(reference, journey)
       for (const prefix of this.#origins.prefixes.filter((each) => whole.startsWith(`${each}/`))) {
         const address = { path: whole.slice(prefix.length), host, method: journey.method ?? 'GET' }
-        const target = this.#targetOf(address, journey, isSpelled || continues(address.path, source))
-        if (target) return { ...target, reference, source, prefix, address }
+        const continuesRequest = continues(address.path, source)
+        const isSpelled = continuesRequest || journey.isRepeat || isConverted(reference, journey)
+        const target = this.#targetOf(address, journey, isSpelled)
+        if (target) return { ...target, reference, source, prefix, address, continuesRequest }
       }
     }
     return undefined
@@ -102,17 +107,17 @@ export class Locator {
     const reference = request && state && readReference(request.url, this.#semicolon)
     if (!reference) return undefined
     const { path } = reference
+    const source = { ...reference, request, handler: state.endpoint?.handler, headPath: path }
     const found = state.plan?.stage
       ? this.#finder.find({ path, host: request.host, method: request.method }, to)
       : undefined
-    if (!found || found.endpoint.handler !== state.endpoint?.handler) return { ...reference, request, headPath: path }
+    if (!found || found.endpoint.handler !== source.handler) return source
     const [pattern, params] = [patternOf(found.endpoint, 0), request.params as Fields]
     const isSame = pattern === patternOf(found.endpoint, to) && sameValues(found.params, params)
-    return { ...reference, request, headPath: isSame ? path : (writePath(pattern, params, path) ?? path) }
+    return isSame ? source : { ...source, headPath: writePath(pattern, params, path) ?? path }
   }
 }
 
-/** Whether a path is the request's own or one below it, and head spells that in another way. */
 function continues(path: string, source: Source | undefined): boolean {
   if (!source || source.headPath === source.path) return false
   return path === source.path || (source.path !== '/' && path.startsWith(source.path.replace(/\/?$/, '/')))
