@@ -60,9 +60,11 @@ export function watched(convert: Converter): Converter {
 
 /** `convert`, with `next` applied to each result and the value that it was made from. */
 export function withResult(convert: Converter, next: (result: unknown, value: unknown) => unknown): Converter {
+  // Apart, so that a call which does not wait makes no closure.
+  const later = async (result: PromiseLike<unknown>, value: unknown): Promise<unknown> => next(await result, value)
   return wrapping(convert, (value, context) => {
     const result = convert(value, context)
-    return isThenable(result) ? Promise.resolve(result).then((awaited) => next(awaited, value)) : next(result, value)
+    return isThenable(result) ? later(result, value) : next(result, value)
   })
 }
 

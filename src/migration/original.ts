@@ -1,3 +1,5 @@
+import { cached } from '../cached.js'
+import type { ChangeRecord, Entry } from '../history/records.js'
 import { mayRead } from '../history/reads.js'
 import { keysOf } from '../history/route.js'
 import { DIRECTIONS } from '../history/steps.js'
@@ -10,18 +12,25 @@ export function readsOriginal(migration: RouteMigration, stage: number): boolean
   const { shapes, records, checks } = migration.migrations.history
   const parts = migration.route.shapes.values.flatMap(({ request, response }) => [request, response])
   const isReached = (key: string): boolean => shapes.reach(parts.flatMap(keysOf)).has(key)
-  const reads = (code: unknown): boolean =>
-    typeof code === 'function' && mayRead(code as Converter, 'context', 'original')
   const crosses = (index: number): boolean =>
     DIRECTIONS.some((direction) => migration.converters(index, direction).some(({ convert }) => reads(convert))) ||
-    [...(records[index]?.entries ?? [])].some(
-      ([key, entries]) =>
-        entries.some(({ instruction = {} }) => Object.values(instruction).some(reads)) && isReached(key),
-    )
+    readersIn(records[index] as ChangeRecord).some(isReached)
   return (
     migration.crossed(0, stage).some(crosses) ||
     checks.some(({ first, last, run, key }) => first <= stage && stage <= last && reads(run) && isReached(key))
   )
+}
+
+function reads(code: unknown): boolean {
+  return typeof code === 'function' && mayRead(code as Converter, 'context', 'original')
+}
+
+const readers = new WeakMap<ChangeRecord, string[]>()
+
+/** The keys of the schemas and parts for which a change has such code. */
+function readersIn(record: ChangeRecord): string[] {
+  const isReader = ({ instruction }: Entry): boolean => Object.values(instruction ?? {}).some(reads)
+  return cached(readers, record, () => [...record.entries].flatMap(([key, entries]) => (entries.some(isReader) ? key : [])))
 }
 
 /** A deep copy of the parts of a request. */

@@ -46,20 +46,21 @@ export function runConverter(
   running.change = change
   try {
     const result = run(value, context)
-    if (!isThenable(result)) {
-      restore(unread)
-      return result
-    }
-    const promise = Promise.resolve(result)
-    // This also handles a rejection, which would end the process if the migration failed before it awaits the call.
-    const done = (): void => restore(unread)
-    promise.then(done, done)
-    return promise
+    if (isThenable(result)) return restoringLater(Promise.resolve(result), unread)
+    restore(unread)
+    return result
   } catch (error) {
     throw blame(change, error)
   } finally {
     running.change = outer
   }
+}
+
+/** This also handles a rejection, which would end the process if the migration failed before it awaits the call. */
+function restoringLater(call: Promise<unknown>, unread: ReturnType<typeof takeUnread>): Promise<unknown> {
+  const done = (): void => restore(unread)
+  call.then(done, done)
+  return call
 }
 
 /** What to throw for an error from user code: a refusal of the request stays as it is. */

@@ -308,6 +308,15 @@ describe('a plain function that returns a promise', () => {
     ])
   })
 
+  it('fails one request, and says why, if none came in 100,000 calls', async () => {
+    const down = (id) => (id < 0 ? Promise.resolve(0) : id)
+    const versions = bundle([[schema(Order).field('id').had({}, { down })]])
+    const migrate = (rows) => versions.migrateAsync(List(Order), rows, { to: V1 })
+    await migrate(Array(100_000).fill(order(1)))
+    await expect(migrate([order(1), order(-1)])).rejects.toThrow(/Change2025.*Declare it async/)
+    expect(await migrate([order(-1)])).toMatchObject([{ id: 0 }])
+  })
+
   it('may return any thenable, as a query builder does', async () => {
     // biome-ignore lint/suspicious/noThenProperty: that is the point
     const fill = ({ customerId }) => ({ then: (resolve) => resolve(customer(customerId)) })

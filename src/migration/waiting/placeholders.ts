@@ -4,9 +4,9 @@ import { put } from '../../schema/schema.js'
 type Entries = Record<string, unknown>
 
 interface Cell {
-  value?: unknown
-  /** What waits for the value. It is absent once the value is there. */
-  waiting?: (() => void)[]
+  value: unknown
+  /** What waits for the value. There is no list once the value is there. */
+  waiting: (() => void)[] | undefined
 }
 
 /**
@@ -19,7 +19,7 @@ export class Placeholders {
 
   create(): symbol {
     const placeholder = Symbol('awaited')
-    this.#cells.set(placeholder, { waiting: [] })
+    this.#cells.set(placeholder, { value: undefined, waiting: [] })
     return placeholder
   }
 
@@ -31,8 +31,10 @@ export class Placeholders {
       waiting.push(() => this.resolve(placeholder, value))
       return
     }
-    for (const next of this.#waitingFor(placeholder) ?? []) this.#ready.push(next)
-    this.#cells.set(placeholder, { value })
+    const cell = this.#cells.get(placeholder) as Cell
+    for (const next of cell.waiting ?? []) this.#ready.push(next)
+    cell.waiting = undefined
+    cell.value = value
   }
 
   /** What a placeholder has come to, if anything. Any other value is itself. */
@@ -42,7 +44,8 @@ export class Placeholders {
   }
 
   /** The result of `next` for the values, at once if all are there, and otherwise a placeholder for it. */
-  when(values: readonly unknown[], next: (values: unknown[]) => unknown): unknown {
+  when(values: readonly unknown[], next: (values: readonly unknown[]) => unknown): unknown {
+    if (!values.some(isSymbol)) return next(values)
     const proceed = (): unknown => next(values.map((value) => this.now(value)))
     let missing = 0
     for (const value of values) if (this.#waitingFor(value)) missing++
@@ -60,7 +63,7 @@ export class Placeholders {
     return this.when([value], ([object]) => {
       if (this.#cells.size === 0 || typeof object !== 'object' || object === null || !isLiteral(object)) return object
       // Reading a getter would run code, or make a copy.
-      const isAwaited = (name: string): boolean => this.#cells.has(Object.getOwnPropertyDescriptor(object, name)?.value)
+      const isAwaited = (name: string): boolean => this.#isPlaceholder(Object.getOwnPropertyDescriptor(object, name)?.value)
       const names = Object.keys(object).filter((name) => isAwaited(name) && matters(name))
       const awaited = names.map((name) => (object as Entries)[name])
       return this.when(awaited, (fields) => {
@@ -89,7 +92,15 @@ export class Placeholders {
     this.#ready.length = 0
   }
 
+  #isPlaceholder(value: unknown): boolean {
+    return isSymbol(value) && this.#cells.has(value)
+  }
+
   #waitingFor(value: unknown): Cell['waiting'] {
     return typeof value === 'symbol' ? this.#cells.get(value)?.waiting : undefined
   }
+}
+
+function isSymbol(value: unknown): boolean {
+  return typeof value === 'symbol'
 }

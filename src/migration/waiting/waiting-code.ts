@@ -14,7 +14,7 @@ const waitingRuntime = {
   forwardTaken: shareTaken,
   handOver: lastingCopy,
   invoke: (...call: Parameters<WaitingRun['invoke']>): unknown => currentRun().invoke(...call),
-  when: (values: unknown[], next: (values: unknown[]) => unknown): unknown => currentRun().values.when(values, next),
+  when: (values: unknown[], next: (values: readonly unknown[]) => unknown): unknown => currentRun().values.when(values, next),
   whole: (value: unknown): unknown => currentRun().values.whole(value),
   wholeList: (...list: Parameters<Placeholders['wholeList']>): unknown => currentRun().values.wholeList(...list),
 }
@@ -28,7 +28,8 @@ export class WaitingCode extends Code {
   protected override readonly runtime = waitingRuntime
 
   override when(needs: readonly string[], expression: string): string {
-    return `${opening(needs)} ${expression})`
+    const isThere = variablesIn(needs).map((name) => `typeof ${name} !== 'symbol'`)
+    return `(${isThere.join(' && ') || true} ? ${expression} : ${opening(needs)} ${expression}))`
   }
 
   override block(needs: readonly string[], write: () => string): string {
@@ -43,7 +44,11 @@ export class WaitingCode extends Code {
   }
 }
 
+function variablesIn(needs: readonly string[]): string[] {
+  return [...new Set(needs.join().match(/\b(?:x\d+|v|item)\b/g))]
+}
+
 function opening(needs: readonly string[]): string {
-  const variables = [...new Set(needs.join().match(/\b(?:x\d+|v|item)\b/g))].join(', ')
+  const variables = variablesIn(needs).join(', ')
   return `when([${variables}], ([${variables}]) =>`
 }
