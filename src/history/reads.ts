@@ -30,7 +30,7 @@ function shows(source: string, argument: 'value' | 'context', field: string): bo
   if (!head || OPAQUE.test(source)) return true
   const parameter = argument === 'value' ? (head[1] ?? head[2]) : head[3]
   if (parameter === undefined) return false
-  if (source.includes(field)) return true
+  if (source.split(/[^\p{ID_Continue}$]+/u).includes(field)) return true
   const name = parameter.startsWith('{') ? /\.\.\.\s*([\w$]+)/.exec(parameter)?.[1] : parameter
   return name !== undefined && isHandedOn(name, source.slice(head[0].length))
 }

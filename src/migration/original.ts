@@ -1,6 +1,6 @@
 import { cached } from '../cached.js'
-import type { ChangeRecord, Entry } from '../history/records.js'
 import { mayRead } from '../history/reads.js'
+import type { ChangeRecord, Entry } from '../history/records.js'
 import { keysOf } from '../history/route.js'
 import { DIRECTIONS } from '../history/steps.js'
 import { copyPart, isRecord, mapValues } from '../schema/schema.js'
@@ -30,7 +30,9 @@ const readers = new WeakMap<ChangeRecord, string[]>()
 /** The keys of the schemas and parts for which a change has such code. */
 function readersIn(record: ChangeRecord): string[] {
   const isReader = ({ instruction }: Entry): boolean => Object.values(instruction ?? {}).some(reads)
-  return cached(readers, record, () => [...record.entries].flatMap(([key, entries]) => (entries.some(isReader) ? key : [])))
+  return cached(readers, record, () =>
+    [...record.entries].flatMap(([key, entries]) => (entries.some(isReader) ? key : [])),
+  )
 }
 
 /** A deep copy of the parts of a request. */

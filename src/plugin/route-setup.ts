@@ -1,3 +1,4 @@
+import { hasLookUp } from '../history/converters.js'
 import { endpointOf, targetOf } from '../history/kinds/index.js'
 import { FORM_TYPE } from '../history/messages/media.js'
 import { REQUEST_PARTS } from '../history/route.js'
@@ -36,6 +37,9 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
   const { timeline, late, ambient, versionHooks, responder, compilers } = setup
   const convertsRequests = convertsEverywhere(timeline, 'endpoint.convertRequest')
   const convertsResponses = convertsEverywhere(timeline, 'endpoint.convertResponse')
+  const looksUp = timeline.changes.some(({ instructions }) =>
+    instructions.some((each) => targetOf(each) && hasLookUp(each)),
+  )
   const anyTakesForms = timeline.changes.some(({ instructions }) => instructions.some(namesForms))
 
   return (route, endpoints) => {
@@ -46,7 +50,8 @@ export function routeSetup(setup: RouteSetup): (route: RegisteredRoute, endpoint
     const requests =
       reads || aimed.length > 0 || convertsRequests || [params, body, querystring, query, headers].some(mayChange)
     const responses = aimed.length > 0 || convertsResponses || Object.values(response ?? {}).some(mayChange)
-    const mayWait = convertsResponses || aimed.some(({ kind }) => kind === 'endpoint.convertResponse')
+    const mayWait =
+      (looksUp && responses) || convertsResponses || aimed.some(({ kind }) => kind === 'endpoint.convertResponse')
     const dispatches = late && endpoints.some(({ varies }) => varies)
 
     if (first.handler.compilers) {

@@ -198,6 +198,24 @@ describe('in a recursive schema', () => {
     expect(queries).toHaveLength(1)
   })
 
+  it('two schemas that hold each other cost a query each', async () => {
+    const { queries, load } = table((key) => key.toUpperCase())
+    const B = { $id: 'B', type: 'object', properties: { id: Str(), a: { $ref: 'A' } } }
+    const A = { $id: 'A', type: 'object', properties: { id: Str(), b: B } }
+    const named = (id) =>
+      schema(id)
+        .field('name')
+        .existedAs(Str(), { fill: async (each) => load(each.id) })
+    const chain = (node) => ({ ...node('a1'), b: { ...node('b1'), a: { ...node('a2'), b: node('b2') } } })
+    const body = await answer(
+      [[named('A'), named('B')]],
+      A,
+      chain((id) => ({ id })),
+    )
+    expect(body).toEqual(chain((id) => ({ id, name: id.toUpperCase() })))
+    expect(queries).toHaveLength(2)
+  })
+
   const below = (node) => node.replies.reduce((sum, reply) => sum + reply.size, 1)
   it.each([
     ['by name', async (node) => node.replies.reduce((sum, reply) => sum + reply.size, 1)],
@@ -311,7 +329,8 @@ describe('a plain function that returns a promise', () => {
   it('fails one request, and says why, if none came in 100,000 calls', async () => {
     const down = (id) => (id < 0 ? Promise.resolve(0) : id)
     const versions = bundle([[schema(Order).field('id').had({}, { down })]])
-    const migrate = (rows) => versions.migrateAsync(List(Order), rows, { to: V1 })
+    const Orders = List(Order)
+    const migrate = (rows) => versions.migrateAsync(Orders, rows, { to: V1 })
     await migrate(Array(100_000).fill(order(1)))
     await expect(migrate([order(1), order(-1)])).rejects.toThrow(/Change2025.*Declare it async/)
     expect(await migrate([order(-1)])).toMatchObject([{ id: 0 }])

@@ -70,11 +70,15 @@ describe('around a look-up', () => {
     expect(calls).toEqual(['guard C1', 'handler', 'guard C3'])
   })
 
-  it('a hook that replies without returning still stops the handler', async () => {
+  it('a hook that replies without returning still stops the later hooks and the handler', async () => {
     let handled = 0
     const app = await build([[embedded(async ({ customerId }) => table().load(customerId))]], (app) => {
       const preHandler = async (_, reply) => void reply.code(409).send(order(1))
-      app.get('/', { schema: { response: { 409: Order } }, preHandler }, async () => handled++)
+      app.get(
+        '/',
+        { schema: { response: { 409: Order } }, preHandler: [preHandler, async () => handled++] },
+        async () => handled++,
+      )
     })
     const response = await app.inject({ url: '/', headers: at(V1) })
     expect([response.statusCode, response.json().customer, handled]).toEqual([409, customer('c1'), 0])

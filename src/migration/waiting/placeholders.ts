@@ -63,7 +63,8 @@ export class Placeholders {
     return this.when([value], ([object]) => {
       if (this.#cells.size === 0 || typeof object !== 'object' || object === null || !isLiteral(object)) return object
       // Reading a getter would run code, or make a copy.
-      const isAwaited = (name: string): boolean => this.#isPlaceholder(Object.getOwnPropertyDescriptor(object, name)?.value)
+      const isAwaited = (name: string): boolean =>
+        this.#isPlaceholder(Object.getOwnPropertyDescriptor(object, name)?.value)
       const names = Object.keys(object).filter((name) => isAwaited(name) && matters(name))
       const awaited = names.map((name) => (object as Entries)[name])
       return this.when(awaited, (fields) => {

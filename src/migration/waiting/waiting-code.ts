@@ -14,7 +14,8 @@ const waitingRuntime = {
   forwardTaken: shareTaken,
   handOver: lastingCopy,
   invoke: (...call: Parameters<WaitingRun['invoke']>): unknown => currentRun().invoke(...call),
-  when: (values: unknown[], next: (values: readonly unknown[]) => unknown): unknown => currentRun().values.when(values, next),
+  when: (values: unknown[], next: (values: readonly unknown[]) => unknown): unknown =>
+    currentRun().values.when(values, next),
   whole: (value: unknown): unknown => currentRun().values.whole(value),
   wholeList: (...list: Parameters<Placeholders['wholeList']>): unknown => currentRun().values.wholeList(...list),
 }
