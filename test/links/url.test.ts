@@ -192,7 +192,8 @@ describe('a query', () => {
 
   it('is none of the business of a converter for bodies and headers', async () => {
     const convert = everyEndpoint().convertRequest(({ body }) => void body.name.trim())
-    const { url } = await accounts([[convert, renameSize()]])
+    const lookUp = everyEndpoint().convertRequest(async ({ headers }) => Promise.reject(new Error(headers.key)))
+    const { url } = await accounts([[convert, lookUp, renameSize()]])
     expect(url('/accounts?page_size=2')).toBe('/accounts?limit=2')
   })
 })
@@ -265,6 +266,13 @@ describe('a URL that the version cannot spell', () => {
     })
     expect(() => url('/users/7')).toThrow('this version lacks the route, and has GET /users/:id in its place')
     expect(url('/news?page=2')).toBe('/news?page=2')
+  })
+
+  it('is refused where only a converter knows where a parameter was', async () => {
+    const one = endpoint('GET', '/accounts/:id')
+    const fromQuery = one.convertRequest(({ params, query }) => void Object.assign(params, { id: query.id }))
+    const { url } = await accounts([[fromQuery, one.had({ path: '/user' })]])
+    expect(() => url('/accounts/7')).toThrow('no way to say what "id" says')
   })
 
   it('is refused where the older path would lead elsewhere', async () => {

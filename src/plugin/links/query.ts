@@ -46,6 +46,7 @@ export function textsOf(value: unknown): string[] {
 
 /** Whether two values are one in a query, where `2`, `'2'` and `[2]` are. */
 export function sameInQuery(a: unknown, b: unknown): boolean {
+  if (a === b) return true
   const [left, right] = [textsOf(a), textsOf(b)]
   if (isRecord(a)) for (const texts of [left, right]) texts.sort()
   return left.length === right.length && left.every((text, index) => text === right[index])

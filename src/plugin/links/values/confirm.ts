@@ -19,7 +19,7 @@ export function confirm(reading: Reading, written: Parameters, context: Converte
     older.read(older.texts(written.query, link.parse)),
   ]
   const inPath = link.isPathSpelled || invalid.params.length > 0 ? [] : Object.keys(link.params)
-  const inQuery = moving.filter((name) => !invalid.query.includes(name))
+  const inQuery = [...moving].filter((name) => !invalid.query.includes(name))
   if (inPath.length + inQuery.length === 0) return undefined
   refuse(inQuery.find((name) => namesAfter(name).some((each) => query.invalid.includes(each))))
   if (inPath.length > 0) refuse(params.invalid[0])
@@ -29,7 +29,8 @@ export function confirm(reading: Reading, written: Parameters, context: Converte
       const newer = way.reader(key, from)
       const got = newer.read(back[key]).values
       // A name that no schema has, and that a converter takes away, was the client's.
-      const counts = (name: string): boolean => newer.names.has(name) || own(got, name) !== undefined
+      const counts = (name: string): boolean =>
+        key === 'params' || newer.names.has(name) || own(got, name) !== undefined
       return names.filter(
         (name) => counts(name) && !meansSame(own(got, name), own(values[key], name)) && !way.mayLose(name),
       )

@@ -42,7 +42,8 @@ export function copyIn(
   const migrated = Object.keys(sent).filter((name) => !sameInQuery(sent[name], own(received, name)))
   // Where one version counts pages from 0 and the other from 1, head's next page has the number that the client sent.
   const isNeighbour = (name: string): boolean =>
-    migrated.includes(name) && Math.abs(Number(own(link, name)) - Number(own(received, name))) === 1
+    !sameInQuery(sent[name], own(received, name)) &&
+    Math.abs(Number(own(link, name)) - Number(own(received, name))) === 1
   const copied = pick(sent, (name) => isSame(name, sent) && !isNeighbour(name))
   const asSent = migrated.filter((name) => Object.hasOwn(copied, name)).length
   const asReceived = migrated.filter((name) => !Object.hasOwn(link, name) || isSame(name, received)).length

@@ -11,11 +11,11 @@ export function moveValues(reading: Reading, context: ConverterContext): Maybe<P
   const { link, way, direction, moving, values, namesAfter } = reading
   if (direction === 'up') return after(way.up(values, context), (moved) => write(reading, moved))
   // Where several fields were others, a converter needs them all, also those that the link leaves unsaid.
-  const targets = new Set(moving.flatMap(namesAfter))
+  const targets = new Set([...moving].flatMap(namesAfter))
   const unsaid = pick({ ...values.query, ...link.copy?.received }, (name) =>
     namesAfter(name).some((each) => targets.has(each)),
   )
-  const query = { ...unsaid, ...pick(values.query, (name) => moving.includes(name)) }
+  const query = { ...unsaid, ...pick(values.query, (name) => moving.has(name)) }
   return after(way.down({ params: link.isPathSpelled ? undefined : values.params, query }, context), (moved) => {
     const written = write(reading, moved)
     return after(confirm(reading, written, context), () => written)
@@ -38,7 +38,7 @@ function writeQuery(
   const [source, target] = [way.reader('query', from), way.reader('query', to)]
   // The handler may have set a name of head's over a parameter that means something else to the client.
   const isOverwritten = (name: string): boolean =>
-    target.names.has(name) && moving.includes(name) && !namesAfter(name).includes(name)
+    target.names.has(name) && moving.has(name) && !namesAfter(name).includes(name)
   const result = { ...pick(link.copy?.sent ?? {}, isOverwritten), ...moved }
   const anew = (name: string): Replacement => ({ name, value: result[name], delimiter: target.delimiterOf(name) })
   const replacements = new Map<string, Replacement[]>()

@@ -30,7 +30,7 @@ export interface Reading {
   /** The query's parameters that stay as they are. */
   kept: Fields
   /** The names of the others. */
-  moving: string[]
+  moving: ReadonlySet<string>
   /** What moves, with types and defaults. */
   values: UrlValues
   /** What was wrong before it moved, and so is no version's fault. */
@@ -54,9 +54,9 @@ export function readLink(link: Link, way: UrlMigration, direction: Direction): R
     (link.isPathSpelled || names.some(isOnlyTargets)) &&
     names.every((name) => isTargets(name) || !source.names.has(name))
   const kept = pick(texts, (name) => isSpelled || isOnlyTargets(name) || own(link.copy?.copied, name) !== undefined)
-  const moving = names.filter((name) => !Object.hasOwn(kept, name))
+  const moving = new Set(names.filter((name) => !Object.hasOwn(kept, name)))
   const params = way.reader('params', from).read(link.params)
-  const query = source.read(pick(texts, (name) => moving.includes(name)))
+  const query = source.read(pick(texts, (name) => moving.has(name)))
   return {
     ...{ link, way, direction, from, to, kept, moving },
     values: { params: params.values, query: query.values },

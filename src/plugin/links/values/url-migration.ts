@@ -31,6 +31,7 @@ export class UrlMigration {
   /** Whether the two stages differ in anything but the address. */
   readonly matters: boolean
   readonly #readers = new Map<string, Reader>()
+  readonly #names = new Map<string, string[]>()
   readonly #steps = new Map<string, Step[]>()
   readonly #up = once(() => new RequestMigration(this.migration, this.older, this.newer, ''))
   readonly #down = once(() => {
@@ -69,7 +70,9 @@ export class UrlMigration {
 
   /** The names that a query parameter's value ends up under. */
   namesAfter(name: string, direction: Direction): string[] {
-    return followName(name, this.#stepsOf('query', direction))
+    // No step is about the others, which a client can make up without end.
+    if (!this.reader('query', direction === 'down' ? this.newer : this.older).names.has(name)) return [name]
+    return cached(this.#names, `${direction} ${name}`, () => followName(name, this.#stepsOf('query', direction)))
   }
 
   down({ params, query }: Partial<UrlValues>, context: ConverterContext): Maybe<UrlValues> {
