@@ -83,7 +83,7 @@ describe('an esbuild bundle', () => {
     expect(await created.json()).toEqual({ login: 'ada' })
     const text = async (path) => (await fetch(new URL(path, `${url}/docs`))).text()
     expect(await text('/changelog.md')).toMatch(/^- +"login": .*\n\+ +"username": /m)
-    expect(await text('/docs/assets/portal.css')).toContain('.example')
+    expect(await text('/docs/assets/changelog.css')).toContain('.example')
 
     const assets = [
       ...((await text('/docs')) + (await text('/scalar'))).matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"/g),

@@ -1,5 +1,5 @@
 import { Type } from '@sinclair/typebox'
-import { endpoint, schema, Version, VersionBundle, VersionChange } from 'fastify-api-versions'
+import { endpoint, schema, Version, VersionBundle, VersionChange, VersionChangeWithSideEffects } from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
 import { AddInvoices, change, Invoice, RenameLogin, shop, User, V1, V2 } from '../openapi/shop.js'
 import { get } from './read.js'
@@ -153,6 +153,15 @@ describe('the filter', () => {
       expect((await get(app, `/changelog?${query}`)).split('<article')).toHaveLength(names.length + 1)
       expect((await get(app, `/changelog.md?${query}`)).split('\n### ')).toHaveLength(names.length + 1)
     }
+  })
+
+  it('points to the side effects that it cannot place', async () => {
+    class Slower extends VersionChangeWithSideEffects {
+      description = 'Mail is sent later.'
+    }
+    const app = await shop({ changes: [Slower, RenameLogin] })
+    const [, href] = /<a href="\.([^"]*)">1 change with side effects/.exec(await get(app, '/changelog?resource=User'))
+    expect((await get(app, href)).match(/<article.*/g)).toEqual([expect.stringContaining('slower')])
   })
 
   it("keeps a reader's text as text, and offers a way back", async () => {

@@ -30,7 +30,15 @@ describe("the Adyen app's portal", () => {
     const entries = versions.flatMap(({ changes }) => changes).flatMap((change) => change.entries)
     const { body } = await app.inject(`/changelog?since=${ADYEN.at(-1)}`)
     expect(entries.length).toBeGreaterThan(100)
-    expect(body.match(/class="verb /g)).toHaveLength(entries.length)
+    const cards = body.split('<article').slice(1)
+    const changes = versions.toReversed().flatMap((version) => version.changes)
+    expect(cards).toHaveLength(changes.length)
+    // Entries that repeat are folded, so each is looked for by its schema and its field.
+    for (const [index, change] of changes.entries()) {
+      const names = change.entries.flatMap(({ schema, field }) => [schema ?? [], field ?? []].flat())
+      expect(names.filter((name) => !cards[index].includes(`<code>${name}</code>`))).toEqual([])
+    }
+    expect(body.match(/class="verb /g).length).toBeLessThan(entries.length)
     expect(body).not.toMatch(/undefined|\[object /)
   })
 })

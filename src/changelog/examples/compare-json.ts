@@ -8,6 +8,8 @@ const CHANGED = 6
 const ABRIDGED = 3
 const DEPTH = 3
 const TEXT_LENGTH = 100
+/** The fields that best tell what an object is. */
+const TELLING = /^(?:id|object|type|name|title)$/
 
 const line = (text: string, only?: Side): Line => ({ text, only, body: 'json' })
 const isScalar = (value: unknown): boolean => typeof value !== 'object' || value === null
@@ -35,6 +37,7 @@ export function compareJson(older: unknown, newer: unknown, isContext: (name: st
     const names = namesInOrder(before, after)
     const changed = names.filter((name) => !sameJson(own(before, name), own(after, name)))
     const same = names.filter((name) => !changed.includes(name) && isScalar(after[name]) && isContext(name))
+    same.sort((a, b) => Number(TELLING.test(b)) - Number(TELLING.test(a)))
     const shown = new Set([...changed.slice(0, CHANGED), ...same.slice(0, context)])
     return names
       .filter((name) => shown.has(name))

@@ -37,16 +37,17 @@ export function focusesFor(instructions: readonly Instruction[]): Focus[] {
 
 /** What `send` makes of the first focus that gives a result, and the same one twice. An error costs only that try. */
 export function firstResult<Result>(
-  { migrations, version }: Crossing,
+  { migrations, listed, version }: Crossing,
   focuses: readonly Focus[],
   send: (focus: Focus, context: ConverterContext) => Result | undefined,
 ): Result | undefined {
+  const runsCode = listed.change.instructions.flatMap(Object.values).some((value) => typeof value === 'function')
   for (const focus of focuses) {
     const attempt = (): Result | undefined =>
       rehearse(migrations.history.timeline, version, (context) => send(focus, context))
     try {
       const result = attempt()
-      if (result !== undefined) return sameJson(result, attempt()) ? result : undefined
+      if (result !== undefined) return !runsCode || sameJson(result, attempt()) ? result : undefined
     } catch {}
   }
   return undefined

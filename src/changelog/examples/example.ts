@@ -36,10 +36,10 @@ export function compareText(before: string | undefined, after: string | undefine
 /** The finished lines of one side, or of both as in a unified diff. */
 export function linesOf({ blocks }: Example, side?: Side): Line[] {
   const lines = blocks.flatMap((block, index) => (index > 0 && block[0]?.body ? [{ text: '' }, ...block] : block))
-  const isOn = (line: Line, wanted: Side): boolean => (line.only ?? wanted) === wanted
+  const isOn = ({ only }: Line, wanted?: Side): boolean => !only || !wanted || only === wanted
   return lines.flatMap((line, index) => {
-    if (side && !isOn(line, side)) return []
-    const next = lines.slice(index + 1).find((other) => isOn(other, line.only ?? side ?? 'after'))
+    if (!isOn(line, side)) return []
+    const next = lines.slice(index + 1).find((other) => isOn(other, line.only ?? side))
     const hasComma =
       line.body === 'json' && next?.body === 'json' && !/[[{]$/.test(line.text) && !/^\s*[\]}]/.test(next.text)
     return hasComma ? { ...line, text: `${line.text},` } : line

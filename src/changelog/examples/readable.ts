@@ -17,6 +17,8 @@ const FORMATS: Readonly<Record<string, string>> = {
   email: 'user@example.com',
   uri: 'https://example.com',
   url: 'https://example.com',
+  'uri-reference': '/example',
+  'uri-template': 'https://example.com/{id}',
   hostname: 'example.com',
   ipv4: '192.0.2.1',
   ipv6: '2001:db8::1',

@@ -29,7 +29,7 @@ interface Place {
 const MAX_DEPTH = 8
 /** Past this many values, a sample gets only what is required. */
 const BUDGET = 1500
-/** The optional fields at the top that are kept to tell what the object is. */
+/** The optional fields that are kept to tell what an object is, at the top and where the change names it. */
 const CONTEXT = 2
 
 /** Makes readable values of the schemas of one stage, from their examples as far as those go. */
@@ -70,7 +70,7 @@ export class Sampler {
     return own.filter((name) => names.has(name)).length
   }
 
-  #object(schema: Alternative, focus: Focus, { given, around }: Place): unknown {
+  #object(schema: Alternative, focus: Focus, { name: holder, given, around }: Place): unknown {
     const object: Record<string, unknown> = {}
     const isMap = Object.keys(schema.properties ?? {}).length === 0
     for (const [index, [name, field]] of this.#builder.fields(schema).entries()) {
@@ -79,7 +79,7 @@ export class Sampler {
       const isWanted =
         focus.names.has(name) ||
         (isDeclared ? focus.optional === 'all' && around.length < 3 : isMap) ||
-        (isDeclared && around.length === 1 && index < CONTEXT)
+        (isDeclared && (around.length === 1 || focus.names.has(holder)) && index < CONTEXT)
       if (!schema.required?.includes(name) && !(isWanted && focus.optional !== 'none')) continue
       const value = this.#value(field, focus, { name, given: written, around })
       if (value !== undefined) put(object, name, value)

@@ -20,18 +20,8 @@ const BLANK_IMAGE = `data:image/svg+xml;base64,${btoa('<svg xmlns="http://www.w3
 
 type Source = readonly [read: (folder: string | undefined) => string | Promise<string>, neededBy?: Place]
 
-/** Later ones override earlier ones. */
-const STYLES = [
-  'base',
-  'controls',
-  'timeline',
-  'prose',
-  'change',
-  'example',
-  'swagger-ui-theme',
-  'redoc-theme',
-  'scalar-theme',
-]
+/** Later sheets override earlier ones. */
+const styles = (...names: string[]): Source => [() => names.map((name) => BROWSER_FILES[`${name}.css`]).join('\n')]
 
 const ours = (name: string, neededBy?: Place): Record<string, Source> => ({
   [name]: [() => BROWSER_FILES[name] as string, neededBy],
@@ -39,7 +29,9 @@ const ours = (name: string, neededBy?: Place): Record<string, Source> => ({
 
 /** No name from a request ever reaches the file system: it can only pick from this table. */
 const SOURCES: Readonly<Record<string, Source>> = {
-  'portal.css': [() => STYLES.map((name) => BROWSER_FILES[`${name}.css`]).join('\n')],
+  'portal.css': styles('base', 'controls', 'swagger-ui-theme', 'redoc-theme', 'scalar-theme'),
+  // Apart, as the viewers use some of its class names.
+  'changelog.css': styles('timeline', 'prose', 'change', 'example'),
   ...ours('icon.svg'),
   ...ours('picker.js'),
   ...ours('start-swagger-ui.js', 'ui'),

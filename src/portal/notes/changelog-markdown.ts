@@ -42,9 +42,9 @@ function exampleBlocks(example: Example): string[] {
 }
 
 function statementLine({ message, breaking, subjects, type }: Statement, mixed: boolean): string {
-  const details = [type && `Type: ${code(type)}`, subjects.map((each) => code(withBraces(each))).join(', ')]
-  const lines = details.filter(Boolean).map((detail) => `\n  - ${detail}`)
-  return `- ${asMarkdown(message)}${mixed && breaking ? ' (breaking)' : ''}${lines.join('')}`
+  const remarks = [type && escapeMarkdown(type), mixed && breaking && 'breaking'].filter(Boolean).join(', ')
+  const names = subjects.map((subject) => code(withBraces(subject))).join(', ')
+  return `- ${asMarkdown(message)}${remarks && ` (${remarks})`}${names && `\n  - ${names}`}`
 }
 
 function percentEncode(sign: string): string {

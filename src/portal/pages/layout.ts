@@ -54,6 +54,7 @@ export function layout({ title, links }: Site, page: Page): Html {
       ${feed && html`<link rel="alternate" type="application/atom+xml" title="${title} changelog" href="${feed}">`}
       ${page.head}
       <link rel="stylesheet" href="${links.asset('portal.css')}">
+      ${page.place === 'changelog' && html`<link rel="stylesheet" href="${links.asset('changelog.css')}">`}
     </head>
     <body>
       <a class="skip" href="#content">Skip to content</a>
