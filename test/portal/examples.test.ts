@@ -57,6 +57,7 @@ describe("a schema's example", () => {
       order.field('note').had({ schema: Type.Integer({ minimum: 1e9 }) }, seconds),
       ['- "note": 1736933400', '+ "note": "2025-01-15T09:30:00Z"'],
     ],
+    ['a list with a new name, once', order.field('lines').had({ name: 'items' }), ['- "items": [', '+ "lines": [']],
     [
       'a new member',
       order.field('state').member('held').didntExist({ as: 'open' }),
@@ -104,6 +105,12 @@ describe("a schema's example", () => {
     const routes = (app) => carrying({ $ref: 'Tree#' })(app.addSchema(Tree))
     const changes = [change(schema(Tree).field('width').had({ name: 'span' }))]
     expect(await differencesOf({ changes, routes })).toEqual([['- "span": 1250', '+ "width": 1250']])
+  })
+
+  it('shows a value that old clients do not get on one side alone', async () => {
+    const routes = async (app) => app.get('/orders', { schema: { response: { 200: Type.Array(Order) } } }, () => [])
+    const changes = [change(order.field('state').member('held').didntExist({ omit: true }))]
+    expect(await examplesOf({ changes, routes })).toEqual([['+ {', '+   "state": "held"', '+ }']])
   })
 
   it('is made for Zod, and once for a schema and its copies', async () => {
@@ -164,6 +171,7 @@ describe("a route's example", () => {
       [list.had({ styles: { querystring: { ids: { explode: false } } } })],
       ['- GET /invoices/{year}?ids=example,sample', '+ GET /invoices/{year}?ids=example&ids=sample'],
     ],
+    ['a body that is now required', [create.had({ optionalBody: true }, { fill: { total: 0 } })], ['+ {', '+ "total": 0', '+ }']],
     ['a status', [create.had({ statusCode: 200 })], ['- 200 OK', '+ 201 Created']],
     [
       "an error's status",

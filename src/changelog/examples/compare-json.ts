@@ -39,13 +39,28 @@ export function compareJson(older: unknown, newer: unknown, isContext: (name: st
     const same = names.filter((name) => !changed.includes(name) && isScalar(after[name]) && isContext(name))
     same.sort((a, b) => Number(TELLING.test(b)) - Number(TELLING.test(a)))
     const shown = new Set([...changed.slice(0, CHANGED), ...same.slice(0, context)])
+    const isOnly = (side: Fields, other: Fields, name: string): boolean =>
+      shown.has(name) && !Object.hasOwn(other, name) && !isScalar(side[name]) && !isFlat(side[name])
+    // An object or a list that only has a new name is written once, below both names.
+    const oldNames = new Map<string, string>()
+    for (const name of changed.filter((each) => isOnly(before, after, each))) {
+      const isSame = (each: string): boolean => !oldNames.has(each) && sameJson(before[name], after[each])
+      const newName = changed.find((each) => isOnly(after, before, each) && isSame(each))
+      if (newName !== undefined && shown.delete(name)) oldNames.set(newName, name)
+    }
     return names
       .filter((name) => shown.has(name))
-      .flatMap((name) =>
-        changed.includes(name)
-          ? compare(own(before, name), own(after, name), labelOf(name), 1)
-          : whole(after[name], labelOf(name)),
-      )
+      .flatMap((name) => {
+        const oldName = oldNames.get(name)
+        if (oldName !== undefined) return renamed(after[name], oldName, name)
+        if (!changed.includes(name)) return whole(after[name], labelOf(name))
+        return compare(own(before, name), own(after, name), labelOf(name), 1)
+      })
+  }
+
+  function renamed(value: unknown, oldName: string, name: string): Line[] {
+    const [{ text }, ...rest] = whole(value, '') as [Line, ...Line[]]
+    return [line(labelOf(oldName) + text, 'before'), line(labelOf(name) + text, 'after'), ...rest]
   }
 
   function whole(value: unknown, label: string, only?: Side, depth = 0): Line[] {

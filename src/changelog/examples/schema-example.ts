@@ -2,11 +2,13 @@ import { code } from '../../history/editor.js'
 import { DIRECTIONS, type Direction } from '../../history/steps.js'
 import { isUnnamedCopy } from '../../schema/derived.js'
 import { referTo } from '../../schema/inspect.js'
+import { isRecord } from '../../schema/schema.js'
 import type { Entry } from '../../versions/entry.js'
 import type { Fields, Instruction } from '../../versions/instruction.js'
 import { compareJson } from './compare-json.js'
 import { type Crossing, firstResult, focusesFor } from './crossing.js'
 import { differs, type Example, shows } from './example.js'
+import type { Focus } from './sampler.js'
 import { masked } from './secrets.js'
 
 const CARRIERS = { up: 'requests', down: 'responses' }
@@ -34,10 +36,9 @@ export function schemaExample(
     const lines = firstResult(crossing, focusesFor(instructions), (focus, context) => {
       const move = migrations.compiler(from.index, to.index).compile(migrations.between(node, from.index, to.index))
       const sent = from.sample(node, focus)
-      const received = to.received(node, move ? move(sent, context) : sent, way === 'down')
-      const [before, after] = (way === 'down' ? [received, sent] : [sent, received]).map((side) =>
-        masked(side, secrets),
-      )
+      const moved = move ? move(sent, context) : sent
+      const sides = moved === undefined ? [omitted(sent, focus), undefined] : [sent, to.received(node, moved, way === 'down')]
+      const [before, after] = (way === 'down' ? sides.reverse() : sides).map((side) => masked(side, secrets))
       const compared = compareJson(before, after, (field) => hasContext && crossing.isSettled(field))
       return differs(compared) ? compared : undefined
     })
@@ -54,6 +55,12 @@ export function schemaExample(
     if (unshown(example) < unshown(best)) best = example
   }
   return best
+}
+
+/** Of a value that the other side has no place for, the fields that say why. */
+function omitted(value: unknown, { names }: Focus): unknown {
+  if (!isRecord(value)) return value
+  return Object.fromEntries(Object.entries(value).filter(([name, field]) => names.has(name) || names.has(field)))
 }
 
 /** Down first, as a response has the author's examples. Where converters go one way alone, the other would mislead. */

@@ -8,6 +8,7 @@ export function exampleFigure(example: Example): Html {
 }
 
 function pane(example: Example, side: Side): Html {
+  const lines = linesOf(example, side)
   const others = wordsOf(example, side === 'before' ? 'after' : 'before')
   const line = ({ text, only }: Line): Html => {
     if (!only) return html`<span>${text}\n</span>`
@@ -22,6 +23,6 @@ function pane(example: Example, side: Side): Html {
   }
   return html`<div class="pane">
     <b>${side === 'before' ? 'Before' : 'After'}</b>
-    <pre>${linesOf(example, side).map(line)}</pre>
+    ${lines.length > 0 ? html`<pre>${lines.map(line)}</pre>` : html`<p>Left out</p>`}
   </div>`
 }
