@@ -51,6 +51,7 @@ describe('lock files', () => {
     const second = quickProject({ 'app.ts': source })
     second.edit('app.ts', /( {2}app\.post.*\n)( {2}app\.get.*\n)/, '$2$1')
     second.edit('app.ts', "['username', 'age']", "['age', 'username']")
+    second.edit('app.ts', 'instructions = [', "title = 'A new heading'\n  instructions = [")
     second.edit('app.ts', /(username: \{.*?\}), (age: \{.*?\})/, '$2, $1')
     second.edit('app.ts', "{ type: 'integer' }", "{ examples: [Date.now()], 'x-unit': 'years', type: 'integer' }")
     second.edit('app.ts', "$id: 'User',", "$id: 'User', title: 'A user', description: 'Someone.', $comment: 'Old.',")

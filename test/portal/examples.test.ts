@@ -171,7 +171,11 @@ describe("a route's example", () => {
       [list.had({ styles: { querystring: { ids: { explode: false } } } })],
       ['- GET /invoices/{year}?ids=example,sample', '+ GET /invoices/{year}?ids=example&ids=sample'],
     ],
-    ['a body that is now required', [create.had({ optionalBody: true }, { fill: { total: 0 } })], ['+ {', '+ "total": 0', '+ }']],
+    [
+      'a body that is now required',
+      [create.had({ optionalBody: true }, { fill: { total: 0 } })],
+      ['+ {', '+ "total": 0', '+ }'],
+    ],
     ['a status', [create.had({ statusCode: 200 })], ['- 200 OK', '+ 201 Created']],
     [
       "an error's status",

@@ -1,5 +1,12 @@
 import { Type } from '@sinclair/typebox'
-import { endpoint, schema, Version, VersionBundle, VersionChange, VersionChangeWithSideEffects } from 'fastify-api-versions'
+import {
+  endpoint,
+  schema,
+  Version,
+  VersionBundle,
+  VersionChange,
+  VersionChangeWithSideEffects,
+} from 'fastify-api-versions'
 import { describe, expect, it } from 'vitest'
 import { AddInvoices, change, Invoice, RenameLogin, shop, User, V1, V2 } from '../openapi/shop.js'
 import { get } from './read.js'

@@ -37,7 +37,8 @@ export function schemaExample(
       const move = migrations.compiler(from.index, to.index).compile(migrations.between(node, from.index, to.index))
       const sent = from.sample(node, focus)
       const moved = move ? move(sent, context) : sent
-      const sides = moved === undefined ? [omitted(sent, focus), undefined] : [sent, to.received(node, moved, way === 'down')]
+      const sides =
+        moved === undefined ? [omitted(sent, focus), undefined] : [sent, to.received(node, moved, way === 'down')]
       const [before, after] = (way === 'down' ? sides.reverse() : sides).map((side) => masked(side, secrets))
       const compared = compareJson(before, after, (field) => hasContext && crossing.isSettled(field))
       return differs(compared) ? compared : undefined

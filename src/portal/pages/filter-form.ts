@@ -28,7 +28,8 @@ export function filterForm({ links }: Site, listing: Listing): Content {
 function outcome(links: Links, { versions, filter, since }: Listing, notes: readonly Note[]): Html {
   const found = new Set(versions.flatMap((version) => version.notes))
   // Nothing tells which endpoints a side effect reaches, so a reader must not take its absence for an all-clear.
-  const unplaced = filter.endpoint || filter.resource ? notes.filter((note) => note.change.sideEffects && !found.has(note)) : []
+  const unplaced =
+    filter.endpoint || filter.resource ? notes.filter((note) => note.change.sideEffects && !found.has(note)) : []
   const guide = links.to('changelog', { since, q: 'side effects' })
   return html`<p class="found" role="status">
     ${found.size === 0 ? 'No change matches.' : `Showing ${found.size} of ${count(notes.length, 'change')}.`}
