@@ -17,7 +17,7 @@ export function changesUrls(history: History, routes: readonly Route[], index: n
 export function changesParameters(history: History, routes: readonly Route[], index: number): boolean {
   const converters = history.records[index]?.converters ?? []
   if (converters.some(({ direction, route }) => direction === 'up' && (!route || routes.includes(route)))) return true
-  const stylesAt = ({ shapes }: Route, stage: number): unknown => stylesOf(shapes.at(stage)).querystring
+  const stylesAt = ({ shapes }: Route, stage: number): unknown => stylesOf(shapes.at(stage))
   if (routes.some((route) => !sameJson(stylesAt(route, index), stylesAt(route, index + 1)))) return true
   const partsAt = (stage: number): (Media | undefined)[] =>
     routes.map(({ shapes }) => shapes.at(stage).request).flatMap(({ params, querystring }) => [params, querystring])

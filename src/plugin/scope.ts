@@ -88,7 +88,7 @@ export class VersionedScope implements VersionedApi {
       responder,
       compilers,
       versionHooks: new VersionHooks({ negotiation, destinations, responder, ambient, prepareParsing }),
-      validationHook: validationHook(options.maxDepth ?? 256, ambient),
+      validationHook: validationHook(options.maxDepth ?? 256, ambient, negotiation.sources),
     })
     const registry = new RouteRegistry({ app, timeline, negotiation, router, isExcluded, migrations, finish })
     const earlier = new EarlierRoutes(app, responder.onSend)

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import formbody from '@fastify/formbody'
 import { endpoint, fromAccept, schema } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
@@ -81,9 +82,9 @@ describe('JSON under other names', () => {
   })
 
   it.each(['up', 'down'])('has verify find a faulty %s behind them', async (direction) => {
-    const faulty = schema(Item)[direction]((item) => ({ ...item, count: [] }))
+    const faulty = (item) => ({ ...item, count: [] })
     const part = direction === 'up' ? items().body : items().response(200)
-    const { app } = await routeApp([[part[direction](faulty.convert)], ...history], route)
+    const { app } = await routeApp([[part[direction](faulty)], ...history], route)
     await expect(verify(app)).rejects.toThrow('Change2027')
   })
 
@@ -180,16 +181,16 @@ describe('forms', () => {
 
   it('keep to the body limit, and stay refused in head', async () => {
     const { send } = await routeApp([[tookForms]], { body: Item }, {}, { bodyLimit: 100 })
-    const { Readable } = await import('node:stream')
     const payload = Readable.from(['name=', 'a'.repeat(200)])
     expect((await send({ type: FORM, payload, headers: { 'transfer-encoding': 'chunked' } })).statusCode).toBe(413)
+    const empty = await send({ type: FORM, headers: { 'content-length': '0' } })
+    expect(empty.json().message).toBe("body must have required property 'name'")
     expect((await send({ type: FORM, payload: 'name=a' }, V2)).statusCode).toBe(415)
   })
 })
 
 it("takes any type that the app's parser reads, and answers in any that a converter writes", async () => {
-  const before = (app) =>
-    app.addContentTypeParser('text/csv', { parseAs: 'string' }, async (_request, name) => ({ name }))
+  const before = (app) => app.addContentTypeParser('*', { parseAs: 'string' }, async (_request, name) => ({ name }))
   const { send } = await routeApp(
     [
       [
@@ -227,4 +228,10 @@ it('asks for a converter where the handler takes other bytes', async () => {
   await expect(routeApp([[items().had({ mediaTypes: { body: JSON_TYPE } })]], route)).rejects.toThrow(
     'Add a convertRequest',
   )
+})
+
+it('migrates what a handler answers without naming the only JSON type', async () => {
+  const route = { response: { 200: content({ [VND]: Item }) } }
+  const { send } = await routeApp([[renamed('name', 'title')]], route, { handler: async () => ({ name: 'a' }) })
+  expect((await send()).json()).toEqual({ title: 'a' })
 })

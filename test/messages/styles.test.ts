@@ -1,7 +1,7 @@
-import { endpoint, schema } from 'fastify-api-versions'
+import { endpoint, fromQuery, schema } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
 import { expect, it } from 'vitest'
-import { V1, V2, V3 } from '../support/app.js'
+import { at, build, V1, V2, V3 } from '../support/app.js'
 import { integer, list, messagesOf, object, routeApp, string } from './support.js'
 
 const items = (path = '/items') => endpoint('POST', path)
@@ -132,4 +132,41 @@ it.each([
   const querystring = object({ ids: list(integer) })
   await expect(routeApp([[items().had({ styles })]], { querystring })).rejects.toThrow(message)
   await expect(routeApp([], { querystring, styles })).rejects.toThrow(message)
+})
+
+it('keeps the parameter that names the version out of an open object', async () => {
+  const querystring = object({ filter: { type: 'object' } })
+  const styles = { querystring: { filter: {} } }
+  const { send } = await routeApp([], { querystring, styles }, { from: fromQuery('v') })
+  expect((await send({ url: `/items?a=1&v=${V1}` })).json().query.filter).toEqual({ a: '1' })
+})
+
+it.each([
+  ['/items/1,2?tags=a%2Cb,c&color[R]=1&page=2', '/items/.1.2?labels=a%2Cb|c&color=red,1&page=2'],
+  ['/items/3?tags=a', '/items/.3?labels=a'],
+])("writes the link %s in the client's styles", async (location, expected) => {
+  const get = endpoint('GET', '/items/:ids')
+  const older = {
+    params: { ids: { style: 'label', explode: true } },
+    querystring: { labels: { style: 'pipeDelimited' }, color: { explode: false } },
+  }
+  const schema = {
+    params: object({ ids: list(integer) }),
+    querystring: object({ tags: list(string), color: Color, page: integer }),
+    styles: { params: { ids: {} }, querystring: { tags: { explode: false }, color: { style: 'deepObject' } } },
+  }
+  const renames = [
+    get.query.field('tags').had({ name: 'labels' }),
+    get.query.field(['color', 'R']).had({ name: 'red' }),
+  ]
+  const app = await build([[...renames, get.had({ styles: older })]], (app) => {
+    app.get('/items/:ids', { schema }, async ({ params, query }) => ({ ...params, ...query }))
+    app.get('/first', (_request, reply) => reply.redirect(location))
+  })
+  const follow = async (version) => {
+    const { headers } = await app.inject({ url: '/first', headers: at(version) })
+    return [headers.location, (await app.inject({ url: headers.location, headers: at(version) })).json()]
+  }
+  const [link, seen] = await follow(V2)
+  expect([link, await follow(V1)]).toEqual([location, [expected, seen]])
 })

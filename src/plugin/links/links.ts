@@ -15,6 +15,7 @@ import { type Located, Locator } from './routes/locator.js'
 import type { Server } from './routes/origins.js'
 import { copyIn } from './values/copies.js'
 import { moveValues } from './values/move-values.js'
+import { readPathStyles, writePathStyles } from './values/path-styles.js'
 import { type Parameters, readLink } from './values/reading.js'
 import { UrlMigration } from './values/url-migration.js'
 
@@ -106,6 +107,7 @@ function valuesOf(way: UrlMigration, link: Located, journey: Journey): Maybe<Par
     link.continuesRequest || source?.handler === endpoint.handler || journey.beforeConverter !== undefined
   const written = {
     ...values,
+    params: readPathStyles(way.migration, stage, params),
     parse,
     mayBeMixed,
     isPathSpelled: stage !== journey.from,
@@ -116,5 +118,15 @@ function valuesOf(way: UrlMigration, link: Located, journey: Journey): Maybe<Par
   const failed = (error: unknown): never => {
     throw isRefusal(error) ? way.unfit('a converter or validator refuses what it says', error) : error
   }
-  return recover(() => moveValues(reading, journey.context), failed)
+  const restyle = (moved: Parameters): Parameters => {
+    if (written.isPathSpelled) return { ...moved, params }
+    // A path that is not valid where it starts may have been copied from the request.
+    return reading.invalid.params.length > 0
+      ? moved
+      : { ...moved, params: writePathStyles(way.migration, journey.to, moved.params) }
+  }
+  return after(
+    recover(() => moveValues(reading, journey.context), failed),
+    restyle,
+  )
 }

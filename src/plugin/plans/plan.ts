@@ -84,12 +84,12 @@ export class Plan {
   /** The media type whose schema describes what the app answered. */
   answeredType(status: number, mediaType: string): string {
     const known = this.migration.knownMediaType(mediaType)
-    if (!this.retypes || this.headSchema(status, known)) return known
+    if (this.stage === 0 || this.headSchema(status, known)) return known
     const shape = this.migration.route.shapes.at(0)
     const types = Object.keys(shape.response[statusKey(shape, status) ?? '']?.schemas ?? {})
-    if (types.length === 0) return known
     // It is Fastify's type for a handler that names none, and for its own error body, which no schema has described.
-    return (mediaType === JSON_TYPE && isSuccess(status) && types.find(isJson)) || ''
+    const meant = mediaType === JSON_TYPE && isSuccess(status) ? types.find(isJson) : undefined
+    return meant ?? (this.retypes && types.length > 0 ? '' : known)
   }
 
   response(status: number, mediaType: string, filtered: boolean): ResponsePlan {

@@ -13,6 +13,7 @@ import { migrationFailed } from '../routing/failure.js'
 import type { Done } from '../routing/hooks.js'
 import { hasReplied, isConverting, type RequestState, stateOf } from '../routing/request-state.js'
 import type { Served } from '../version/negotiation.js'
+import type { VersionSource } from '../version/sources.js'
 import { retype } from './body/parsing.js'
 import { settleCookies } from './cookies.js'
 import { PartCheck } from './part-check.js'
@@ -23,7 +24,8 @@ import { describeFailure, passVerdict } from './verdict.js'
 type RequestHook = (request: FastifyRequest, reply: FastifyReply, done: Done) => void
 
 /** The last `preValidation` hook: checks a request in the client's version, migrates it up, and validates it in head. */
-export function validationHook(maxDepth: number, ambient: boolean): RequestHook {
+export function validationHook(maxDepth: number, ambient: boolean, sources: readonly VersionSource[]): RequestHook {
+  const reserved = sources.flatMap(({ kind, name }) => (kind === 'query' ? name : []))
   const validate = (reply: FastifyReply, state: RequestState, plan: Plan, done: Done): void => {
     const { request } = reply
     const { migration, bodyRules } = plan
@@ -37,7 +39,10 @@ export function validationHook(maxDepth: number, ambient: boolean): RequestHook 
     try {
       const mediaType = migration.hasMediaTypes ? migration.knownMediaType(request.mediaType) : ''
       steps = isAbsent && bodyRules.absent ? plan.requestWithoutBody() : plan.request(mediaType)
-      for (const read of steps.readers) read(request)
+      if (steps.readers.length > 0) {
+        const { url, body, query, params, raw } = request
+        for (const read of steps.readers) read({ url, body, query, params, headers: raw.headers }, reserved)
+      }
     } catch (error) {
       failed(error)
       return

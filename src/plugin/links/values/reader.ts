@@ -1,5 +1,4 @@
 import type { ErrorObject } from 'ajv'
-import type { FastifyRequest } from 'fastify'
 import { partSchema, stylesOf, withDefaults } from '../../../history/messages/styles.js'
 import type { RouteMigration } from '../../../migration/route-migration.js'
 import { fieldNames } from '../../../schema/inspect.js'
@@ -30,8 +29,8 @@ export function readerOf({ route, migrations }: RouteMigration, part: 'params' |
   return {
     names: fieldNames(node, view.lookup),
     texts(text, parse) {
-      const request = { query: parse(text), params: {}, raw: { headers: {} }, url: `/?${text}` }
-      for (const read of styled) read(request as FastifyRequest)
+      const request = { query: parse(text), params: {}, headers: {}, url: `/?${text}` }
+      for (const read of styled) read(request, [])
       return request.query
     },
     delimiterOf(name) {

@@ -1,4 +1,5 @@
 import type { Style } from '../../../history/messages/styles.js'
+import { isRecord } from '../../../schema/schema.js'
 
 export type Kind = 'array' | 'object' | 'scalar'
 
@@ -37,4 +38,14 @@ function piecesOf(text: string, name: string, kind: Kind, { style, explode }: St
   if (text === `;${name}`) return []
   if (explode && kind === 'object') return split(after(';'), ';')
   return split(after(`;${name}=`), explode ? `;${name}=` : ',')
+}
+
+/** A value as a parameter in a path, before it is escaped. */
+export function writeInPath(value: unknown, name: string, { style, explode }: Style): string {
+  const pieces = isRecord(value)
+    ? Object.entries(value).map((entry) => entry.join(explode ? '=' : ','))
+    : [value].flat()
+  if (style === 'label') return `.${pieces.join(explode ? '.' : ',')}`
+  if (style !== 'matrix') return pieces.join()
+  return explode && isRecord(value) ? `;${pieces.join(';')}` : `;${name}=${pieces.join(explode ? `;${name}=` : ',')}`
 }

@@ -1,5 +1,4 @@
 import { unescape as decodeUrl } from 'node:querystring'
-import type { FastifyRequest } from 'fastify'
 import { PARAMETER_PARTS, partSchema, type Style, stylesOf, withDefaults } from '../../../history/messages/styles.js'
 import type { RouteShape } from '../../../history/route.js'
 import { PART_KEYS } from '../../../migration/request.js'
@@ -10,10 +9,16 @@ import type { ParameterPart } from '../../../versions/messages.js'
 import { readBrackets } from './brackets.js'
 import { type Kind, readDelimited } from './delimited.js'
 
-/** Turns text in a request into the values that a schema describes. What the app's own parser has read stays. */
-export type Reader = (request: FastifyRequest) => void
+/** A request, or a link. */
+type Sent = { url: string; body?: unknown } & Record<'query' | 'params' | 'headers', unknown>
 
-type Read = (fields: Fields, url: string) => void
+/**
+ * Turns text in a request into the values that a schema describes, in place. What the app's own parser has read stays.
+ * `reserved` are the names in a query that belong to no route.
+ */
+export type Reader = (sent: Sent, reserved: readonly string[]) => void
+
+type Read = (fields: Fields, url: string, reserved: readonly string[]) => void
 
 /** A reader for each parameter that a version lists in `styles`. */
 export function parameterReaders(shape: RouteShape, lookup: Lookup): Reader[] {
@@ -22,9 +27,7 @@ export function parameterReaders(shape: RouteShape, lookup: Lookup): Reader[] {
       const holder = partSchema(shape, part, lookup)
       if (!fieldNames(holder, lookup).has(name)) return []
       const read = readerOf({ part, name, holder, style: withDefaults(part, style) }, lookup)
-      return [
-        (request) => read((part === 'headers' ? request.raw.headers : request[PART_KEYS[part]]) as Fields, request.url),
-      ]
+      return [(sent, reserved) => read(sent[PART_KEYS[part]] as Fields, sent.url, reserved)]
     }),
   )
 }
@@ -70,8 +73,8 @@ function readerOf({ part, name, holder, style }: Parameter, lookup: Lookup): Rea
 
 /** An exploded object has no name in the query: its fields stand among the other parameters. */
 function gathering(name: string, isInside: (key: string) => boolean): Read {
-  return (fields) => {
-    const entries = Object.entries(fields).filter(([key]) => isInside(key))
+  return (fields, _url, reserved) => {
+    const entries = Object.entries(fields).filter(([key]) => isInside(key) && !reserved.includes(key))
     if (entries.length === 0 || Object.hasOwn(fields, name)) return
     for (const [key] of entries) Reflect.deleteProperty(fields, key)
     put(fields, name, Object.fromEntries(entries))

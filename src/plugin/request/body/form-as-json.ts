@@ -9,6 +9,8 @@ const forms = new WeakSet<FastifyRequest>()
 
 /** Notes that the request has a form, and that the JSON parser is going to read it. */
 export function readFormAsJson(request: FastifyRequest): void {
+  // Fastify compares the length with that of the JSON, where the form has none.
+  if (request.raw.headers['content-length'] === '0') request.raw.headers['content-length'] = String('{}'.length)
   forms.add(request)
 }
 

@@ -4,7 +4,7 @@ import type { Route } from '../../../history/route.js'
 import { isRecord } from '../../../schema/schema.js'
 import type { EndpointChanges } from '../../../versions/endpoint-builder.js'
 import type { Instruction } from '../../../versions/instruction.js'
-import { hasOwnParser } from './own-parsers.js'
+import { mayHaveParser } from './own-parsers.js'
 
 /** The media types that an instruction gives the body of older versions. It is asked before there is a history. */
 export function olderBodyTypes(instruction: Instruction): string[] {
@@ -19,8 +19,7 @@ export function olderBodyTypes(instruction: Instruction): string[] {
 export function missingParsers(route: Route, scope: FastifyInstance): string[] {
   const older = route.shapes.values.flatMap(({ request }) => Object.keys(request.body?.newer?.types ?? {}))
   return older
-    .filter((type) => !isReadable(type) && !type.includes('*'))
-    .filter((type) => !hasOwnParser(scope, type, type) && !scope.hasContentTypeParser(''))
+    .filter((type) => !isReadable(type) && !type.includes('*') && !mayHaveParser(scope, type))
     .map(
       (type) =>
         `${route.labelAt(0)} takes ${type} in older versions, and has no parser for it. Add one with addContentTypeParser that gives the value which the schema describes.`,

@@ -10,6 +10,8 @@ import { isRegExp } from '../../../realm.js'
 const wrappers = new WeakSet<object>()
 /** The patterns that any scope of an app has a parser for, by its HTTP server. */
 const patterns = new WeakMap<object, RegExp[]>()
+/** The apps in which some scope has a parser for any type. */
+const takingAny = new WeakSet<object>()
 
 subscribe('fastify.initialization', (message) => watchParsers((message as { fastify: FastifyInstance }).fastify))
 
@@ -19,6 +21,7 @@ export function watchParsers(app: FastifyInstance): void {
   if (wrappers.has(add)) return
   function addContentTypeParser(this: FastifyInstance, ...args: unknown[]): unknown {
     cached(patterns, app.server, () => []).push(...[args[0]].flat().filter(isRegExp))
+    if ([args[0]].flat().includes('*')) takingAny.add(app.server)
     return add.apply(this, args)
   }
   wrappers.add(addContentTypeParser)
@@ -31,4 +34,9 @@ export function hasOwnParser(scope: FastifyInstance, mediaType: string, header: 
   if (scope.hasContentTypeParser(mediaType) || scope.hasContentTypeParser(header)) return true
   const whole = header.replace(/^[^;]*/, mediaType)
   return (patterns.get(scope.server) ?? []).some((each) => whole.search(each) >= 0 && scope.hasContentTypeParser(each))
+}
+
+/** Whether some parser may get a body of a type, if only the one that gets all others. */
+export function mayHaveParser(scope: FastifyInstance, mediaType: string): boolean {
+  return takingAny.has(scope.server) || hasOwnParser(scope, mediaType, mediaType)
 }
