@@ -27,6 +27,7 @@ export function schemaIdsOf(instruction: Instruction, { shapes, copies }: Histor
 export class Audience {
   readonly #history: History
   readonly #change: Change
+  readonly #spokenOf = new Map<string, Set<string>>()
   readonly #users = new Map<Direction, Map<string, Route[]>>()
 
   constructor(history: History, change: Change) {
@@ -56,6 +57,7 @@ export class Audience {
     const users = new Set(
       schemaIdsOf(instruction, this.#history)
         .flatMap((id) => this.#history.copies.reachedThrough(instruction, id))
+        .flatMap((id) => [id, ...this.#speakersOf(id)])
         .flatMap((id) => DIRECTIONS.flatMap((direction) => this.usersOf(id, direction))),
     )
     return this.#lasting().filter((route) => (endpointKindOf(instruction) || users.has(route)) && this.isListed(route))
@@ -79,6 +81,14 @@ export class Audience {
   isListed({ shapes }: Route): boolean {
     const { index } = this.#change
     return !isUnlisted(shapes.at(index).notes) || !isUnlisted(shapes.at(index + 1).notes)
+  }
+
+  /** The marked values that speak of a schema. */
+  #speakersOf(id: string): string[] {
+    const { marked } = this.#history
+    return [...marked.keys()].filter((key) =>
+      cached(this.#spokenOf, key, () => this.#history.reachThroughMarkers([key])).has(id),
+    )
   }
 
   /** The routes that answer on both sides of the change. */

@@ -79,6 +79,10 @@ export interface Editor extends EditContext {
   start(direction: Direction): Side
   /** Whether a node is a named schema that the instruction is aimed at, and so the base of the object being edited. */
   isAim(node: Schema): boolean
+  /** The marked values, by the ids of their schemas. */
+  readonly marked: ReadonlyMap<string, unknown>
+  /** A node that from now on follows the schema `id`, as a copy of it would. */
+  asCopyOf(id: string, node: Schema): Schema
   lineage(node: Schema): Lineage
   /** Names a field of an object in a way that holds across versions. */
   fieldKey(holder: Schema, name: string): string

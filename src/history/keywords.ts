@@ -5,12 +5,13 @@ import { ANNOTATIONS, type Schema, without } from '../schema/schema.js'
 import { didYouMean } from '../suggest.js'
 import type { Fields } from '../versions/instruction.js'
 import { code, type Editor, Mistake, NoEffect, quote } from './editor.js'
+import { withMarkersOf } from './marked/inherit.js'
 
 /** The older schema that `had` describes, from its `schema`, `nullable` and JSON Schema keywords. */
 export function withChanges(newer: Schema, changes: Fields, editor: Editor): Schema {
   const { schema, nullable, ...keywords } = changes
   for (const [keyword, value] of Object.entries(keywords)) checkKeyword(keyword, value, newer)
-  let node = schema === undefined ? newer : editor.read(schema as object)
+  let node = schema === undefined ? newer : withMarkersOf(newer, editor.read(schema as object), editor)
   for (const [keyword, value] of Object.entries(editor.read(keywords))) {
     if (value !== undefined)
       node = withKeywordEdited(node, keyword, editor, (holder) => ({ ...holder, [keyword]: value }))

@@ -89,6 +89,16 @@ export class SchemaEditor implements Editor {
     return this.open(withOwners(opened, [...ownersOf(copy), ...ownersOf(node)]), depth + 1)
   }
 
+  get marked(): ReadonlyMap<string, unknown> {
+    return this.#site.history.marked
+  }
+
+  asCopyOf(id: string, node: Schema): Schema {
+    const { role } = this.#site
+    const original = withOwners({}, [{ id, key: id }])
+    return withOwners(node, [...ownersOf(node), ...ownersOf(role === 'trial' ? original : this.#copyOf(original))])
+  }
+
   lineage(node: Schema): Lineage {
     return this.#site.history.lineages.of(identityOf(node, this.lookup))
   }

@@ -1,6 +1,7 @@
 import { cached } from '../cached.js'
 import { withResult, wrapping } from '../history/converters.js'
 import { instructingChange } from '../history/instructed.js'
+import { respellsAt } from '../history/marked/respelling.js'
 import { newerType } from '../history/messages/media.js'
 import { type ChangeRecord, entriesIn, stepsOf } from '../history/records.js'
 import { keysOf, type Media, type Route, type RouteSchema, schemaFor } from '../history/route.js'
@@ -70,8 +71,12 @@ export class RouteMigration {
   /** Whether a schema of the route, and all that it leads to, is at a stage as it was written. */
   isAsWritten({ key }: RouteSchema, stage: number): boolean {
     if (key === undefined || stage === 0) return true
-    const { shapes } = this.migrations.history
-    return [...shapes.reach([key], stage)].every((each) => sameJson(shapes.of(each)?.at(stage), shapes.of(each)?.at(0)))
+    const { history } = this.migrations
+    const isSame = (id: string): boolean => sameJson(history.shapes.of(id)?.at(stage), history.shapes.of(id)?.at(0))
+    // The default of a marked value is in head's spelling.
+    const isRespelled = (id: string): boolean =>
+      history.marked.has(id) && respellsAt(history, id, { from: 0, to: stage })
+    return [...history.shapes.reach([key], stage)].every((id) => isSame(id) && !isRespelled(id))
   }
 
   /**

@@ -9,7 +9,7 @@ import { same } from './model/api.js'
 import { seeded } from './model/random.js'
 
 const seeds = seedsOf(8)
-const tally = { right: 0, refused: 0, unfit: 0, failed: 0 }
+const tally = { right: 0, refused: 0, incomparable: 0, unfit: 0, failed: 0 }
 
 function placesOf(value, path = '') {
   const inner = typeof value === 'object' && value !== null ? Object.entries(value) : []
@@ -60,7 +60,12 @@ function compare(history) {
         const wanted = attempt(() => settled(applyPatch(read, [operation])))
         const migrated = attempt(() => versions.migrate(Patch, [operation], { from: version }))
         const outcome = wanted.error ? 'unfit' : /cannot be applied/.test(migrated.error?.message) ? 'refused' : 'right'
-        tally[outcome]++
+        // A test of an object is refused whenever the versions differ anywhere inside it.
+        tally[
+          outcome === 'refused' && operation.op === 'test' && typeof operation.value === 'object'
+            ? 'incomparable'
+            : outcome
+        ]++
         if (outcome !== 'right') return []
         const applied = attempt(() => applyPatch(stored, migrated.value))
         // The client may have read a `fill` or a default, where head has nothing to test or to write into.
@@ -84,5 +89,5 @@ it('a migrated patch does in head what the client meant', { timeout: timeoutFor(
     await checkHistories(seeds, { compare, describeHead: (history) => headOf(history).schemas.map(show) }),
     tally,
   )
-  expect(tally.right).toBeGreaterThan(2 * tally.refused)
+  expect(tally.right).toBeGreaterThan(4 * tally.refused)
 })

@@ -1,5 +1,6 @@
 import { Type } from '@sinclair/typebox'
 import { derivedFrom, endpoint, fieldOf, schema } from 'fastify-api-versions'
+import { unpack } from 'fastify-api-versions/data'
 import { describe, expect, it } from 'vitest'
 import { answer, at, build, bundle, change, problemsOf, V1, V2, V3 } from '../support/app.js'
 import { addTips, Pay, Person, queryApp, refusal, removeFee, renameBuyer, renameQuantity, splitName } from './pay.js'
@@ -136,6 +137,31 @@ describe('the names in a request', () => {
     expect(await ask('sort=tips', V2)).toEqual(refusal('"tips"'))
   })
 
+  it.each([
+    ['keeps', () => Type.String()],
+    ['has its own', () => fieldOf(Pay, Type.String())],
+  ])('follow an older schema that %s marker, wherever the rename stands', async (_, older) => {
+    const asText = () =>
+      endpoint('GET', '/')
+        .query.field('fields')
+        .had({ schema: older() }, { up: (text) => text.split(',') })
+    for (const versions of [
+      [[asText()], [renameBuyer()]],
+      [[renameBuyer()], [asText()]],
+      [[renameBuyer(), asText()]],
+      [[asText(), renameBuyer()]],
+    ]) {
+      const ask = await queryApp(versions, { fields: Type.Array(Name) })
+      expect(await ask('fields=id,customer')).toEqual({ fields: ['id', 'buyer'] })
+    }
+  })
+
+  it('follow a query that had another schema as a whole', async () => {
+    const querystring = Type.Object({ sort: Type.String({ enum: ['buyer', 'id'] }) })
+    const ask = await queryApp([[endpoint('GET', '/').had({ querystring })], [renameBuyer()]], { sort: Name })
+    expect(await ask('sort=customer')).toEqual({ sort: 'buyer' })
+  })
+
   it('follow a parameter that was itself renamed, or had another type', async () => {
     const split = { up: (text) => text.split(',') }
     const ask = await queryApp(
@@ -168,6 +194,9 @@ describe('the names in a response', () => {
     const all = bundle(versions(), { schemas: [Pay] })
     expect(all.migrate(Event, { changed: ['buyer', 'tips'] }, { to: V1 })).toEqual({ changed: ['customer'] })
     expect(all.migrate(Event, { changed: ['customer'] }, { from: V1 })).toEqual({ changed: ['buyer'] })
+    expect(unpack(all, { $type: 'Event', $version: V1, data: { changed: ['customer'] } })).toEqual({
+      changed: ['buyer'],
+    })
   })
 })
 
@@ -215,8 +244,11 @@ describe('a marked schema that holds names', () => {
   })
 
   it('has no default in a version that lacks the field', async () => {
-    const ask = await queryApp([[splitName()]], { sort: fieldOf(Pay, Type.String({ default: 'buyer.name' })) })
-    expect(await ask('')).toEqual({ sort: 'buyer.name' })
+    const ask = await queryApp([[splitName()]], {
+      sort: fieldOf(Pay, Type.String({ default: 'buyer.name' })),
+      only: fieldOf(Pay, Type.Array(Type.String(), { default: ['buyer.name'], minItems: 1 })),
+    })
+    expect(await ask('')).toEqual({ sort: 'buyer.name', only: ['buyer.name'] })
   })
 })
 

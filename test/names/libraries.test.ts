@@ -55,6 +55,15 @@ it.each([
   ],
 ])('keeps a marker on Zod’s %s', (_, sort) => roundTrip(zodApp, z.object({ sort })))
 
+it.each([
+  ['inside', fieldOf(Pay, z.string().default('-buyer'))],
+  ['around', fieldOf(Pay, z.string()).default('-buyer')],
+])('gives an old client the Zod default %s a marker', async (_, sort) => {
+  const route = (app) => app.get('/', { schema: { querystring: z.object({ sort }) } }, async ({ query }) => query)
+  const app = await zodApp([[renameBuyer()]], route)
+  expect((await app.inject({ url: '/', headers: at(V1) })).json()).toEqual({ sort: '-buyer' })
+})
+
 it('takes a Zod schema as its target', () => {
   const Shop = z.object({ title: z.string() }).meta({ id: 'Shop' })
   const versions = bundle([[schema(Shop).field('title').had({ name: 'name' })]])

@@ -21,6 +21,7 @@ import type { Styles } from '../../versions/messages.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Found } from './find-route.js'
 import { type LinkStep, linkSteps } from './links.js'
+import { markedLine, respelledBy } from './marked-values.js'
 import { wayDown } from './way-down.js'
 
 /** One change on the way of a request or a response. */
@@ -83,10 +84,14 @@ export function explain({ api, migration, version }: Found): Explanation {
   const nameOf = (change: Change) => ({ change: change.name, version: change.version, description: change.description })
   const steps = (direction: Direction): Step[] =>
     crossed.flatMap((change) => {
+      const { history } = migration.migrations
+      const marked = respelledBy(change, route, direction, history)
+      const spokenOf = history.reachThroughMarkers(marked.map(({ id }) => id))
       const details = change.instructions.flatMap((instruction) => {
-        const lines = detailsOf(instruction, change, migration, direction)
+        const lines = detailsOf(instruction, change, migration, direction, spokenOf)
         return looksUp(instruction, direction) ? lines.map((line) => `${line} It waits for a look-up.`) : lines
       })
+      details.push(...marked.map((value) => markedLine(value, history)))
       return details.length === 0 || route.gone ? [] : [{ ...nameOf(change), details: [...new Set(details)] }]
     })
   return {
@@ -140,6 +145,7 @@ function detailsOf(
   change: Change,
   migration: RouteMigration,
   direction: Direction,
+  spokenOf: ReadonlySet<string>,
 ): string[] {
   const { route } = migration
   const { history } = migration.migrations
@@ -152,7 +158,7 @@ function detailsOf(
 
   if (target && 'schemas' in target) {
     const isUsed = (id: string): boolean =>
-      [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage))
+      spokenOf.has(id) || [change.index, change.index + 1].some((stage) => history.uses(route, id, direction, stage))
     const names = schemaIdsOf(instruction, history)
       .filter((id) => history.copies.reachedThrough(instruction, id).some(isUsed))
       .map((id) => (isUnnamedCopy(id) ? undefined : history.shapes.nameAt(id, change.index)))

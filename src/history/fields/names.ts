@@ -1,4 +1,6 @@
 import { PathTooLongError } from '../../errors.js'
+import { sameJson } from '../../schema/schema.js'
+import type { Path } from '../../versions/instruction.js'
 import { literalSpelling, readSpelling, type Spelling } from './spelling.js'
 
 const MAX_LENGTH = 1024
@@ -24,6 +26,11 @@ export function readName(text: string, isField: (name: string) => boolean): Name
   const spelling = /[.[\]/]/.test(text) && isField(text) ? literalSpelling(text) : readSpelling(text)
   if (spelling && isTooLong(text, spelling.path.length)) return 'too long'
   return spelling && { ...spelling, text }
+}
+
+/** A name that has not moved stays byte for byte. */
+export function spell(name: Name, path: Path): string {
+  return sameJson(path, name.path) ? name.text : name.write(path)
 }
 
 /**

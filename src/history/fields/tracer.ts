@@ -1,6 +1,7 @@
 import { cached } from '../../cached.js'
 import { matches } from '../../schema/inspect.js'
 import { serial } from '../../schema/serial.js'
+import { leavesOut } from '../omission.js'
 import { mayRead } from '../reads.js'
 import { at, isWaived, type Stages, type Step, type StepOf } from '../steps.js'
 import { derived, dropped, filled, moved } from './moves.js'
@@ -49,6 +50,7 @@ export class Tracer {
       case 'derive':
         return derived(trace, step)
       case 'call':
+        if (leavesOut(step)) return { ...trace, pieces: [] }
         return trace.pieces.some(({ path }) => mayConvert(step, path[0] as string))
           ? doubting(trace, 'converted')
           : trace

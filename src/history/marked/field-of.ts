@@ -1,20 +1,28 @@
 import { cached } from '../../cached.js'
-import { facets, itemsOf, referTo, typesOf } from '../../schema/inspect.js'
+import { fieldNames, type JsonType, referTo, typesOf } from '../../schema/inspect.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
-import { nodesOf, reachable } from '../../schema/walk.js'
+import { nodesOf } from '../../schema/walk.js'
 import { quote } from '../editor.js'
-import { mapNames, readName } from '../fields/names.js'
-import { Passage, pathsIn } from '../fields/passage.js'
+import { mapNames, readName, spell } from '../fields/names.js'
+import { Passage } from '../fields/passage.js'
+import { aroundItems } from './inherit.js'
 import type { MarkedKind } from './kind.js'
 import { withMembersMapped } from './members.js'
+import { olderPaths } from './older-paths.js'
 
 export const fieldOfKind: MarkedKind = {
   older(node, { target }, round, editor, history) {
-    const passage = new Passage(history, referTo(target as string), { ...round, rounds: [round] })
+    const olderOf = olderPaths(target as string, round, history)
+    const isField = (name: string): boolean =>
+      fieldNames(referTo(target as string), history.shapes.lookupAt(round.from)).has(name)
+    const olderNames = (text: string): string[] => {
+      const name = readName(text, isField)
+      return typeof name === 'object' ? olderOf(name.path).map((path) => spell(name, path)) : [text]
+    }
     const known = new Map<string, string[]>()
     const older = (member: string): string[] =>
       cached(known, member, () => {
-        const names = mapNames(member, (text) => olderNames(text, passage))
+        const names = mapNames(member, olderNames)
         const members = member.includes(',') && names.length > 0 ? [names.join(',')] : names
         const [to = member] = members
         if (to !== member) editor.notes.fates.push({ holder: [], is: 'respelled', member, to })
@@ -41,23 +49,10 @@ export const fieldOfKind: MarkedKind = {
   },
 }
 
-/** A name that is not of the newer side stays. */
-function olderNames(text: string, passage: Passage): string[] {
-  const name = readName(text, (each) => passage.read([each], passage.from).depth > 0)
-  if (typeof name !== 'object' || passage.isForeign(name.path, true)) return [text]
-  return pathsIn(passage.trace(name.path)).map(name.write)
-}
-
 function holdsText(schema: Schema, lookup: Lookup): boolean {
-  const inner = (each: Schema): Schema[] =>
-    facets(each, lookup).flatMap((node) => [...itemsOf(node).tuple, itemsOf(node).rest ?? []].flat())
-  return [...reachable([schema], inner)].some(
-    (each) => typesOf(each, lookup).includes('string') || isAnyList(each, lookup),
-  )
-}
-
-function isAnyList(schema: Schema, lookup: Lookup): boolean {
-  return typesOf(schema, lookup).includes('array') && facets(schema, lookup).every((node) => !node.items)
+  const nodes = aroundItems(schema, lookup)
+  const takes = (type: JsonType): boolean => nodes.some((node) => typesOf(node, lookup).includes(type))
+  return takes('string') || (takes('array') && nodes.every(({ items }) => !items))
 }
 
 /** The names that a pattern spells out, as opposed to its classes, escapes and counts. */

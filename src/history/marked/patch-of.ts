@@ -1,15 +1,15 @@
 import { referTo, typesOf } from '../../schema/inspect.js'
-import { Passage, pathsIn } from '../fields/passage.js'
 import { readPointer, writePointer } from '../fields/spelling.js'
 import type { MarkedKind } from './kind.js'
 import { withMembersMapped } from './members.js'
+import { olderPaths } from './older-paths.js'
 
 export const patchOfKind: MarkedKind = {
   older(node, { target }, round, editor, history) {
-    const passage = new Passage(history, referTo(target as string), { ...round, rounds: [round] })
+    const olderOf = olderPaths(target as string, round, history)
     const older = (member: string): string[] => {
       const path = readPointer(member)
-      return path && !passage.isForeign(path, true) ? pathsIn(passage.trace(path)).map(writePointer) : [member]
+      return path ? olderOf(path).map(writePointer) : [member]
     }
     return withMembersMapped(node, older, editor, 'value')
   },

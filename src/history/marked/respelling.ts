@@ -2,11 +2,13 @@ import { cached } from '../../cached.js'
 import type { MarkedValue } from '../../schema/marked-value.js'
 import { markedIn } from '../../schema/markers.js'
 import type { Schema } from '../../schema/schema.js'
+import type { Change } from '../../versions/timeline.js'
 import type { Edit, Editor } from '../editor.js'
 import type { History } from '../history.js'
 import { type ChangeRecord, entriesIn, type Round } from '../records.js'
 import type { Rounds } from '../rounds.js'
 import { SchemaEditing } from '../schema-editing.js'
+import type { Stages } from '../steps.js'
 import { MARKED_KINDS } from './kinds.js'
 
 /**
@@ -15,8 +17,11 @@ import { MARKED_KINDS } from './kinds.js'
  */
 export class Respelling {
   readonly #history: History
-  /** Those that only instructions bring. They are written as that version spells, and so start there. */
-  readonly #dormant = new Set<string>()
+  /**
+   * Those that only instructions bring, each with the index of the first such change. They are written as that version
+   * spells, so their schemas follow only once they have been brought.
+   */
+  readonly #dormant = new Map<string, number>()
   /** What each target leads to, as long as no instruction has brought another reference. */
   readonly #reaches = new Map<string, Set<string>>()
   #references = 0
@@ -29,10 +34,11 @@ export class Respelling {
     for (const [id, value] of shapes.library.marked.all()) marked.set(id, value)
     if (marked.size === 0) return
     const inHead = shapes.reach(shapes.keys().filter((key) => !marked.has(key)))
-    const brought = timeline.changes.flatMap(({ instructions }) => instructions.map((each) => ({ ...each, target: 0 })))
-    for (const schema of markedIn(brought)) {
-      const id = shapes.idOf(schema) as string
-      if (marked.has(id) && !inHead.has(id)) this.#dormant.add(id)
+    for (const { index, instructions } of timeline.changes) {
+      for (const schema of markedIn(instructions.map((each) => ({ ...each, target: undefined })))) {
+        const id = shapes.idOf(schema) as string
+        if (marked.has(id) && !inHead.has(id)) cached(this.#dormant, id, () => index)
+      }
     }
   }
 
@@ -45,12 +51,13 @@ export class Respelling {
     for (const { stage, aim } of moves ? rounds.applied : []) if (stage > from) round.aims.add(aim)
     this.#noteReferences()
     const reached = new Set<MarkedValue>()
-    const values = this.#awake()
+    const values = this.#valuesAt(record.change)
     // A target may hold marked values itself.
-    for (const aim of round.aims) {
+    const aims = new Set(round.aims)
+    for (const aim of aims) {
       for (const value of values.filter(({ target }) => target !== undefined && this.#reach(target).has(aim))) {
         reached.add(value)
-        round.aims.add(value.id)
+        aims.add(value.id)
       }
     }
     this.#edit([...reached], round, record, rounds)
@@ -62,7 +69,7 @@ export class Respelling {
   afterChange(record: ChangeRecord, rounds: Rounds): void {
     this.afterInstruction(record, rounds)
     const { change } = record
-    const reached = this.#awake().filter(({ meaning }) =>
+    const reached = this.#valuesAt(change).filter(({ meaning }) =>
       MARKED_KINDS[meaning.kind]?.isReachedBy?.(change, this.#history),
     )
     this.#edit(reached, { from: change.index, to: change.index + 1, aims: new Set() }, record, rounds)
@@ -75,8 +82,9 @@ export class Respelling {
     const edit = (node: Schema, editor: Editor): Edit => {
       const value = history.marked.get(editor.id as string) as MarkedValue
       const [newer, older] = [round.from, Math.max(round.to, editor.position.stage)]
+      const kind = this.#dormant.has(value.id) ? undefined : MARKED_KINDS[value.meaning.kind]
       return {
-        node: MARKED_KINDS[value.meaning.kind]?.older?.(node, value, round, editor, history) ?? node,
+        node: kind?.older?.(node, value, round, editor, history) ?? node,
         down: [{ op: 'respell', value, from: newer, to: older, change }],
         up: [{ op: 'respell', value, from: older, to: newer, change }],
       }
@@ -87,8 +95,8 @@ export class Respelling {
       if (mistake) history.problems.push(`${subject.label} ${mistake.message}`)
   }
 
-  #awake(): MarkedValue[] {
-    return [...this.#history.marked.values()].filter(({ id }) => !this.#dormant.has(id))
+  #valuesAt({ index }: Change): MarkedValue[] {
+    return [...this.#history.marked.values()].filter(({ id }) => (this.#dormant.get(id) ?? 0) <= index)
   }
 
   #wake(): void {
@@ -106,4 +114,10 @@ export class Respelling {
   #reach(target: string): Set<string> {
     return cached(this.#reaches, target, () => this.#history.shapes.reach([target]))
   }
+}
+
+/** Whether a marked value has a step between two stages. */
+export function respellsAt({ records }: History, id: string, { from, to }: Stages): boolean {
+  const range = { from: Math.min(from, to), to: Math.max(from, to) }
+  return records.some((record) => entriesIn(record, id, range).some(({ down: [step] }) => step?.op === 'respell'))
 }

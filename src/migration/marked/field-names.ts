@@ -1,14 +1,14 @@
 import { once } from '../../cached.js'
 import { ConverterMisuse, Refusal } from '../../history/converters.js'
 import { quote } from '../../history/editor.js'
-import { mapNames, type Name, pathTooLong } from '../../history/fields/names.js'
+import { mapNames, type Name, pathTooLong, spell } from '../../history/fields/names.js'
 import { readSpelling, writeDotted } from '../../history/fields/spelling.js'
 import type { FieldOfMeaning } from '../../schema/field-of.js'
 import { acceptsNull, membersOf, referTo } from '../../schema/inspect.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import { blame } from '../runtime.js'
 import { isSample } from '../samples.js'
-import { FieldPaths, spell } from './field-paths.js'
+import { FieldPaths } from './field-paths.js'
 import { isMidway, type MarkedMigrations, type Respeller, type Span } from './span.js'
 
 type Rename = (name: string, context: ConverterContext) => readonly string[]
@@ -42,7 +42,12 @@ export const respellNames: Respeller = (span, migrations) => {
     return withoutNewRepeats(list.flatMap(convertItem), list)
   }
   return (given, context) => {
-    if (typeof given !== 'string') return Array.isArray(given) ? convertList(given, context) : given
+    if (Array.isArray(given)) {
+      const list = convertList(given, context)
+      // With no default of its own, the version gets head's.
+      return list.length === 0 && given.length > 0 && isSample(context) && !place ? undefined : list
+    }
+    if (typeof given !== 'string') return given
     if (place === 'item') return asItems(given, context)
     const entries = entriesOf(given, context)
     if (entries.length < 2 || !entries.every((entry) => members.has(entry)))

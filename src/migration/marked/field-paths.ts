@@ -1,7 +1,7 @@
-import { type Name, pathTooLong, readName } from '../../history/fields/names.js'
+import { pathTooLong, readName, spell } from '../../history/fields/names.js'
 import { Passage, type PassageOptions, pathsIn } from '../../history/fields/passage.js'
 import type { History } from '../../history/history.js'
-import { type Schema, sameJson } from '../../schema/schema.js'
+import type { Schema } from '../../schema/schema.js'
 import type { Path } from '../../versions/instruction.js'
 import { PathCache } from './path-cache.js'
 
@@ -63,9 +63,4 @@ export class FieldPaths {
     const { isForeign, paths } = this.follow(name.path)
     return isForeign || paths.length !== 1 ? undefined : spell(name, paths[0] as Path)
   }
-}
-
-/** A name that has not moved stays byte for byte. */
-export function spell(name: Name, path: Path): string {
-  return sameJson(path, name.path) ? name.text : name.write(path)
 }

@@ -1,5 +1,6 @@
 import type { History } from '../../history/history.js'
-import { type Entry, entriesIn, type Round } from '../../history/records.js'
+import { respellsAt } from '../../history/marked/respelling.js'
+import type { Round } from '../../history/records.js'
 import type { Direction, Stages, Step, StepOf } from '../../history/steps.js'
 import type { View } from '../../schema/emit.js'
 import type { Schema } from '../../schema/schema.js'
@@ -31,8 +32,6 @@ export interface MarkedMigrations {
 export type Respeller = (span: Span, migrations: MarkedMigrations) => Move
 
 /** Whether a value has been respelled before this step, and so is no longer as it set out. */
-export function isMidway({ value, from, whole }: Span, { records }: History): boolean {
-  const behind = { from: Math.min(from, whole.from), to: Math.max(from, whole.from) }
-  const isRespelling = ({ down: [step] }: Entry): boolean => step?.op === 'respell'
-  return records.some((record) => entriesIn(record, value.id, behind).some(isRespelling))
+export function isMidway({ value, from, whole }: Span, history: History): boolean {
+  return respellsAt(history, value.id, { from: whole.from, to: from })
 }

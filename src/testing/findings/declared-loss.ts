@@ -15,6 +15,8 @@ export class Site {
   /** The instructions that name the field or one around it, and those that take its object as a whole. */
   readonly naming: Instruction[]
   readonly #whole: Instruction[]
+  /** A marked value loses only what its target does, which is judged there. */
+  readonly #isMarked: boolean
   readonly #nodes: Schema[] = []
   /** The named schema that holds it most closely. */
   readonly owner: string | undefined
@@ -49,6 +51,7 @@ export class Site {
     })
     this.#whole = aimed.toReversed().filter((instruction) => Object.values(pathsOf(instruction)).flat().length === 0)
     this.owner = ids.at(-1)
+    this.#isMarked = ids.some((id) => history.marked.get(id)?.target !== undefined)
   }
 
   /** Whether its schema, or one around it, has a keyword such as `readOnly`. */
@@ -58,6 +61,7 @@ export class Site {
 
   /** Whether the change says that one of these values does not survive here: with `lossy`, `as` or `omit`. */
   declaresLoss(...values: unknown[]): boolean {
+    if (this.#isMarked) return true
     const held = [...partsOf(values)].map(([, part]) => part)
     return [...this.naming, ...this.#whole].some((instruction) => {
       const { lossy, as, omit } = instruction as Loss & StandIn

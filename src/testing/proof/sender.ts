@@ -9,6 +9,7 @@ import { ConverterFailure, isRefusal } from '../../migration/runtime.js'
 import { alternativesReader } from '../../payloads/alternative.js'
 import { Builder } from '../../payloads/builder.js'
 import { seededRandom } from '../../payloads/random.js'
+import { withSpellings } from '../../payloads/spellings.js'
 import { runAs } from '../../versions/ambient.js'
 import type { Instruction, OriginalRequest } from '../../versions/instruction.js'
 import { Checker, NodeValidators } from '../payloads/checker.js'
@@ -66,7 +67,11 @@ export class Sender {
 
   side(stage: number): Side {
     return cached(this.#sides, stage, () => {
-      const { lookup, finish } = this.migrations.view(stage)
+      const { timeline } = this.history
+      // A request is proved across one version, and a response all the way.
+      const stages = timeline.versions.map(({ value }) => timeline.stageOf(value))
+      const to = stage === 0 ? timeline.changes.length : Math.max(0, ...stages.filter((each) => each < stage))
+      const { lookup, finish } = withSpellings(this.migrations.view(stage), this.history, { from: stage, to })
       return {
         checker: new Checker(lookup, this.#validators),
         builder: new Builder(alternativesReader(lookup, finish), seededRandom(0, '')),

@@ -22,7 +22,7 @@ export async function record(subject: Subject): Promise<Recording> {
   const checked = new Source(source)
   const recorder = new Recorder(subject, checked)
   const runsCode = subject.effect === 'code'
-  const options = { hints: hintsOf(subject.changes), runsCode, fits }
+  const options = { hints: hintsOf(subject.changes), runsCode, respells: subject.respells, fits }
   let refused: Sample[] | undefined
   for (const full of [true, false]) {
     for (const wording of runsCode ? (['words', 'number', 'date'] as const) : (['words'] as const)) {

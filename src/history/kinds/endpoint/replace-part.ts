@@ -4,6 +4,7 @@ import { own, type Schema, sameJson } from '../../../schema/schema.js'
 import { needsItsLibrary } from '../../../schema/standard/standard.js'
 import type { PartTarget, RequestPart } from '../../../versions/instruction.js'
 import { type Edit, type Editor, Mistake, quote } from '../../editor.js'
+import { withMarkersOf } from '../../marked/inherit.js'
 import { isJson, isReadable, type Media, mainType } from '../../messages/media.js'
 import { keysOf } from '../../route.js'
 import type { RouteEditor } from '../../route-editor.js'
@@ -32,7 +33,7 @@ export function bridge({ part, status }: Place, newer: Media, older: Media, edit
       const source = editor.node(schema.key)
       const stage = editor.edit(routeSchema.key, (node, schemaEditor) => {
         differs ||= !isSame(node, source, schemaEditor.lookup)
-        return swap(source, node, schemaEditor)
+        return swap(source, withMarkersOf(source, node, schemaEditor), schemaEditor)
       })
       routeSchema.replaced = { schema, stage }
     }

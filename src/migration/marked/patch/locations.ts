@@ -13,6 +13,7 @@ import { Validators } from '../../validator.js'
 import { calleesIn } from '../../waiting/call-order.js'
 import { PathCache } from '../path-cache.js'
 import { isMidway, type MarkedMigrations, type Span } from '../span.js'
+import { Comparison, stepsOnValue } from './comparison.js'
 
 /** A place in the other version that gets the value at a path, or a piece of it. */
 export interface Destination extends Piece {
@@ -27,9 +28,10 @@ export interface Location {
   destinations: Destination[]
   /** With `shifted`, it has an index into a list whose items one side does not all see. */
   doubts: readonly (Doubt | 'shifted')[]
-  /** What happens to the box that holds its value, and what would on the way back. */
-  steps: readonly Step[]
-  stepsBack: readonly Step[]
+  /** Whether its field is given a value where it is absent: on this way, and on the way back. */
+  isFilled: boolean
+  isFilledBack: boolean
+  comparison(): Comparison
   /** Equal for two paths whose values are converted alike. */
   effect(): string
   /** Converts the box. */
@@ -76,7 +78,8 @@ export class Locations {
     const { pieces, steps } = trace
     const reading = this.#forth.read(path, from)
     const main = pieces.find(({ slot }) => slot === MAIN)
-    const stepsBack = main ? this.#back.trace(main.path).flatMap((each) => each.steps) : []
+    const back = main ? this.#back.trace(main.path) : []
+    const stepsBack = back.flatMap((each) => each.steps)
     const isShifted = from < to ? this.#isShifted(path) : pieces.some((piece) => this.#isShifted(piece.path))
     const runsCode = once(() => calleesIn(reachable(steps)).length > 0)
     return {
@@ -88,8 +91,9 @@ export class Locations {
         ...trace.doubts,
         ...(isShifted ? ['shifted' as const] : []),
       ],
-      steps,
-      stepsBack,
+      isFilled: trace.doubts.includes('computed') || steps.some(({ op }) => op === 'fill'),
+      isFilledBack: back.some((each) => each.doubts.includes('computed')) || stepsBack.some(({ op }) => op === 'fill'),
+      comparison: once(() => new Comparison(steps, stepsBack)),
       effect: once(() => [steps, stepsBack].map((each) => effectOf(each.filter(({ op }) => op !== 'fill'))).join('\n')),
       move: once(() => {
         const all = [...this.#start(path), ...steps]
@@ -133,15 +137,4 @@ export class Locations {
       )
     })
   }
-}
-
-/** The steps for the value in a box itself, without those for the values inside it. */
-export function stepsOnValue(boxSteps: readonly Step[]): Step[] {
-  const seen = new Set<Step>()
-  const flat = (step: Step): Step[] => {
-    if (step.op === 'choose') return step.branches.flat().flatMap(flat)
-    if (step.op !== 'later') return [step]
-    return seen.size < seen.add(step).size ? step.steps().flatMap(flat) : []
-  }
-  return boxSteps.flatMap((step) => (step.op === 'at' ? step.steps.flatMap(flat) : []))
 }

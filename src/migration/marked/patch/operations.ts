@@ -3,12 +3,11 @@ import { isTooLong, pathTooLong } from '../../../history/fields/names.js'
 import { readPath } from '../../../history/fields/read-path.js'
 import { readPointer, writePointer } from '../../../history/fields/spelling.js'
 import { MAIN } from '../../../history/fields/trace.js'
-import { reachable, type Step } from '../../../history/steps.js'
 import { facets, fieldNames, membersOf, referTo } from '../../../schema/inspect.js'
 import { isRecord, type Lookup, own } from '../../../schema/schema.js'
 import type { ConverterContext, Fields, Path } from '../../../versions/instruction.js'
 import { isMidway, type MarkedMigrations, type Span } from '../span.js'
-import { type Destination, type Location, Locations, stepsOnValue } from './locations.js'
+import { type Destination, type Location, Locations } from './locations.js'
 
 /** An operation cannot be migrated rightly. The message follows the word "it". */
 export class Unmigratable extends Error {}
@@ -56,7 +55,7 @@ export class Operations {
     const { op } = operation
     if (location.isForeign && !this.#isSent) return [as(operation)]
     // The client has no such field, and so need not hear of it.
-    if (!this.#isUp && location.destinations.length === 0 && op !== 'move') return []
+    if (!this.#isUp && hasNoPlace(location) && op !== 'move') return []
     if (op === 'move' || op === 'copy') return [as(this.#transfer(operation, path, location))]
     if (op === 'test') return [this.#test(operation, path, location, context)]
     if (op === 'remove' || ((op === 'add' || op === 'replace') && operation.value !== undefined)) {
@@ -79,16 +78,9 @@ export class Operations {
       if (result === undefined)
         return isItself && op === 'remove' ? [{ ...operation, ...place }] : this.#clear(place, destination.path)
       // `replace` needs a value to be there, and `add` does not.
-      const isThere = destination.isRequired || (isItself && !location.reading.isRequired) || !this.#allows('add')
-      const kind =
-        op === 'replace'
-          ? isThere
-            ? op
-            : 'add'
-          : isItself || !destination.isRequired || this.#allows('add')
-            ? 'add'
-            : 'replace'
-      return [{ op: this.#allowing(kind), ...place, value: result }]
+      const isThere = destination.isRequired || (isItself && !location.reading.isRequired && !location.isFilledBack)
+      const replaces = op === 'replace' && (isThere || !this.#allows('add'))
+      return [{ op: this.#allowing(replaces ? op : 'add'), ...place, value: result }]
     }
     const box = this.#converted(value, location, context)
     return [{ box, finish: (done) => location.destinations.flatMap((destination) => write(destination, done)) }]
@@ -99,14 +91,13 @@ export class Operations {
     const { schemas } = location.reading
     const nodes = schemas.flatMap((schema) => facets(schema, this.#lookup))
     const isThere = operation.op === 'replace' || location.destinations.every(({ isRequired }) => isRequired)
-    if (!isThere || nodes.some((node) => node.additionalProperties || node.patternProperties))
-      this.#check(path, location)
-    this.#check(path, location, ['shared', 'computed'])
+    const isOpen = nodes.some((node) => node.additionalProperties || node.patternProperties)
+    this.#check(path, location, isThere && !isOpen ? ['shared', 'computed'] : [])
     const value = operation.value as Fields
     const names = new Set(schemas.flatMap((schema) => [...fieldNames(schema, this.#lookup)]))
     return [...names].flatMap((name) => {
       const inner = this.#locations.of([...path, name])
-      if (inner.destinations.length === 0 && inner.doubts.length === 0) return []
+      if (hasNoPlace(inner)) return []
       const op = inner.reading.isRequired || !this.#allows('add') ? 'replace' : 'add'
       return this.#write({ ...operation, op, value: own(value, name) }, [...path, name], inner, context)
     })
@@ -115,25 +106,13 @@ export class Operations {
   #test(operation: Fields, path: Path, location: Location, context: ConverterContext): Translation {
     this.#check(path, location, ['computed'])
     const { value } = operation
-    const incomparable = new Unmigratable(`tests ${shown(path)}, which newer versions do not hold as this one shows it`)
-    const { steps, stepsBack, destinations } = location
-    const loses = (step: Step): boolean =>
-      step.op === 'drop' ||
-      step.op === 'fill' ||
-      step.standsIn === true ||
-      (step.op === 'replace' && step.to === undefined)
-    const inside = (): Step[] => [...steps, ...stepsBack].flatMap((step) => (step.op === 'at' ? step.steps : []))
-    if (typeof value === 'object' && value !== null && [...reachable(inside())].some(loses)) throw incomparable
-    if (meetsStandIn(value, steps, 'from')) throw incomparable
-    return {
-      box: this.#converted(value, location, context),
-      finish: (box) =>
-        destinations.map(({ slot, path: place }) => {
-          const result = own(box, slot)
-          if ((result === undefined && value !== undefined) || meetsStandIn(result, stepsBack, 'to')) throw incomparable
-          return { ...operation, path: writePointer(place), value: result }
-        }),
+    const test = ({ slot, path: place }: Destination, box: Fields): Fields => {
+      const result = own(box, slot)
+      if (location.comparison().holds(value, result)) return { ...operation, path: writePointer(place), value: result }
+      throw new Unmigratable(`tests ${shown(path)}, which other versions do not hold as this one shows it`)
     }
+    const box = this.#converted(value, location, context)
+    return { box, finish: (done) => location.destinations.map((destination) => test(destination, done)) }
   }
 
   /** The value is not in the patch, so it cannot be converted on its way from one place to the other. */
@@ -143,10 +122,7 @@ export class Operations {
     if (!from) return target
     const source = this.#locations.of(from)
     const origin = this.#only(from, source)
-    if (
-      operation.op === 'move' &&
-      (source.doubts.includes('computed') || source.steps.some(({ op }) => op === 'fill'))
-    ) {
+    if (operation.op === 'move' && source.isFilled) {
       throw new Unmigratable(`moves ${shown(from)}, which newer versions cannot do without. Copy it instead`)
     }
     if (source.effect() !== location.effect()) {
@@ -203,6 +179,10 @@ function as(operation: unknown): Translation {
   return { finish: () => [operation] }
 }
 
+function hasNoPlace({ destinations, doubts }: Location): boolean {
+  return destinations.length === 0 && doubts.length === 0
+}
+
 function pointerIn(text: unknown): Path | undefined {
   if (typeof text !== 'string') return undefined
   const path = isTooLong(text) ? undefined : readPointer(text)
@@ -212,15 +192,4 @@ function pointerIn(text: unknown): Path | undefined {
 
 function shown(path: Path): string {
   return quote(writePointer(path))
-}
-
-/** Whether a value is, on its way, a member that is passed off as another, or the member that stands in. */
-function meetsStandIn(value: unknown, boxSteps: readonly Step[], side: 'from' | 'to'): boolean {
-  let member = value
-  for (const step of stepsOnValue(boxSteps)) {
-    if (step.op !== 'replace') continue
-    if (step.standsIn && step[side] === member) return true
-    if (step.from === member) member = step.to
-  }
-  return false
 }

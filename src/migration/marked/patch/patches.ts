@@ -1,6 +1,7 @@
 import { Refusal } from '../../../history/converters.js'
 import type { Fields } from '../../../versions/instruction.js'
 import { Unfit } from '../../failure.js'
+import { isRefusal } from '../../runtime.js'
 import { currentRun } from '../../waiting/waiting-run.js'
 import type { Respeller } from '../span.js'
 import { Operations, Unmigratable } from './operations.js'
@@ -13,9 +14,10 @@ export const respellPatch: Respeller = (span, migrations) => {
     try {
       return work()
     } catch (error) {
+      if (from < to && (error instanceof Unmigratable || isRefusal(error)))
+        throw new Unfit(`operation ${index} of a patch has no form in that version`, [change], error)
       if (!(error instanceof Unmigratable)) throw error
-      if (from > to) throw new Refusal(`cannot be applied in this version: operation ${index} ${error.message}`)
-      throw new Unfit(`operation ${index} of a patch has no form in that version`, [change], error)
+      throw new Refusal(`cannot be applied in this version: operation ${index} ${error.message}`)
     }
   }
   return (patch, context) => {

@@ -1,6 +1,7 @@
 import { type Alternative, alternativesReader } from '../../../../payloads/alternative.js'
 import { Builder } from '../../../../payloads/builder.js'
 import { seededRandom } from '../../../../payloads/random.js'
+import { examplesOf } from '../../../../payloads/scalars.js'
 import { itemsOf } from '../../../../schema/inspect.js'
 import { put, type Schema, sameJson } from '../../../../schema/schema.js'
 import { definitionsOf } from '../../../../testing/payloads/generate.js'
@@ -21,6 +22,7 @@ export interface Variant {
 export interface InputOptions {
   hints: Hints
   runsCode: boolean
+  respells?: boolean
   wording: Wording
   /** Whether the first input has optional fields. If not, each is a variant. */
   full: boolean
@@ -65,6 +67,7 @@ export class Inputs {
     const [first, ...others] = this.#builder.alternatives(schema)
     if (!first || around.length > MAX_DEPTH || this.#count++ > LIMIT) return this.#builder.value(schema, 'least')
     const value = this.#valueOf(first, place)
+    for (const example of this.#options.respells ? examplesOf(first) : []) this.#vary(place, example, 'member')
     for (const other of isNamed || around.length < 3 ? others : []) {
       // The variants inside a branch need the branch, which is whole only after them.
       const branch: [string, unknown] = [pointer, undefined]

@@ -1,5 +1,6 @@
 import type { ChangeRecord, Check, Entry } from '../../../../history/records.js'
 import { type Step, stepsIn } from '../../../../history/steps.js'
+import { hasSpellings, withSpellings } from '../../../../payloads/spellings.js'
 import type { VersionedApi } from '../../../../plugin/api.js'
 import { selfContained, toJsonSchema } from '../../../../schema/emit.js'
 import type { Schema } from '../../../../schema/schema.js'
@@ -49,12 +50,15 @@ export class Span {
 
   /** `node` as self-contained JSON Schema, on the side where values set out. */
   schemaOf(node: Schema, way: Way): Schema {
-    return toJsonSchema(selfContained(node, this.api.migrations().view(this.start(way))))
+    const migrations = this.api.migrations()
+    const from = this.start(way)
+    const to = from === this.newerStage ? this.olderStage : this.newerStage
+    return toJsonSchema(selfContained(node, withSpellings(migrations.view(from), migrations.history, { from, to })))
   }
 }
 
-/** The most that some changes do to a value: run `code`, write a `constant`, or only `move` it. */
-export type Effect = 'code' | 'constant' | 'move'
+/** The most that some changes do to a value: run `code`, `respell` it, write a `constant`, or only `move` it. */
+export type Effect = 'code' | 'respell' | 'constant' | 'move'
 
 /** One kind of value on one way through a span, as the app has it now. */
 export interface Subject {
@@ -64,6 +68,8 @@ export interface Subject {
   changes: Change[]
   /** Absent where the contracts on both sides say all that happens. */
   effect: Effect | undefined
+  /** Whether a marked value in it is respelled. The examples of such a value are then inputs. */
+  respells?: boolean
   /** The schema of its inputs. */
   source(): Schema
   /** It may edit `given`, and be async. */
@@ -75,6 +81,7 @@ export function effectOf(steps: readonly Step[]): Effect | undefined {
   return strongest(
     [...all].map((step) => {
       if (step.op === 'call' || step.op === 'derive') return 'code'
+      if (step.op === 'respell') return hasSpellings(step.value) ? 'respell' : undefined
       if (step.op === 'fill') return typeof step.value === 'function' ? 'code' : 'constant'
       return step.op === 'replace' ? 'constant' : step.op === 'move' ? 'move' : undefined
     }),
@@ -82,34 +89,38 @@ export function effectOf(steps: readonly Step[]): Effect | undefined {
 }
 
 function strongest(effects: readonly (Effect | undefined)[]): Effect | undefined {
-  return (['code', 'constant', 'move'] as const).find((effect) => effects.includes(effect))
+  return (['code', 'respell', 'constant', 'move'] as const).find((effect) => effects.includes(effect))
 }
 
 /** Sums up what each change does. */
 export function summary(
   effects: readonly (readonly [Change, Effect | undefined])[],
-): Pick<Subject, 'changes' | 'effect'> {
+): Pick<Subject, 'changes' | 'effect' | 'respells'> {
   return {
     changes: [...new Set(effects.flatMap(([change, effect]) => (effect ? change : [])))],
     effect: strongest(effects.map(([, effect]) => effect)),
+    respells: effects.some(([, effect]) => effect === 'respell'),
   }
 }
 
 /** What each change of a span does to the schemas or parts under some keys, leaving aside the named ones inside them. */
 export function effectsOn(span: Span, keys: readonly string[], way: Way): [Change, Effect | undefined][] {
-  const { copies } = span.api.migrations().history
+  const { copies, marked } = span.api.migrations().history
   const all = [...keys, ...copies.unnamedIn(keys)]
   // What a marked copy does by following its source is recorded for the source.
   const entriesOf = ({ entries }: ChangeRecord, key: string): Entry[] =>
     (entries.get(key) ?? []).filter(
-      ({ instruction }) => keys.includes(key) || (instruction && !copies.followers.get(instruction)?.has(key)),
+      ({ instruction }) =>
+        keys.includes(key) || (instruction ? !copies.followers.get(instruction)?.has(key) : marked.has(key)),
     )
   if (way !== 'up' && way !== 'down')
     return span.checks(way).flatMap(({ check, change }) => (all.includes(check.key) ? [[change, 'code']] : []))
-  return span.records.map((record) => [
-    record.change,
-    effectOf(all.flatMap((key) => entriesOf(record, key)).flatMap((entry) => entry[way])),
-  ])
+  return span.records.flatMap((record) =>
+    all.map((key): [Change, Effect | undefined] => [
+      record.change,
+      effectOf(entriesOf(record, key).flatMap((entry) => entry[way])),
+    ]),
+  )
 }
 
 /** The result of a value that validators let through. */
