@@ -77,9 +77,13 @@ describe('a path', () => {
   it('leads to a GET route, or else to one of another method', async () => {
     const close = endpoint('POST', '/accounts/:id/close').had({ path: '/close/:id' })
     const replace = endpoint('PUT', '/accounts/:id').had({ path: '/replace/:id' })
-    const routes = (app, echo) => app.post('/accounts/:id/close', echo()).put('/accounts/:id', echo())
+    const routes = (app, echo) => {
+      app.post('/accounts/:id/close', echo()).put('/accounts/:id', echo())
+      for (const url of ['/accounts/me', '/*']) app.get(url, { config: { apiVersions: false } }, echo())
+    }
     const { url } = await accounts([[moveOne(), close, replace]], { routes })
     expect([url('/accounts/7/close'), url('/accounts/7')]).toEqual(['/close/7', '/users/7'])
+    expect(url('/accounts/me')).toBe('/accounts/me')
   })
 })
 
@@ -262,7 +266,7 @@ describe('a URL that the version cannot spell', () => {
   it('is refused where another route would answer, and left to its 404 where none would', async () => {
     const added = (path) => endpoint('GET', path).didntExist()
     const { url } = await accounts([[added('/users/:id'), added('/news'), moveOne()]], {
-      routes: (app, echo) => app.get('/users/:id', echo()).get('/news', echo()),
+      routes: (app, echo) => app.get('/users/:id', echo()).get('/news', echo()).post('/news', echo()),
     })
     expect(() => url('/users/7')).toThrow('this version lacks the route, and has GET /users/:id in its place')
     expect(url('/news?page=2')).toBe('/news?page=2')

@@ -24,7 +24,7 @@ export interface Source extends Reference {
 interface Target extends Found {
   /** The stage whose path the link has. */
   stage: number
-  /** What the other version has at that path, if it is not this route. */
+  /** What the other version has for that method and path, if it is not this route. */
   rival?: Found
 }
 
@@ -92,7 +92,8 @@ export class Locator {
     const staysPut = ({ endpoint }: Found): boolean =>
       endpoint.handler.route.livesAt(to) && patternOf(endpoint, to) === patternOf(endpoint, from)
     if (there && (!here || isSpelled || (rival && staysPut(here)))) return { ...there, stage: to }
-    if (here) return { ...here, stage: from, rival }
+    if (here)
+      return { ...here, stage: from, rival: rival?.endpoint.method === here.endpoint.method ? rival : undefined }
     // A converter that was written for one move leaves the path of a version in between.
     for (let stage = to - 1; beforeConverter && stage > from; stage--) {
       const between = this.#finder.find(address, stage)

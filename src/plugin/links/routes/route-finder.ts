@@ -52,8 +52,15 @@ export class RouteFinder {
     for (const method of new Set([address.method, ...this.#methods()])) {
       const found = this.#find(router, { ...address, method })
       if (found) return found
+      if (method === address.method && this.#isOthers(address)) return undefined
     }
     return undefined
+  }
+
+  /** Whether a route that is not versioned here has the address. A wildcard, as for static files, has every one. */
+  #isOthers({ path, method }: Address): boolean {
+    const found = this.#app.findRoute({ method, url: path, constraints: {} })
+    return found !== null && !('*' in found.params)
   }
 
   #find(router: Router, { path, host, method }: Address): Found | undefined {
