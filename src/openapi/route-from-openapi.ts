@@ -15,7 +15,7 @@ const NOTES = ['operationId', 'summary', 'description', 'tags', 'deprecated', 's
 const sources = new WeakMap<object, Source>()
 
 /**
- * The `url` and `schema` of the route for one operation of an OpenAPI 3 document. References to schemas stay as they
+ * The `method`, `url` and `schema` of the route for one operation of an OpenAPI 3 document. References to schemas stay as they
  * are, so the bundle's `schemas` must hold the document's.
  *
  * @example
@@ -25,7 +25,7 @@ export function routeFromOpenApi(
   document: object,
   method: string,
   path: string,
-): { url: string; schema: FastifySchema } {
+): { method: string; url: string; schema: FastifySchema } {
   const source = cached(sources, document, () => Source.ofDocument(document, 'newer'))
   const item = source.dereference(own(asObject((document as JsonObject).paths), path))
   const operation = own(item, method.toLowerCase())
@@ -41,7 +41,7 @@ export function routeFromOpenApi(
     ...(hasContent(body) && { body: { content: contentOf(body) }, optionalBody: body.required !== true }),
     response: Object.fromEntries(responses.map(([status, each]) => [status.toLowerCase(), responseOf(each, source)])),
   }
-  return { url: routePath(path), schema }
+  return { method: method.toUpperCase(), url: routePath(path), schema }
 }
 
 function partsOf(parameters: readonly JsonObject[], path: string, source: Source): JsonObject {
