@@ -21,6 +21,8 @@ export class HeadSchemas {
   readonly #lookup: Lookup
   readonly #unseen: UnseenFields
   readonly #pickers = new Map<Schema, (value: unknown) => number>()
+  readonly #parts = new Map<Schema, Schema[]>()
+  readonly #members = new Map<Schema, unknown[]>()
   readonly #dropped = new Map<Schema, ReadonlySet<string>>()
 
   constructor(history: History, unseen: UnseenFields) {
@@ -37,7 +39,9 @@ export class HeadSchemas {
       const branch = branches[cached(this.#pickers, union, () => branchPicker(branches, this.#lookup))(value)]
       return branch ? [branch] : []
     }
-    return [...reachable(schemas, (node) => [...conjuncts(node, this.#lookup), ...branchOf(node), ...outcomesOf(node)])]
+    const partsOf = (node: Schema): Schema[] =>
+      cached(this.#parts, node, () => [...conjuncts(node, this.#lookup), ...outcomesOf(node)])
+    return [...reachable(schemas, (node) => partsOf(node).concat(branchOf(node)))]
   }
 
   fieldNames(nodes: readonly Schema[]): string[] {
@@ -45,7 +49,7 @@ export class HeadSchemas {
   }
 
   field(nodes: readonly Schema[], name: string): Schema[] {
-    return nodes.flatMap<Schema>((node) => own(node.properties, name) ?? [])
+    return nodes.map((node) => own(node.properties, name)).filter((schema) => schema !== undefined)
   }
 
   /** Those of a record's entry. */
@@ -62,7 +66,9 @@ export class HeadSchemas {
   }
 
   members(nodes: readonly Schema[], name: string): unknown[] {
-    return this.field(nodes, name).flatMap((schema) => membersOf(schema, this.#lookup))
+    return this.field(nodes, name).flatMap((schema) =>
+      cached(this.#members, schema, () => membersOf(schema, this.#lookup)),
+    )
   }
 
   /** The fields that an object must have, whatever its conditions say. */
