@@ -1,4 +1,5 @@
 import type { ConverterContext } from '../versions/instruction.js'
+import type { Stages } from './steps.js'
 
 /** The stages that a link goes between, and what its place tells about it. */
 export interface Journey {
@@ -21,4 +22,6 @@ export interface Speller {
   readonly namesVersion: boolean
   /** Gives a promise only if a converter of the link's route does. */
   spell(url: string, journey: Journey): string | Promise<string>
+  /** A few URLs that a way alters, for `verify` and the lock. */
+  examples?(way: Stages): string[]
 }

@@ -8,6 +8,7 @@ import { hasEffect, type Stages } from '../history/steps.js'
 import type { View } from '../schema/emit.js'
 import { facets, itemsOf, referTo, typesOf } from '../schema/inspect.js'
 import type { MarkedValue } from '../schema/marked-value.js'
+import { ROUTE_URL } from '../schema/route-url.js'
 import { type Lookup, type Schema, sameJson } from '../schema/schema.js'
 import type { Path } from '../versions/instruction.js'
 import { alternativesReader } from './alternative.js'
@@ -43,22 +44,25 @@ const SPELLERS: Readonly<Record<string, Speller>> = {
 }
 
 export function hasSpellings({ meaning }: MarkedValue): boolean {
-  return meaning.kind in SPELLERS
+  return meaning.kind in SPELLERS || meaning.kind === ROUTE_URL
 }
 
-/** A view in which each marked value has real names or patches as its first examples. Made-up text would test nothing. */
+/** A view in which each marked value has real names, patches or URLs as its first examples. Made-up text would test nothing. */
 export function withSpellings(view: View, history: History, way: Stages): View {
   if (history.marked.size === 0) return view
   const { lookup } = view
   const affected = new Map<string, Affected[]>()
+  const examplesFor = ({ target, meaning }: MarkedValue, isList: boolean): unknown[] => {
+    if (target === undefined) return (history.speller?.examples?.(way) ?? []).map((url) => (isList ? [url] : url))
+    const fields = cached(affected, target, () => affectedFields(referTo(target), history, way))
+    const builder = new Builder(alternativesReader(lookup, view.finish), seededRandom(1, target))
+    return (SPELLERS[meaning.kind] as Speller)(fields, builder, isList)
+  }
   const finish = (given: Schema): Schema => {
     const node = view.finish(given)
     const [value] = ownersOf(node).flatMap(({ id }) => history.marked.get(id as string) ?? [])
-    if (value?.target === undefined || !hasSpellings(value)) return node
-    const { target, meaning } = value
-    const fields = cached(affected, target, () => affectedFields(referTo(target), history, way))
-    const builder = new Builder(alternativesReader(lookup, view.finish), seededRandom(1, target))
-    const examples = (SPELLERS[meaning.kind] as Speller)(fields, builder, !typesOf(node, lookup).includes('string'))
+    if (!value || !hasSpellings(value)) return node
+    const examples = examplesFor(value, !typesOf(node, lookup).includes('string'))
     return { ...node, examples: [...examples, ...(Array.isArray(node.examples) ? node.examples : [])] }
   }
   return { ...view, finish }

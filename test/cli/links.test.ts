@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { quickProject } from './project.js'
+import { lockedProject, quickProject } from './project.js'
 
 const source = `import Fastify from 'fastify'
 import { apiVersions, endpoint, routeUrl, Version, VersionBundle, VersionChange } from 'fastify-api-versions'
@@ -33,4 +33,15 @@ it('explains whose links are spelled anew, on a route that declares some', async
   expect(stdout).toMatch(/^Links\n.*Location.*\n {2}- UseCents \(2025-01-01\): GET \/accounts, GET \/accounts\/:id$/m)
   expect(await app.json('explain GET /accounts')).not.toHaveProperty('links')
   expect(await app.json('explain GET /users/7 --at 2024-01-01')).not.toHaveProperty('links')
+})
+
+it.each([
+  ['its marker goes', "routeUrl({ type: 'string' })", "{ type: 'string' }"],
+  ['its way down changes', 'cents / 100', 'cents / 10'],
+])('has a link in the lock, and fails the check when %s', async (_, from, to) => {
+  const app = await lockedProject(source)
+  expect(app.read('api-versions.lock/2025-01-01.json')).toContain('"/accounts?min=30"')
+  expect(await app.run('check --strict')).toMatchObject({ code: 0 })
+  app.edit('app.ts', from, to)
+  expect(await app.run('check')).toMatchObject({ code: 1, stdout: expect.stringContaining('/accounts?min=30') })
 })

@@ -44,6 +44,11 @@ describe('verify', () => {
     ])
   })
 
+  it('sends real URLs, and so finds a pattern that the older ones do not match', async () => {
+    const page = Type.Object({ next: routeUrl(Type.String({ pattern: '^/accounts' })) })
+    await expect(warningsOf([[moveList()]], page)).rejects.toThrow('"next":"/users"')
+  })
+
   it('says nothing of that without links, or where the loss is declared', async () => {
     expect(await warningsOf([[onlyUp()]], Type.Array(Type.String()))).toEqual([])
     expect(await warningsOf([[onlyUp({ lossy: 'No link has it' })]])).toEqual([])

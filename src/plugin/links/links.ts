@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import { cached, once } from '../../cached.js'
 import type { History } from '../../history/history.js'
 import type { Journey, Speller } from '../../history/speller.js'
+import type { Stages } from '../../history/steps.js'
 import { changesUrls } from '../../history/urls.js'
 import { after, type Maybe, recover } from '../../migration/maybe.js'
 import { isRefusal } from '../../migration/runtime.js'
@@ -9,6 +10,7 @@ import type { Timeline } from '../../versions/timeline.js'
 import type { Handler } from '../plans/handler.js'
 import type { Endpoint } from '../routing/endpoint.js'
 import type { Negotiation } from '../version/negotiation.js'
+import { exampleUrls } from './examples.js'
 import { NamedVersion } from './named-version.js'
 import { writeReference } from './reference.js'
 import { type Located, Locator } from './routes/locator.js'
@@ -35,12 +37,15 @@ export class Links implements Speller {
   /** The last stage at which every URL is spelled as in head. */
   readonly #lastAlike: () => number
   readonly #locator: () => Locator
+  readonly #endpoints: readonly Endpoint[]
+  readonly #examples = new Map<string, string[]>()
   readonly #named: NamedVersion
   readonly #ways = new Map<Handler, Map<string, UrlMigration>>()
   readonly #warned = new WeakSet<UrlMigration>()
 
   constructor({ app, timeline, negotiation, endpoints, servers, history }: LinksSetup) {
     this.#locator = once(() => new Locator(app, endpoints, servers))
+    this.#endpoints = endpoints
     this.#named = new NamedVersion(negotiation, timeline)
     this.namesVersion = negotiation.readsUrl
     this.#lastAlike = once(() => {
@@ -76,6 +81,10 @@ export class Links implements Speller {
       const mark = query === '' && reference.query !== '' && path !== '' ? '' : reference.mark
       return writeReference({ ...reference, path, mark, query })
     })
+  }
+
+  examples(way: Stages): string[] {
+    return cached(this.#examples, `${way.from} ${way.to}`, () => exampleUrls(this, this.#endpoints, way))
   }
 
   #way(handler: Handler, newer: number, older: number): UrlMigration {
