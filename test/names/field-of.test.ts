@@ -35,6 +35,14 @@ describe('the names in a request', () => {
     expect(await ask('sort=customer', V3)).toEqual({ sort: 'customer' })
   })
 
+  it('bring along the fields that have moved out of an object', async () => {
+    const moved = [[schema(Pay).field('amount').wasAt(['buyer', 'spent'])], [renameBuyer()]]
+    const ask = await queryApp(moved, { fields: Name, expand: fieldOf(Pay, literals('buyer', 'lines')) })
+    expect(await ask('fields=id,customer&expand=customer')).toEqual({ fields: 'id,buyer,amount', expand: 'buyer' })
+    expect(await ask('fields=customer.name')).toEqual({ fields: 'buyer.name' })
+    expect(await ask('fields=customer,customer.spent')).toEqual({ fields: 'buyer,amount' })
+  })
+
   it('stay byte for byte when they are not ours', async () => {
     const ask = await queryApp([[renameBuyer(), renameQuantity()]], { sort: Name })
     const names = [

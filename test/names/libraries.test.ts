@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox'
 import { toStandardJsonSchema } from '@valibot/to-json-schema'
 import { type } from 'arktype'
-import { derivedFrom, fieldOf, schema } from 'fastify-api-versions'
+import { derivedFrom, endpoint, fieldOf, schema } from 'fastify-api-versions'
 import { Type as Type1 } from 'typebox'
 import * as v from 'valibot'
 import { expect, it } from 'vitest'
@@ -62,6 +62,14 @@ it.each([
   const route = (app) => app.get('/', { schema: { querystring: z.object({ sort }) } }, async ({ query }) => query)
   const app = await zodApp([[renameBuyer()]], route)
   expect((await app.inject({ url: '/', headers: at(V1) })).json()).toEqual({ sort: '-buyer' })
+})
+
+it('gives a marker to the older Zod schema of a route', async () => {
+  const querystring = z.object({ sort: fieldOf(Pay, z.string()) })
+  const older = endpoint('GET', '/').had({ querystring: z.object({ sort: z.string().max(20) }) })
+  const route = (app) => app.get('/', { schema: { querystring } }, async ({ query }) => query)
+  const app = await zodApp([[older], [renameBuyer()]], route)
+  expect((await app.inject({ url: '/?sort=customer', headers: at(V1) })).json()).toEqual({ sort: 'buyer' })
 })
 
 it('takes a Zod schema as its target', () => {

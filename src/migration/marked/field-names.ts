@@ -102,11 +102,12 @@ function renameUp(fields: FieldPaths, span: Span, { history }: MarkedMigrations)
     const name = fields.read(text)
     if (name === 'too long') throw pathTooLong()
     if (!name) return [text]
-    const { isForeign, paths } = fields.follow(name.path)
+    const { isForeign, paths, movedOut } = fields.follow(name.path)
     // Further on, such a name is not the client's.
     if (isForeign && midway) return [text]
     if (isForeign) throw new Refusal(`names ${quote(text)}, which is no field in this version`)
-    if (paths.length > 0) return paths.map((path) => spell(name, path))
+    // A client that selects an object expects all that its version has in it.
+    if (paths.length > 0) return [...paths, ...movedOut].map((path) => spell(name, path))
     const sent = (midway && toClient().migrate(text)) || text
     const names = instead(sent, name)
     if (!names) throw new Refusal(`names ${quote(sent)}, which can no longer be used here`)

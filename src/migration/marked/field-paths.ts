@@ -1,5 +1,6 @@
 import { pathTooLong, readName, spell } from '../../history/fields/names.js'
 import { Passage, type PassageOptions, pathsIn } from '../../history/fields/passage.js'
+import { MAIN } from '../../history/fields/trace.js'
 import type { History } from '../../history/history.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Path } from '../../versions/instruction.js'
@@ -11,6 +12,8 @@ export interface Fate {
   isForeign: boolean
   /** Where it goes. The branches of a union may put it in several places. */
   paths: Path[]
+  /** The fields that move out of it, to places of their own. */
+  movedOut: Path[]
   /** The fields that a `were` makes of it. */
   derived: Path[]
   /** The last path that it had on the way. */
@@ -35,11 +38,12 @@ export class FieldPaths {
     this.#fates = new PathCache(history, root, (path) => {
       const way = passage.tracesOnTheWay(path)
       const traces = way.at(-1) ?? []
-      const derived = traces.flatMap(({ pieces }) => pieces.flatMap((piece) => (piece.isDerived ? [piece.path] : [])))
+      const parts = traces.flatMap(({ pieces }) => pieces.filter(({ slot }) => slot !== MAIN))
       return {
         isForeign: onward.isForeign(path, isMidway),
         paths: pathsIn(traces),
-        derived,
+        movedOut: parts.flatMap((part) => (part.isDerived ? [] : [part.path])),
+        derived: parts.flatMap((part) => (part.isDerived ? [part.path] : [])),
         last: way.flatMap(pathsIn).at(-1) as Path,
       }
     })
@@ -51,8 +55,14 @@ export class FieldPaths {
   }
 
   follow(path: Path): Fate {
-    const [{ isForeign, paths, derived, last }, restore] = this.#fates.get(path)
-    return { isForeign, paths: paths.map(restore), derived: derived.map(restore), last: restore(last) }
+    const [{ isForeign, paths, movedOut, derived, last }, restore] = this.#fates.get(path)
+    return {
+      isForeign,
+      paths: paths.map(restore),
+      movedOut: movedOut.map(restore),
+      derived: derived.map(restore),
+      last: restore(last),
+    }
   }
 
   /** A path in the spelling that it came in, if it has exactly one place. What names no field stays as it is. */

@@ -1,5 +1,6 @@
 import { isSame } from '../../../schema/edit/keyword.js'
 import { fieldNames, fieldsOf, isDemanded } from '../../../schema/inspect.js'
+import { markedIn } from '../../../schema/markers.js'
 import { own, type Schema, sameJson } from '../../../schema/schema.js'
 import { needsItsLibrary } from '../../../schema/standard/standard.js'
 import type { PartTarget, RequestPart } from '../../../versions/instruction.js'
@@ -27,7 +28,11 @@ export function bridge({ part, status }: Place, newer: Media, older: Media, edit
     const schema = own(newer.schemas, type)
     if (routeSchema.key === undefined || schema?.key === undefined) differs = true
     // Their library runs both as they were written, and the older one may make of a value what it likes.
-    else if ([schema.raw, routeSchema.raw].every(needsItsLibrary) && !editor.isInstructed(routeSchema.key, part))
+    else if (
+      [schema.raw, routeSchema.raw].every(needsItsLibrary) &&
+      !editor.isInstructed(routeSchema.key, part) &&
+      markedIn(schema.raw).length === 0
+    )
       differs = true
     else {
       const source = editor.node(schema.key)
