@@ -14,6 +14,7 @@ import { instructingChange } from './instructed.js'
 import { endpointKindOf, endpointOf, namesOf, pathsOf, schemaKindOf, targetOf } from './kinds/index.js'
 import type { Respelling } from './marked/respelling.js'
 import { withStylesFollowing } from './messages/styles.js'
+import { askingBeforeLoss } from './open-questions.js'
 import { type Move, pathOverlaps, swapOverlaps } from './overlaps.js'
 import { ownersOf } from './owners.js'
 import type { ChangeRecord } from './records.js'
@@ -166,7 +167,7 @@ export class ChangeApplier {
     const editOf =
       (each: Instruction): Work['edit'] =>
       (node, editor) =>
-        kind.edit(each, node, editor, below)
+        askingBeforeLoss(each, kind.edit(each, node, editor, below), this.#change)
     const followers = new Map(subjects.map(({ id, follower }) => [id, follower]))
     const edit: Work['edit'] = (node, editor) => {
       const { id = '', says = instruction } = followers.get(editor.id) ?? {}
@@ -216,12 +217,12 @@ export class ChangeApplier {
         throw new Mistake('has a converter that is not a function.')
       for (const route of endpoint ? (this.#aimed.get(instruction) ?? []) : [undefined]) {
         if (converter) this.#record.converters.push({ ...converter, route, change: this.#change })
-        if (route) kind.edit?.(instruction, this.#routeEditor(route, label))
+        if (route) kind.edit?.(instruction, this.#routeEditor(route, label, instruction))
       }
     })
   }
 
-  #routeEditor(route: Route, label: string): RouteEditor {
+  #routeEditor(route: Route, label: string, instruction: Instruction): RouteEditor {
     const { shapes } = this.#history
     const stage = this.#stage
     return {
@@ -242,7 +243,8 @@ export class ChangeApplier {
       node: (key) => shapes.lookupAt(stage)(key) as Schema,
       isInstructed: (key, part) => instructingChange(this.#history, key, { route, part }) !== undefined,
       edit: (key, edit, phase) => {
-        const [{ mistake }] = this.#edit([{ key, id: undefined, label }], { edit, phase }) as [Outcome]
+        const asking: Work['edit'] = (node, editor) => askingBeforeLoss(instruction, edit(node, editor), this.#change)
+        const [{ mistake }] = this.#edit([{ key, id: undefined, label }], { edit: asking, phase }) as [Outcome]
         if (mistake) throw mistake
         return this.#rounds.stage
       },

@@ -11,6 +11,7 @@ import { History } from './history.js'
 import { aimsOf } from './instructed.js'
 import { targetOf } from './kinds/index.js'
 import { Respelling } from './marked/respelling.js'
+import { addOlderNames } from './older-names.js'
 import { outOfReach } from './out-of-reach.js'
 import { type Route, readRouteShape } from './route.js'
 import type { Speller } from './speller.js'
@@ -36,6 +37,7 @@ export function buildHistory(
     }
     for (const schema of schemas) if (needsItsLibrary(schema) === isStandard) library.read(schema)
   }
+  addOlderNames(timeline, library)
   // A copy follows its source from head down, also one that only an older version has.
   for (const copy of markedIn(timeline.changes.map((change) => change.instructions))) library.idOf(copy)
   // A definition is read when a reference first leads to it.

@@ -49,7 +49,9 @@ export function hasLookUp(instruction: Instruction): boolean {
 }
 
 export function callConverter(convert: Converter, value: unknown, context: WatchedContext): unknown {
-  return context[WATCHER] ? context[WATCHER](convert, value, context) : convert(value, context)
+  const result = context[WATCHER] ? context[WATCHER](convert, value, context) : convert(value, context)
+  // No data is a function. This one is what a draft's open `todo()` gives, and it throws the question.
+  return typeof result === 'function' ? result() : result
 }
 
 /** The app's function as a step runs it, in sight of `verify`. */

@@ -30,7 +30,7 @@ export function idsOf(node: Schema, lookup: Lookup): string[] {
 /** Every schema that extends the schema `id` at a stage, directly or not. */
 export function extensionsOf(id: string, shapes: Shapes, stage: number): Extension[] {
   const lookup = shapes.lookupAt(stage)
-  return shapes.withRules().flatMap((host) =>
+  return shapes.withRulesReaching([id]).flatMap((host) =>
     extensionsIn(lookup(host) as Schema).flatMap((node) => {
       const owner = ownersOf(node).at(-1)
       const ids = idsOf(node, lookup)

@@ -228,7 +228,8 @@ export class SchemaEditing {
       const edited = { is, isSpared: (node: Schema) => isAmong(this.#spared, node) }
       shapes.set(host, stage, followEdit(root, fate, edited, this.#editor(subject, host, 'copy')))
     }
-    const hosts = fates.length === 0 ? [] : subject.id === undefined ? [subject.key] : shapes.withRules()
+    const ids = this.#subjects.flatMap(({ id }) => id ?? [])
+    const hosts = fates.length === 0 ? [] : subject.id === undefined ? [subject.key] : shapes.withRulesReaching(ids)
     for (const host of hosts) {
       try {
         for (const fate of fates) follow(host, fate)

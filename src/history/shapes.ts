@@ -14,6 +14,8 @@ export class Shapes {
   readonly #names = new Map<string, Staged<string>>()
   readonly #lookups = new Map<number, Lookup>()
   readonly #withRules = new Set<string>()
+  /** For each id, the schemas and parts that mention it in some version. */
+  readonly #users = new Map<string, Set<string>>()
   #keys = 0
   #loaded = 0
 
@@ -68,6 +70,13 @@ export class Shapes {
     return [...this.#withRules]
   }
 
+  /** Those of them that lead to one of some ids, in some version. */
+  withRulesReaching(ids: readonly string[]): string[] {
+    const hosts = this.withRules()
+    const reaching = reachable(ids, (id) => this.#users.get(id) ?? [])
+    return hosts.filter((host) => reaching.has(host))
+  }
+
   hasRules(key: string): boolean {
     return this.#withRules.has(key)
   }
@@ -83,6 +92,7 @@ export class Shapes {
   }
 
   #noteRules(key: string, node: Schema): void {
+    for (const id of mentionsOf(node)) cached(this.#users, id, () => new Set()).add(key)
     if (holdsRules(node) || extensionsIn(node).length > 0) this.#withRules.add(key)
   }
 

@@ -44,6 +44,8 @@ export class Library {
   readonly ambiguous = new Set<string>()
   /** For each `$id` of a JSON Schema that a Zod schema has too, the id that the latter goes by. */
   readonly namesakes = new Map<string, string>()
+  /** Other names for ids, which hold while no schema has such a name as its own id. */
+  readonly aliases = new Map<string, string>()
   /** The ids of the sources of each marked copy. */
   readonly sources = new Map<string, readonly string[]>()
   readonly marked = new MarkedValues()
@@ -101,7 +103,7 @@ export class Library {
 
   /** The id by which a schema can be aimed at, if it has one. */
   idOf(schema: object | string): string | undefined {
-    if (typeof schema === 'string') return schema.replace(/#$/, '')
+    if (typeof schema === 'string') return this.#meant(schema.replace(/#$/, ''))
     const raw = jsonSchemaOf(schema) ?? {}
     if (raw.$id === undefined && raw.$ref === undefined && !copyOf(raw) && !hoistedValue(raw)) return undefined
     const id = this.read(raw).$ref as string
@@ -166,7 +168,7 @@ export class Library {
     let node = foldExclusiveBounds(mapChildren(unmarked(raw), (child) => this.#read(child, base)))
     if (RESOLVED.some((keyword) => keyword in node)) node = without(node, ...RESOLVED)
     if (TARGET in raw) node = { ...without(node, TARGET), ...this.#read((raw[TARGET] as () => Schema)(), base) }
-    else if (typeof raw.$ref === 'string') node.$ref = this.#target(raw.$ref, base)
+    else if (typeof raw.$ref === 'string') node.$ref = this.#meant(this.#target(raw.$ref, base))
     else node[IDENTITY] = identities++
     if (raw.nullable !== true) return node
     return overridesRule(node) ? { ...withNull(node), [LENIENT_NULL]: true } : withNull(node)
@@ -178,6 +180,10 @@ export class Library {
       if (typeof inner.$id === 'string') this.#read(inner, base)
       else this.#readDefinitions(inner, base)
     }
+  }
+
+  #meant(id: string): string {
+    return this.#raw.has(id) ? id : (this.aliases.get(id) ?? id)
   }
 
   #target(ref: string, base: Base): string {

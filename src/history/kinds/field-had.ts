@@ -1,6 +1,6 @@
 import { describeType } from '../../schema/describe.js'
 import { updateField } from '../../schema/edit/fields.js'
-import { isSame } from '../../schema/edit/keyword.js'
+import { isInterchangeable, isSame } from '../../schema/edit/keyword.js'
 import { acceptsNull, defaultOf, type Field, fieldNames } from '../../schema/inspect.js'
 import { type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
@@ -51,7 +51,7 @@ export const fieldHad: SchemaKind<Had> = {
         oldName === name &&
         older.required === newer.required &&
         !converts &&
-        isSame(older.schema, newer.schema, editor.lookup)
+        (schema === undefined ? isSame : isInterchangeable)(older.schema, newer.schema, editor.lookup)
       ) {
         throw new NoEffect(`already has ${quote(name)} as described, so the instruction changes nothing. Remove it.`)
       }

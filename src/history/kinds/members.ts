@@ -19,6 +19,7 @@ import {
 } from '../editor.js'
 import { editAt, unknownField } from '../locate.js'
 import { identitiesOf, leaveOut } from '../omission.js'
+import { askingForMember } from '../open-questions.js'
 import type { Direction, Kept, Step } from '../steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
@@ -31,7 +32,7 @@ export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist'
       const older = withMembers(node, (each) => (each === member ? [] : [each]), editor)
       return {
         node: omitting(older, member, standIn, 'down', editor),
-        down: standInFor(member, standIn, others, kept),
+        down: standInFor(member, standIn, others, kept, editor),
         up: [],
       }
     }),
@@ -55,7 +56,7 @@ export const memberExisted: SchemaKind<SchemaInstructions['member.existed']> = {
       return {
         node: omitting(older, member, standIn, 'up', editor),
         down: [],
-        up: standInFor(member, standIn, members, kept),
+        up: standInFor(member, standIn, members, kept, editor),
       }
     }),
 
@@ -128,13 +129,19 @@ function editEnum(
 /** The member is the tag of a union's branch, so the whole branch is new. */
 function withoutBranch(node: Schema, member: Member, { as, omit }: StandIn, editor: Editor): Edit {
   if (as !== undefined) return { node, down: replace(member, as), up: [], vanishes: 'field' }
-  const down: Step[] = omit ? [leaveOut(editor.change)] : []
+  const asking: Step | false = typeof omit === 'function' && {
+    op: 'call',
+    run: omit,
+    fields: [],
+    change: editor.change,
+  }
+  const down: Step[] = omit ? [asking || leaveOut(editor.change)] : []
   return { node, down, up: [], vanishes: 'whole' }
 }
 
 /** Marks an enum that leaves a member out, so that the fields which require a value of it can be found. */
 function omitting(node: Schema, member: Member, { omit }: StandIn, direction: Direction, editor: Editor): Schema {
-  if (!omit) return node
+  if (!omit || typeof omit === 'function') return node
   const mark = Symbol('omits')
   editor.notes.omissions.push({ direction, member, mark, identities: identitiesOf(node, editor.lookup) })
   return { ...node, [mark]: true }
@@ -144,7 +151,15 @@ function replace(from: Member, to: Member | undefined, kept?: Kept): Step[] {
   return [{ op: 'replace', from, to, kept }]
 }
 
-function standInFor(member: Member, { as, omit }: StandIn, members: unknown[], kept: Kept | undefined): Step[] {
+function standInFor(
+  member: Member,
+  { as, omit }: StandIn,
+  members: unknown[],
+  kept: Kept | undefined,
+  { change }: Editor,
+): Step[] {
+  const asking = askingForMember(member, as ?? omit, change)
+  if (asking) return asking
   if (as === undefined) return omit ? replace(member, undefined, kept) : []
   if (omit) throw new Mistake(`has both \`as\` and \`omit\` for the member ${quote(member)}. Keep one.`)
   if (as === null || members.includes(as)) return [{ op: 'replace', from: member, to: as, kept, standsIn: true }]

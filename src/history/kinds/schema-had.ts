@@ -1,4 +1,4 @@
-import { isSame } from '../../schema/edit/keyword.js'
+import { isInterchangeable, isSame } from '../../schema/edit/keyword.js'
 import { type Schema, without } from '../../schema/schema.js'
 import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import type { Fields, SchemaInstructions } from '../../versions/instruction.js'
@@ -12,7 +12,7 @@ export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
   edit({ changes: { name, ...changes } }, newer, editor) {
     const older = withChanges(newer, unnamed(changes, editor), editor)
     if (typeof name === 'string') editor.rename(name)
-    else if (isSame(older, newer, editor.lookup))
+    else if ((changes.schema === undefined ? isSame : isInterchangeable)(older, newer, editor.lookup))
       throw new NoEffect('is already as described, so the instruction changes nothing. Remove it.')
     return swap(newer, older, editor)
   },

@@ -16,6 +16,11 @@ const STYLES: Record<ParameterPart, readonly Style['style'][]> = {
 
 export const PARAMETER_PARTS = Object.keys(STYLES) as readonly ParameterPart[]
 
+/** Whether OpenAPI has a style for the parameters of a part. */
+export function isStyle(part: string, style: unknown): boolean {
+  return own<readonly unknown[]>(STYLES, part)?.includes(style) ?? false
+}
+
 export function stylesOf({ notes }: Pick<RouteShape, 'notes'>): Styles {
   return isRecord(notes.styles) ? notes.styles : {}
 }

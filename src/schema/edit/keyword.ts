@@ -30,6 +30,11 @@ export function isSame(a: Schema, b: Schema, lookup: Lookup): boolean {
   return sameJson(dereference(a, lookup), dereference(b, lookup))
 }
 
+/** Whether one schema can take another's place to no effect. A copy cannot take a named one's: older changes tell them apart. */
+export function isInterchangeable(a: Schema, b: Schema, lookup: Lookup): boolean {
+  return a.$ref === b.$ref && isSame(a, b, lookup)
+}
+
 /** A schema that no longer accepts null, wherever it said so. */
 export function withoutNullIn(schema: Schema, context: EditContext): Schema {
   const node = withoutNull(context.open(schema))

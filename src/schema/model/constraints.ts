@@ -35,8 +35,21 @@ export function isKeyword(name: string): boolean {
   return CONSTRAINTS.has(name) || USE_KEYWORDS.has(name)
 }
 
+/** The keywords that hold schemas for the insides of one type. */
+const INSIDES = new Map([
+  ...['items', 'prefixItems', 'unevaluatedItems', 'contains'].map((name) => [name, 'array'] as const),
+  ...['additionalProperties', 'unevaluatedProperties', 'patternProperties', 'propertyNames', 'dependentSchemas'].map(
+    (name) => [name, 'object'] as const,
+  ),
+])
+
+export function isType(name: unknown): boolean {
+  return name === 'boolean' || name === 'null' || (typeof name === 'string' && Object.hasOwn(BY_TYPE, name))
+}
+
 /** Whether a keyword has a say about values of a type. */
 export function appliesTo(type: string, name: string): boolean {
+  if (INSIDES.has(name)) return INSIDES.get(name) === type
   return !CONSTRAINTS.has(name) || (own(BY_TYPE, type)?.includes(name) ?? false)
 }
 

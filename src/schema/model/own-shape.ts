@@ -1,5 +1,5 @@
 import { isRecord } from '../schema.js'
-import { isKeyword, readKeywords } from './constraints.js'
+import { appliesTo, isKeyword, isType, readKeywords } from './constraints.js'
 import { agreed, emptyShape, isNever, type Shape, typeList } from './shape.js'
 
 const CHILD_KEYWORDS = [
@@ -26,7 +26,21 @@ export function ownShape(schema: Record<string, unknown>): Shape {
   if (schema.if !== undefined) shape.conditions = [schema]
   if (Array.isArray(schema.examples)) shape.examples = schema.examples
   if (schema.example !== undefined) shape.examples = [...shape.examples, schema.example]
-  return shape
+  return schema.type === undefined ? shape : withoutStrayKeywords(shape)
+}
+
+/** A keyword for another type, such as the `maxLength` of a number, says nothing. */
+function withoutStrayKeywords(shape: Shape): Shape {
+  const { types = [], keywords, children } = shape
+  // A type that JSON Schema does not know, such as `file`, may be any.
+  if (types.length === 0 || !types.every(isType)) return shape
+  const applies = ([key]: [string, unknown]): boolean => types.some((type) => appliesTo(type, key.split('/')[0] ?? key))
+  if (keywords.size > 0) shape.keywords = new Map([...keywords].filter(applies))
+  if (children.size > 0) shape.children = new Map([...children].filter(applies))
+  if (shape.implied && !types.includes(shape.implied)) shape.implied = undefined
+  if (types.includes('object')) return shape
+  const { fields, required } = emptyShape(shape.raw)
+  return Object.assign(shape, { fields, required })
 }
 
 function readValues(schema: Record<string, unknown>, shape: Shape): void {

@@ -160,7 +160,9 @@ export class ShapeReader<Source extends References = References> {
     })
     const shapes = branches.map((branch) => this.read(branch))
     const union = { ...emptyShape(schemas), takesNull }
-    if (shapes.length === 1 && shapes[0]) return { ...shapes[0], takesNull }
+    // A union that only adds null to another is still that one, also if it is a `oneOf`.
+    const valued = schemas.map((schema) => this.read(schema)).filter(({ types }) => types?.length !== 0)
+    if (valued.length === 1 && valued[0]) return { ...valued[0], takesNull }
     if (!shapes.every((shape) => shape.members && shape.keywords.size === 0)) return { ...union, branches, exclusive }
     const types = typeList(shapes.flatMap((shape) => shape.types ?? []))
     return {

@@ -1,4 +1,4 @@
-import { isSame } from '../../../schema/edit/keyword.js'
+import { isInterchangeable } from '../../../schema/edit/keyword.js'
 import { fieldNames, fieldsOf, isDemanded } from '../../../schema/inspect.js'
 import { markedIn } from '../../../schema/markers.js'
 import { own, type Schema, sameJson } from '../../../schema/schema.js'
@@ -37,7 +37,7 @@ export function bridge({ part, status }: Place, newer: Media, older: Media, edit
     else {
       const source = editor.node(schema.key)
       const stage = editor.edit(routeSchema.key, (node, schemaEditor) => {
-        differs ||= !isSame(node, source, schemaEditor.lookup)
+        differs ||= !isInterchangeable(node, source, schemaEditor.lookup)
         return swap(source, withMarkersOf(source, node, schemaEditor), schemaEditor)
       })
       routeSchema.replaced = { schema, stage }
