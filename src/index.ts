@@ -1,5 +1,6 @@
 export { type ApiVersionsOptions, apiVersions, apiVersions as default } from './api-versions.js'
 export * from './core.js'
+export { type Handlers, optionsFromOpenApi } from './openapi/glue/options.js'
 export type { DocumentOptions, OpenApiDocument, OpenApiOptions, PublishOptions, Webhook } from './openapi/index.js'
 export { routeFromOpenApi } from './openapi/route-from-openapi.js'
 export type { RouteVersionOptions } from './plugin/options.js'

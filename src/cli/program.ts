@@ -5,6 +5,7 @@ import { addChangelogCommand } from './commands/changelog.js'
 import { addCheckCommand } from './commands/check.js'
 import { addDiffCommand } from './commands/diff.js'
 import { addExplainCommand } from './commands/explain.js'
+import { addImportCommand } from './commands/import.js'
 import { addLockCommand } from './commands/lock.js'
 import { addNewCommand } from './commands/new.js'
 import { addOpenApiCommand } from './commands/openapi.js'
@@ -18,6 +19,7 @@ const COMMANDS = [
   addLockCommand,
   addCheckCommand,
   addNewCommand,
+  addImportCommand,
   addVerifyCommand,
   addDiffCommand,
   addOpenApiCommand,

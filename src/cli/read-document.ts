@@ -28,9 +28,14 @@ export function aboutFile({ message }: Error, name: string): string {
   return message.replace(/^The \w+ document/, () => name)
 }
 
-function parseYaml({ parse, YAMLError }: typeof import('yaml'), text: string, name: string): unknown {
+function parseYaml({ isScalar, parseDocument, YAMLError }: typeof import('yaml'), text: string, name: string): unknown {
   try {
-    const value = parse(text, { merge: true, prettyErrors: false, logLevel: 'error', maxAliasCount: MAX_ALIASES })
+    const parsed = parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' })
+    if (parsed.errors[0]) throw parsed.errors[0]
+    // An unquoted 2.10 is not version 2.1.
+    const version = parsed.getIn(['info', 'version'], true)
+    if (isScalar(version) && typeof version.value === 'number') version.value = version.source
+    const value = parsed.toJS({ maxAliasCount: MAX_ALIASES })
     // OpenAPI allows only the YAML that JSON can express, and an alias can make a value that it cannot.
     return JSON.parse(JSON.stringify(value))
   } catch (cause) {

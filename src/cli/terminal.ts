@@ -1,4 +1,5 @@
 import { styleText } from 'node:util'
+import { printable } from '../diff/format.js'
 
 export type Tone = 'red' | 'green' | 'yellow' | 'cyan' | 'bold' | 'dim'
 
@@ -29,6 +30,17 @@ export function note(text: string): void {
 /** Such as `1 version` or `1,200 records`. */
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** Text that may hold a document's names, with its further lines indented. */
+export function indented(text: string, indent: string): string {
+  return text.split('\n').map(printable).join(`\n${indent}`)
+}
+
+/** A block of a report, unless it has no items. */
+export function listed(title: string, items: readonly string[]): string[] {
+  if (items.length === 0) return []
+  return [[paint('yellow', title), ...items.map((item) => `  - ${indented(item, '    ')}`)].join('\n')]
 }
 
 export interface Progress {

@@ -1,14 +1,28 @@
+import { referTo } from '../schema/inspect.js'
 import type { Shape } from '../schema/model/shape.js'
 import { ShapeReader } from '../schema/model/shape-reader.js'
 import type { Entry } from '../versions/entry.js'
 import { broken, type Finding, PairSet, type Place, placeOf, type Subject, type Substitution } from './finding.js'
 import { sortedUnion } from './json.js'
 import { BOTH, NEITHER } from './keywords.js'
+import type { Operation } from './operations/operations.js'
 import { overlap } from './schemas/branches.js'
 import { compareShapes } from './schemas/compare-shapes.js'
 import type { Context } from './schemas/context.js'
 import { Usage } from './schemas/usage.js'
 import type { Reader, Side, Source } from './source.js'
+
+export interface ComparisonOptions {
+  guessesRenames?: boolean
+  /** Whether it matters which named schemas a place holds, and not only what they allow. */
+  restructures?: boolean
+  /** Older names that stand for no newer schema, whatever that is called. Each is compared where it is used. */
+  apart?: ReadonlySet<string>
+  /** Schemas and operations, as the older document calls them, that are written out whole rather than edited. */
+  rewritten?: ReadonlySet<string>
+  /** Directions in which named schemas travel beyond the older document's own operations. */
+  uses?: ReadonlyMap<string, number>
+}
 
 /** One run of the diff: what was found, and which named schema became which. */
 export class Comparison implements Context {
@@ -20,22 +34,38 @@ export class Comparison implements Context {
   readonly substitutions: Substitution[] = []
   /** The newer name of each older schema that was renamed. */
   readonly renamed = new Map<string, string>()
-  readonly #usage: Record<Side, Usage>
+  readonly restructures: boolean
+  readonly apart: ReadonlySet<string>
+  readonly rewritten: ReadonlySet<string>
+  /** Each older operation that goes on, with what it became. */
+  readonly operations: { older: Operation; newer: Operation }[] = []
+  /** What clients of each side send and receive. It must be complete before anything is compared. */
+  readonly usage: Record<Side, Usage>
   readonly #schemas = new Map<string, { older: string; subject: Subject }>()
   /** The older names that some place holds on both sides. */
   readonly #linked = new Set<string>()
   readonly #guessesRenames: boolean
 
-  constructor(older: Source, newer: Source, { guessesRenames = true } = {}) {
+  constructor(
+    older: Source,
+    newer: Source,
+    {
+      guessesRenames = true,
+      restructures = false,
+      apart = new Set(),
+      rewritten = new Set(),
+      uses,
+    }: ComparisonOptions = {},
+  ) {
+    this.restructures = restructures
+    this.apart = apart
+    this.rewritten = rewritten
     this.#guessesRenames = guessesRenames
     this.older = new ShapeReader(older)
     this.newer = new ShapeReader(newer)
-    this.#usage = { older: new Usage(this.older), newer: new Usage(this.newer) }
-  }
-
-  /** Records that clients of one side send or receive a schema. Call it for each before comparing any. */
-  use(side: Side, schema: unknown, directions: number): void {
-    this.#usage[side].add(schema, directions)
+    this.usage = { older: new Usage(this.older), newer: new Usage(this.newer) }
+    for (const [name, directions] of uses ?? [])
+      if (older.named.has(name)) this.usage.older.add(referTo(name), directions)
   }
 
   report(finding: Finding): void {
@@ -46,7 +76,12 @@ export class Comparison implements Context {
     this.substitutions.push(substitution)
   }
 
+  isRewritten({ subject: { schema = '', endpoint } }: Place): boolean {
+    return this.rewritten.has(endpoint?.older?.label ?? this.#schemas.get(schema)?.older ?? '')
+  }
+
   link(older: string, newer: string): boolean {
+    if (this.apart.has(older)) return false
     const linked = older === newer || (this.#guessesRenames && this.#isRename(older, newer))
     if (linked) this.#linked.add(older)
     return linked
@@ -54,7 +89,7 @@ export class Comparison implements Context {
 
   compareNamed(): void {
     const [older, newer] = [this.older.source.named, this.newer.source.named]
-    const names = sortedUnion(older.keys(), newer.keys())
+    const names = sortedUnion(older.keys(), newer.keys()).filter((name) => !this.apart.has(name))
     for (const name of names) if (older.has(name) && newer.has(name)) this.#subjectOf(name, name)
     // A map visits what is added while it is read, so chains of references need no recursion.
     for (const [name, { older: was, subject }] of this.#schemas) {
@@ -67,7 +102,7 @@ export class Comparison implements Context {
     const numbered = names.filter((name) => /_\d+$/.test(name) || older.has(`${name}_2`) || newer.has(`${name}_2`))
     for (const name of [...this.substitutions.map((each) => each.older ?? ''), ...numbered]) {
       const pair = this.#linked.has(name) ? undefined : this.#schemas.get(name)
-      if (pair && this.#usage.older.heirsOf(name).length === 0) pair.subject.directions = NEITHER
+      if (pair && this.usage.older.heirsOf(name).length === 0) pair.subject.directions = NEITHER
     }
     for (const name of names) {
       if (this.#schemas.has(name) || this.renamed.has(name)) continue
@@ -75,6 +110,18 @@ export class Comparison implements Context {
       const verb = newer.has(name) ? 'added' : 'removed'
       this.report({ kind: `schema.${verb}`, place, text: `was ${verb}`, breaks: NEITHER, edit: { type: 'implied' } })
     }
+  }
+
+  /** The newer name of an older schema, if the two documents share it. */
+  newerName(older: string): string | undefined {
+    const name = this.renamed.get(older) ?? older
+    return this.newer.source.named.has(name) && !this.apart.has(older) ? name : undefined
+  }
+
+  /** The whole of a schema that the two documents share, by its older name. */
+  placeOfSchema(older: string): Place | undefined {
+    const pair = this.#schemas.get(this.newerName(older) ?? '')
+    return pair && placeOf(pair.subject, this.older.definition(older))
   }
 
   /** Whether two schemas allow the same values, taking named schemas that are one as equal. */
@@ -96,10 +143,11 @@ export class Comparison implements Context {
       active: new PairSet(),
       unlike: new PairSet(),
       report: (finding) => found.push(finding),
-      link: (before, after) =>
-        (stopsEarly && (drifts || found.length > 0)) || (this.renamed.get(before) ?? before) === after,
+      isRewritten: () => false,
+      link: (before, after) => (stopsEarly && (drifts || found.length > 0)) || this.newerName(before) === after,
       // A named schema that stands in for another stops being like it once its own differences are undone.
       substituted: ({ newer: name }) => {
+        drifts ||= this.restructures && !stopsEarly
         drifts ||=
           name !== undefined &&
           this.findings.some(({ kind, place }) => place.subject.schema === name && kind !== 'schema.added')
@@ -132,16 +180,16 @@ export class Comparison implements Context {
     const newer = place.subject.schema ?? ''
     const older = this.#schemas.get(newer)?.older
     if (!edit || !('field' in edit) || place.label !== name || deeper.length > 0 || older === undefined) return
-    if (this.#usage.older.heirsOf(older).length === 0) return
+    if (this.usage.older.heirsOf(older).length === 0) return
     const { shape, required } = edit.field
     const left = edit.type === 'fieldRemoved'
-    const heirs = left ? this.#usage.newer.heirsOf(newer) : this.#usage.older.heirsOf(older)
+    const heirs = left ? this.usage.newer.heirsOf(newer) : this.usage.older.heirsOf(older)
     const declares = ({ fields, required: names }: Shape): boolean =>
       fields.has(name) &&
       names.has(name) === required &&
       (left ? this.same(shape, this.newer.read(fields.get(name))) : this.same(this.older.read(fields.get(name)), shape))
     if (!heirs.every(declares)) return
-    finding.place = { ...place, directions: place.directions & this.#usage.older.directly(older) }
+    finding.place = { ...place, directions: place.directions & this.usage.older.directly(older) }
   }
 
   #isRename(older: string, newer: string): boolean {
@@ -162,7 +210,7 @@ export class Comparison implements Context {
   #subjectOf(older: string, newer: string): Subject {
     let pair = this.#schemas.get(newer)
     if (!pair) {
-      pair = { older, subject: { label: newer, schema: newer, directions: this.#usage.older.of(older) } }
+      pair = { older, subject: { label: newer, schema: newer, directions: this.usage.older.of(older) } }
       this.#schemas.set(newer, pair)
     }
     return pair.subject

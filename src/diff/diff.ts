@@ -1,5 +1,5 @@
 import type { Entry } from '../versions/entry.js'
-import { Comparison } from './comparison.js'
+import { Comparison, type ComparisonOptions } from './comparison.js'
 import { type Finding, placeOf } from './finding.js'
 import { BOTH, REQUEST, RESPONSE } from './keywords.js'
 import { compareOperations } from './operations/compare-operations.js'
@@ -42,21 +42,26 @@ export function diffSchemas(older: unknown, newer: unknown, { direction = 'both'
     throw new TypeError(`The direction must be "request", "response" or "both", not ${JSON.stringify(direction)}.`)
   }
   const comparison = compare(Source.ofSchema(older, 'older'), Source.ofSchema(newer, 'newer'), (run) => {
-    run.use('older', older, directions)
-    run.use('newer', newer, directions)
+    run.usage.older.add(older, directions)
+    run.usage.newer.add(newer, directions)
     compareShapes(run, placeOf({ label: 'The schema', directions }), run.older.read(older), run.newer.read(newer))
   })
   return toDiff(comparison)
 }
 
-export function compareDocuments(older: unknown, newer: unknown): Comparison {
-  return compare(Source.ofDocument(older, 'older'), Source.ofDocument(newer, 'newer'), compareOperations)
+export function compareDocuments(older: unknown, newer: unknown, options?: ComparisonOptions): Comparison {
+  return compare(Source.ofDocument(older, 'older'), Source.ofDocument(newer, 'newer'), compareOperations, options)
 }
 
 /** A rename is a guess. If the two sides differ only by that guess, they are one contract, cut up in another way. */
-function compare(older: Source, newer: Source, compareRoots: (comparison: Comparison) => void): Comparison {
+function compare(
+  older: Source,
+  newer: Source,
+  compareRoots: (comparison: Comparison) => void,
+  options?: ComparisonOptions,
+): Comparison {
   const run = (guessesRenames: boolean): Comparison => {
-    const comparison = new Comparison(older, newer, { guessesRenames })
+    const comparison = new Comparison(older, newer, { ...options, guessesRenames })
     compareRoots(comparison)
     comparison.compareNamed()
     return comparison

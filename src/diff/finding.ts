@@ -44,11 +44,13 @@ export interface Place {
   followed?: PairSet
 }
 
-/** A place where one side holds a named schema that the other does not. */
+/** A place where one side holds or extends a named schema that the other does not. */
 export interface Substitution {
   place: Place
   older?: string
   newer?: string
+  /** For a base: whether only that side extends it, or both do and it has traded a field with the extension. */
+  base?: 'one-sided' | 'traded'
 }
 
 export class PairSet {
@@ -85,6 +87,9 @@ export type Edit =
   | { type: 'name'; was: string }
   | { type: 'existence' }
   | { type: 'route'; was: JsonObject }
+  /** How a message travels, which a draft reads from the two operations. */
+  | { type: 'optionalBody' | 'style' }
+  | { type: 'mediaType'; was: string; now: string }
   /** A named schema came or went, which follows from the instructions that use it. */
   | { type: 'implied' }
   | { type: 'inexpressible' }

@@ -53,7 +53,8 @@ const GRAMMAR: Partial<Record<Kind, Fields>> = {
   },
 }
 
-export type Mappers = Partial<Record<Kind, (node: Schema) => Schema>>
+/** `place` has the keys that lead to the node. */
+export type Mappers = Partial<Record<Kind, (node: Schema, place: readonly string[]) => Schema>>
 
 /** A copy of `document` with the objects of some kinds replaced. Schemas are handed over whole. */
 export function mapDocument(document: OpenApiDocument, mappers: Mappers): OpenApiDocument {
@@ -62,18 +63,18 @@ export function mapDocument(document: OpenApiDocument, mappers: Mappers): OpenAp
 
 /** The same for one object of a document. */
 export function mapPart(part: unknown, partKind: Kind, mappers: Mappers): unknown {
-  const each = (group: unknown, kind: Kind): unknown => {
-    if (Array.isArray(group)) return group.map((node) => visit(node, kind))
-    return isRecord(group) ? mapValues(group, (node) => visit(node, kind)) : group
+  const each = (group: unknown, kind: Kind, place: string[]): unknown => {
+    if (Array.isArray(group)) return group.map((node, index) => visit(node, kind, [...place, String(index)]))
+    return isRecord(group) ? mapValues(group, (node, key) => visit(node, kind, [...place, key])) : group
   }
-  const visit = (node: unknown, kind: Kind): unknown => {
+  const visit = (node: unknown, kind: Kind, place: string[]): unknown => {
     if (!isRecord(node)) return node
-    if (kind === 'callback') return each(node, 'path')
+    if (kind === 'callback') return each(node, 'path', place)
     const copy = { ...node }
     for (const [field, [inner, many]] of Object.entries(GRAMMAR[kind] ?? {})) {
-      if (copy[field] !== undefined) copy[field] = many ? each(copy[field], inner) : visit(copy[field], inner)
+      if (copy[field] !== undefined) copy[field] = (many ? each : visit)(copy[field], inner, [...place, field])
     }
-    return mappers[kind]?.(copy) ?? copy
+    return mappers[kind]?.(copy, place) ?? copy
   }
-  return visit(part, partKind)
+  return visit(part, partKind, [])
 }

@@ -1,7 +1,8 @@
 import type { FastifySchema } from 'fastify'
 import { cached } from '../cached.js'
 import { asArray, asObject, type JsonObject } from '../diff/json.js'
-import { LOCATIONS } from '../diff/operations/operations.js'
+import { methodsOf } from '../diff/operations/operations.js'
+import { LOCATIONS } from '../diff/operations/parameters.js'
 import { Source } from '../diff/source.js'
 import { SetupError } from '../errors.js'
 import { withDefaults } from '../history/messages/styles.js'
@@ -28,7 +29,8 @@ export function routeFromOpenApi(
 ): { method: string; url: string; schema: FastifySchema } {
   const source = cached(sources, document, () => Source.ofDocument(document, 'newer'))
   const item = source.dereference(own(asObject((document as JsonObject).paths), path))
-  const operation = own(item, method.toLowerCase())
+  const [, operation] =
+    methodsOf(item).findLast(([name, each]) => each && name.toLowerCase() === method.toLowerCase()) ?? []
   if (!isRecord(operation)) throw new SetupError(`The document has no operation ${method.toUpperCase()} ${path}.`)
   const parameters = [...asArray(item.parameters), ...asArray(operation.parameters)].map((each) =>
     source.dereference(each),

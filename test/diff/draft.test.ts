@@ -158,12 +158,16 @@ describe('proposed renames', () => {
     expect(renames({ one: string, two: string }, { alpha: string, beta: string })).toEqual([])
   })
 
-  it('pairs no fields that differ in schema, or that describe different things', () => {
+  it('pairs no fields that differ in schema, and unlike names only where nothing else went or came', () => {
     expect(renames({ login: string }, { username: integer })).toEqual([])
+    expect(renames({ currency: string }, { payee: string, age: integer })).toEqual([])
+  })
+
+  it('pays no heed to descriptions', () => {
     const described = (description) => ({ ...string, description })
-    expect(
-      renames({ currency: described('An ISO currency code.') }, { payee: described('Who gets the money.') }),
-    ).toEqual([])
+    const [first, second] = [described('The first.'), described('Something else.')]
+    expect(renames({ one: first, two: second }, { alpha: first, beta: second })).toEqual([])
+    expect(renames({ login: first }, { username: second })).toHaveLength(1)
   })
 })
 
@@ -176,10 +180,9 @@ it('names schemas and paths as the app does', () => {
 })
 
 it('lists what no instruction can undo', () => {
-  const optional = route({ requestBody: json(string) })
-  const drafted = draft(optional, route({ requestBody: { ...json(string), required: true } }))
+  const drafted = draft({ ...route({}), webhooks: { paid: { post: { requestBody: json(string) } } } }, route({}))
   expect(drafted.remainder).toEqual(drafted.entries)
   expect(printChange(drafted, { name: 'X' })).toContain(
-    '// REVIEW: No instruction undoes this. POST /a body is now required.',
+    '// REVIEW: No instruction undoes this. webhook POST paid was removed.',
   )
 })

@@ -49,9 +49,9 @@ describe('the drafted file', () => {
     )
     const change = new Change()
     expect(change.description).toBe(odd.join())
-    expect(change.instructions).toHaveLength(5)
+    expect(change.instructions).toHaveLength(6)
     expect(JSON.stringify(change.instructions)).toBe(
-      JSON.stringify(drafted.instructions.map((one) => toInstruction(one, placeholder))),
+      JSON.stringify(drafted.instructions.map((one) => toInstruction(one, () => placeholder('lossy')))),
     )
   })
 

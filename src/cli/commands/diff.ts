@@ -24,7 +24,7 @@ export function addDiffCommand(program: Command): void {
       examples('diff 2024-01-01 latest', 'diff old.yaml new.json --format markdown', 'diff published.json latest'),
     )
     .action(async (older: string, newer: string, options: AppOptions & ReportOptions) => {
-      const result = await compareOperands({ older, newer }, options, diff)
+      const result = await compareOperands({ older, newer }, options, (before, after) => diff(before, after))
       if (result.entries.some((entry) => entry.breaking)) process.exitCode = 1
       if (options.json || options.format === 'json') printJson(result)
       else print(options.format === 'markdown' ? formatMarkdown(result) : formatText(result, { style: terminalStyle }))

@@ -2,16 +2,15 @@ import { existsSync } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Command } from 'commander'
-import { printable } from '../../diff/format.js'
-import { draft, printChange, printQuestions } from '../../diff/index.js'
+import { printChange, printQuestions } from '../../diff/index.js'
+import { draftBetween } from '../draft/between.js'
 import { type Drafted, draftSinceLock } from '../draft/since-lock.js'
 import { spellingOf } from '../draft/spelling.js'
 import { withApp } from '../load-app.js'
 import { lockDirectory, requireLock } from '../lock/lock-files.js'
-import { compareOperands } from '../operands.js'
 import { type AppOptions, appOption, jsonOption, lockOption, scopeOption } from '../options.js'
 import { readSettings } from '../settings.js'
-import { count, examples, paint, print, printJson } from '../terminal.js'
+import { count, examples, indented, listed, print, printJson } from '../terminal.js'
 import { fileError, UsageError } from '../usage-error.js'
 import { makeDirectoryFor } from '../write-file.js'
 
@@ -58,7 +57,7 @@ async function draftChange(typed: string, options: Options): Promise<void> {
   const { draft, place, advice, api } = await (options.from === undefined && options.to === undefined
     ? sinceLock
     : between)(options)
-  if (draft === undefined || draft.entries.length === 0) {
+  if (draft === undefined || draft.entries.length + draft.instructions.length === 0) {
     if (options.json)
       return printJson({ name, file: null, entries: [], questions: [], notes: [], remainder: [], next: [] })
     return print('Nothing changed, so there is nothing to draft.')
@@ -81,16 +80,11 @@ async function draftChange(typed: string, options: Options): Promise<void> {
     ...(postponed.length > 0 ? [[again, ...postponed.map(({ message }) => `  - ${message}`)].join('\n')] : []),
   ]
   if (options.json) return printJson({ name, file, entries, questions, notes, remainder, next })
-  const indented = (text: string, indent: string): string => text.split('\n').map(printable).join(`\n${indent}`)
-  const list = (title: string, items: string[]): string[] =>
-    items.length === 0
-      ? []
-      : [[paint('yellow', title), ...items.map((item) => `  - ${indented(item, '    ')}`)].join('\n')]
   const blocks = [
     `Wrote ${file} with ${count(draft.instructions.length, 'instruction')}.`,
-    ...list('Only you can answer these, and the app does not start until you have:', questions),
-    ...list('Review these guesses:', notes),
-    ...list(
+    ...listed('Only you can answer these, and the app does not start until you have:', questions),
+    ...listed('Review these guesses:', notes),
+    ...listed(
       'No instruction undoes these:',
       remainder.map(({ message }) => message),
     ),
@@ -125,7 +119,7 @@ async function between(options: Options): Promise<Drafted> {
   if (older === undefined || newer === undefined) throw new UsageError('--from and --to go together. Pass both.')
   if (options.at !== undefined)
     throw new UsageError('--at names a locked version, so it cannot go with --from and --to.')
-  return { draft: await compareOperands({ older, newer }, options, draft), place: 'the newer version', advice: [] }
+  return { draft: await draftBetween({ older, newer }, options), place: 'the newer version', advice: [] }
 }
 
 function sinceLock(options: Options): Promise<Drafted> {

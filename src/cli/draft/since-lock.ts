@@ -2,13 +2,17 @@ import { type Draft, draft, type Unreleased } from '../../diff/index.js'
 import { endpointOf, targetOf } from '../../history/kinds/index.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import type { Change } from '../../versions/timeline.js'
+import type { Version } from '../../versions/version.js'
 import { type LoadedApp, resolveVersion, type Scope, selectScope } from '../load-app.js'
-import { compareWithLock, type Standing } from '../lock/compare.js'
+import { comparableTo, compareWithLock, type Standing } from '../lock/compare.js'
+import { type Contract, contractOf } from '../lock/contract.js'
 import type { LockFile } from '../lock/lock-files.js'
 import { UsageError } from '../usage-error.js'
+import { checkedDraft } from './checked.js'
 import { draftOptions } from './options.js'
 import { placeAbove, placeBefore } from './place.js'
 import { problemsOf } from './sound-versions.js'
+import { Trial } from './trial.js'
 
 export interface Drafted {
   draft: Draft | undefined
@@ -45,7 +49,9 @@ export async function draftSinceLock(
       ? newestChanged(candidates)
       : lockedAt(candidates, resolveVersion(api.versions, options.at))
   if (mistakes && !chosen?.draft?.entries.length) throw mistakes
-  const plain = { draft: chosen?.draft, place: placeAbove(api.timeline, chosen?.version), advice: [], api }
+  // An app that does not start has no history to try a draft on.
+  const drafted = chosen?.draft?.entries.length && !mistakes ? await checkedSince(scope, chosen) : chosen?.draft
+  const plain = { draft: drafted, place: placeAbove(api.timeline, chosen?.version), advice: [], api }
 
   const unreleased = unreleasedIn(scope, lock)
   const faulty = unreleased.find((change) => problemsOf(change, mistakes).length > 0)
@@ -69,6 +75,14 @@ export async function draftSinceLock(
   return mending.mends.size === 0
     ? { ...plain, advice }
     : { api, draft: mending, place: placeBefore(api.timeline, faulty), advice }
+}
+
+async function checkedSince({ name, api }: Scope, { version, comparable, locked }: Standing): Promise<Draft> {
+  const [file, released] = [locked as LockFile, api.timeline.names.get(version) as Version]
+  const documentOf = async (tried: VersionedApi): Promise<Contract> =>
+    comparableTo(file, tried, await contractOf(tried, released, name))[0]
+  const check = { trial: Trial.ofApp(api, version), version, options: draftOptions(api, version), documentOf }
+  return (await checkedDraft(file.contract, comparable, { ...check, known: check.trial.problemsAbove(version) })).draft
 }
 
 /** The changes above the newest locked version. */

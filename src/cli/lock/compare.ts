@@ -73,10 +73,15 @@ export async function compareWithLock({ scopes, mistakes }: LoadedApp, lock: rea
   return standings
 }
 
+/** A contract, less what a lock file could not hold, and a list of that. */
+export function comparableTo(locked: LockFile, api: VersionedApi, current: Contract): [Contract, string[]?] {
+  const now = withBodiesAsLocked(api, current, locked.contract)
+  return locked.header.format === 1 ? withinFormat1(api, now, locked.contract) : [now]
+}
+
 function compareVersion(api: VersionedApi, version: Version, locked: LockFile, current: Contract): Partial<Standing> {
   try {
-    const now = withBodiesAsLocked(api, current, locked.contract)
-    const [comparable, notLocked] = locked.header.format === 1 ? withinFormat1(api, now, locked.contract) : [now]
+    const [comparable, notLocked] = comparableTo(locked, api, current)
     const drafted = draft(locked.contract, comparable, draftOptions(api, version.value))
     const entries = [
       ...compareHeaders(locked.header, current[LOCK_KEY], api),

@@ -8,17 +8,31 @@ import { DocumentError } from '../source.js'
 export class Embedder {
   /** What only the older document defines. */
   readonly schemas: { $id: string }[] = []
+  /** The name of each of those whose id had to be another. */
+  readonly names = new Map<string, string>()
   readonly #comparison: Comparison
   readonly #idOf: (name: string) => string
   readonly #ids: Set<string>
   /** A reference while the definition is being written, which ends a cycle, and afterwards the definition. */
   readonly #defined = new Map<unknown, Schema>()
   #open = new Set<unknown>()
+  #inlined: ReadonlySet<string> = new Set()
 
-  constructor(comparison: Comparison, idOf: (name: string) => string) {
+  constructor(comparison: Comparison, idOf: (name: string) => string, takenIds: Iterable<string> = []) {
     this.#comparison = comparison
     this.#idOf = idOf
-    this.#ids = new Set([...comparison.newer.source.named.keys()].map(idOf))
+    this.#ids = new Set([...[...comparison.newer.source.named.keys()].map(idOf), ...takenIds])
+  }
+
+  /** Runs `write`, during which some named schemas are written in place. */
+  inlining<Result>(names: ReadonlySet<string>, write: () => Result): Result {
+    const [inlined, open] = [this.#inlined, this.#open]
+    this.#inlined = names
+    this.#open = new Set()
+    const result = write()
+    this.#inlined = inlined
+    this.#open = open
+    return result
   }
 
   embed(schema: unknown): Schema {
@@ -41,10 +55,11 @@ export class Embedder {
   }
 
   #named(name: string | undefined, schema: unknown, ref = ''): Schema {
-    if (name !== undefined) {
-      const newer = this.#comparison.renamed.get(name) ?? name
-      if (this.#comparison.newer.source.named.has(newer)) return referTo(this.#idOf(newer))
+    if (name !== undefined && this.#inlined.has(name)) {
+      return this.inlining(new Set([...this.#inlined].filter((other) => other !== name)), () => this.body(schema))
     }
+    const newer = name === undefined ? undefined : this.#comparison.newerName(name)
+    if (newer !== undefined) return referTo(this.#idOf(newer))
     const known = this.#defined.get(schema)
     if (known) return known
     const wanted = (name ?? ref.slice(ref.lastIndexOf('/') + 1)).replace(/[^\w.-]/g, '_')
@@ -52,10 +67,8 @@ export class Embedder {
     for (let count = 2; this.#ids.has($id); count++) $id = `${wanted}_${count}`
     this.#ids.add($id)
     this.#defined.set(schema, referTo($id))
-    const outer = this.#open
-    this.#open = new Set()
-    const definition = { $id, ...this.body(schema) }
-    this.#open = outer
+    if (name !== undefined && name !== $id) this.names.set($id, name)
+    const definition = { $id, ...this.inlining(new Set(), () => this.body(schema)) }
     this.#defined.set(schema, definition)
     this.schemas.push(definition)
     return definition

@@ -3,11 +3,11 @@ import { canonical } from '../../schema/model/canonical.js'
 import { isSubject, startsWith } from './aims.js'
 import type { Site } from './drafted.js'
 import { holderOf } from './shapes.js'
+import { someOf } from './share.js'
 import type { Drafting } from './site.js'
 
 /** The share of an object's fields that a schema must have, for the object to look like a copy of it. */
 const SHARED = 0.5
-const NAMED = 4
 
 /** For each named schema whose differences recur in objects that look made from it, a note that suggests the marker. */
 export function suggestMarkers(drafting: Drafting, sites: Site[]): Map<Site, string> {
@@ -36,10 +36,8 @@ export function suggestMarkers(drafting: Drafting, sites: Site[]): Map<Site, str
   }
   return new Map(
     [...found].map(([name, { site, places }]) => {
-      const shown =
-        [...places].slice(0, NAMED).join(', ') + (places.size > NAMED ? ` and ${places.size - NAMED} more` : '')
       const advice = `Mark what is made from it, as in derivedFrom(${name}, copy), and draft again: one instruction then serves them all.`
-      return [site, `What changed in ${name} is repeated for ${shown}. ${advice}`]
+      return [site, `What changed in ${name} is repeated for ${someOf([...places])}. ${advice}`]
     }),
   )
 }

@@ -1,10 +1,13 @@
 import type { Comparison } from '../comparison.js'
-import type { Finding, Place, Subject } from '../finding.js'
-import { REQUEST, RESPONSE } from '../keywords.js'
+import type { Subject } from '../finding.js'
 import { type Call, call, type DraftOptions, type Site } from './drafted.js'
 import type { Embedder } from './embed.js'
 
-export interface Drafting extends Required<Omit<DraftOptions, 'copies'>>, Pick<DraftOptions, 'copies'> {
+type Settled = 'schemaId' | 'routePath' | 'unreleased'
+
+export interface Drafting
+  extends Required<Pick<DraftOptions, Settled>>,
+    Pick<DraftOptions, 'copies' | 'declaresRoutes'> {
   comparison: Comparison
   embedder: Embedder
 }
@@ -12,49 +15,6 @@ export interface Drafting extends Required<Omit<DraftOptions, 'copies'>>, Pick<D
 /** The same for every field that lies directly in one object. */
 export function siteKey({ schema, endpoint, part, status }: Subject, field: string[]): string {
   return JSON.stringify([schema, endpoint?.newer?.label, part, status?.newer, ...field])
-}
-
-export function groupIntoSites(comparison: Comparison, findings: Finding[]): Site[] {
-  // A schema that took another's place may equal it now, and stop doing so once its own instructions apply.
-  const edited = new Set(findings.map(({ place }) => place.subject.schema))
-  edited.delete(undefined)
-  const substituted = comparison.substitutions.filter(({ newer }) => edited.has(newer)).map(({ place }) => place)
-  const replaced = new Map<string, Place>()
-  for (const place of [...findings.filter(({ edit }) => !edit).map(({ place }) => place), ...substituted]) {
-    replaced.set(siteKey(place.subject, place.anchor.field), place)
-  }
-
-  const sites = new Map<string, Site>()
-  const keyOf = ({ subject, anchor }: Place): string => {
-    const keys = [...anchor.field.keys(), anchor.field.length].map((end) =>
-      siteKey(subject, anchor.field.slice(0, end)),
-    )
-    return keys.find((outer) => replaced.has(outer)) ?? siteKey(subject, anchor.field)
-  }
-  const siteOf = (place: Place): Site => {
-    const key = keyOf(place)
-    const site = sites.get(key) ?? {
-      subject: place.subject,
-      anchor: (replaced.get(key) ?? place).anchor,
-      findings: [],
-      replaced: replaced.has(key),
-      overtaken: {},
-    }
-    sites.set(key, site)
-    return site
-  }
-  for (const finding of findings) siteOf(finding.place).findings.push(finding)
-  for (const place of substituted) if (!place.subject.endpoint?.older?.outgoing) siteOf(place)
-  for (const { place, older, newer } of comparison.substitutions) {
-    const site = sites.get(keyOf(place))
-    if (!site?.replaced) continue
-    const directions = place.directions & place.subject.directions
-    const left = older && (comparison.renamed.get(older) ?? older)
-    if (directions & REQUEST && edited.has(left)) site.overtaken.up ??= left
-    if (directions & RESPONSE && edited.has(newer)) site.overtaken.down ??= newer
-  }
-  // An older schema that is written out is checked against the named schemas as the instructions above leave them.
-  return [...sites.values()].sort((a, b) => Number(a.replaced) - Number(b.replaced))
 }
 
 const BUILDERS = { body: 'body', querystring: 'query', params: 'params', headers: 'headers', cookies: 'cookies' }

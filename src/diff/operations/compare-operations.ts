@@ -1,10 +1,10 @@
 import { canonical } from '../../schema/model/canonical.js'
 import type { Comparison } from '../comparison.js'
-import { changed, type Place, placeOf } from '../finding.js'
+import { type Place, placeOf } from '../finding.js'
 import { asArray, asObject, type JsonObject } from '../json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
-import type { Side } from '../source.js'
-import { compareBody, compareParameters, compareResponses } from './compare-parts.js'
+import type { Usage } from '../schemas/usage.js'
+import { compareBody, compareParameters, compareResponses, compareStyles } from './compare-parts.js'
 import { addressOf, matchOperations } from './match-operations.js'
 import { type Operation, readOperations } from './operations.js'
 
@@ -16,8 +16,8 @@ export function compareOperations(comparison: Comparison): void {
   const differ = typeof from === 'string' && typeof to === 'string' && from !== to
   const older = readOperations(comparison.older.source, differ ? from : '')
   const newer = readOperations(comparison.newer.source, differ ? to : '')
-  recordUses(comparison, 'older', older)
-  recordUses(comparison, 'newer', newer)
+  recordUses(comparison.usage.older, older)
+  recordUses(comparison.usage.newer, newer)
   const matches = new Map([...matchOperations(older, newer)].map(([after, before]) => [before, after]))
   const kept = new Set(matches.values())
   const placeFor = (label: string, endpoint: { older?: Operation; newer?: Operation }): Place =>
@@ -48,12 +48,12 @@ export function compareOperations(comparison: Comparison): void {
   }
 }
 
-function recordUses(comparison: Comparison, side: Side, operations: Operation[]): void {
+export function recordUses(usage: Usage, operations: Operation[]): void {
   for (const { outgoing, parameters, body, responses } of operations) {
     const sent = [...Object.values(parameters), ...body.values()]
     const received = [...responses.values()].flatMap(({ content, headers }) => [...content.values(), headers])
-    for (const schema of sent) comparison.use(side, schema, outgoing ? RESPONSE : REQUEST)
-    for (const schema of received) comparison.use(side, schema, outgoing ? REQUEST : RESPONSE)
+    for (const schema of sent) usage.add(schema, outgoing ? RESPONSE : REQUEST)
+    for (const schema of received) usage.add(schema, outgoing ? REQUEST : RESPONSE)
   }
 }
 
@@ -80,12 +80,8 @@ function compareOperation(comparison: Comparison, place: Place, older: Operation
     const text = `changed security from ${describeSecurity(older.security)} to ${describeSecurity(newer.security)}`
     report(text, stillAdmits ? NEITHER : BOTH, { security: older.security }, { security: newer.security })
   }
-  for (const [parameter, before] of [...older.styles].sort()) {
-    const after = newer.styles.get(parameter) ?? before
-    if (after === before) continue
-    const text = `changed the style of ${parameter} from ${before} to ${after}`
-    comparison.report(changed(place, text, BOTH, { before, after, edit: { type: 'inexpressible' } }))
-  }
+  comparison.operations.push({ older, newer })
+  compareStyles(comparison, place, older, newer)
   compareParameters(comparison, older, newer)
   compareBody(comparison, older, newer)
   compareResponses(comparison, place, older, newer)

@@ -1,11 +1,14 @@
+import { isJson, isReadable } from '../../history/messages/media.js'
+import { withoutProse } from '../../schema/dialects/portable.js'
 import { canonical } from '../../schema/model/canonical.js'
 import type { Comparison } from '../comparison.js'
-import { changed, type Part, type Place, placeOf, type Subject, sealed } from '../finding.js'
+import { changed, type Edit, type Part, type Place, placeOf, type Subject, sealed } from '../finding.js'
 import { sortedUnion } from '../json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
 import { compareShapes } from '../schemas/compare-shapes.js'
-import { PATH_PARAMETER } from './match-operations.js'
-import { type Content, LOCATIONS, type Operation, type Parameters } from './operations.js'
+import { type Content, structureOf } from './content.js'
+import type { Operation } from './operations.js'
+import { LOCATIONS, namesInPath, type ParameterStyle, type Parameters } from './parameters.js'
 
 function partOf(older: Operation, newer: Operation, part: Part, name: string, status?: Subject['status']): Place {
   const directions = (part === 'response') === older.outgoing ? REQUEST : RESPONSE
@@ -24,14 +27,27 @@ export function compareParameters(comparison: Comparison, older: Operation, newe
   }
 }
 
+export function compareStyles(comparison: Comparison, place: Place, older: Operation, newer: Operation): void {
+  const describe = ({ written: { style, explode } }: ParameterStyle): string => (explode ? `exploded ${style}` : style)
+  for (const [location, part] of Object.entries(LOCATIONS)) {
+    for (const name of sortedUnion(older.styles[part].keys())) {
+      const [was, now] = [older, newer].map(({ styles }) => styles[part].get(name))
+      if (!was?.matters || !now?.matters || describe(was) === describe(now)) continue
+      const [before, after] = [describe(was), describe(now)]
+      const text = `changed the style of ${location} parameter ${JSON.stringify(name)} from ${before} to ${after}`
+      const edit = { type: part === 'cookies' ? 'inexpressible' : 'style' } as const
+      comparison.report(changed(place, text, BOTH, { before, after, edit }))
+    }
+  }
+}
+
 function isEmpty(parameters: Parameters): boolean {
   return Object.keys(parameters.properties).length === 0
 }
 
 /** The newer name of each path parameter that kept its position and changed its name. */
 function renamedParameters(older: Operation, newer: Operation): Map<string, string> {
-  const namesOf = ({ path }: Operation): string[] => [...path.matchAll(PATH_PARAMETER)].map((match) => match[1] ?? '')
-  const [before, after] = [namesOf(older), namesOf(newer)]
+  const [before, after] = [namesInPath(older.path), namesInPath(newer.path)]
   if (before.length !== after.length) return new Map()
   const pairs = before.map((name, index): [string, string] => [name, after[index] ?? name])
   return new Map(pairs.filter(([was, now]) => !after.includes(was) && !before.includes(now)))
@@ -61,7 +77,7 @@ export function compareBody(comparison: Comparison, older: Operation, newer: Ope
     if (older.bodyRequired !== newer.bodyRequired) {
       const text = newer.bodyRequired ? 'is now required' : 'is now optional'
       comparison.report(
-        changed(place, text, newer.bodyRequired ? REQUEST : RESPONSE, { edit: { type: 'inexpressible' } }),
+        changed(place, text, newer.bodyRequired ? REQUEST : RESPONSE, { edit: { type: 'optionalBody' } }),
       )
     }
     compareContent(comparison, place, older.body, newer.body)
@@ -102,8 +118,7 @@ function succeeds(status: string): boolean {
 
 /** The newer status of each that gave way to another: the one success that did, and the one error with the same body. */
 function movedStatuses(older: Operation, newer: Operation): Map<string, string> {
-  const bodyOf = ({ responses }: Operation, status: string): string =>
-    canonical(Object.fromEntries(responses.get(status)?.content ?? []))
+  const bodyOf = ({ responses }: Operation, status: string): string => structureOf(responses.get(status)?.content)
   const moves = new Map<string, string>()
   for (const success of [true, false]) {
     const only = (side: Operation, other: Operation): string | undefined => {
@@ -123,22 +138,34 @@ function statusChange(newer: Operation, moves: Map<string, string>): number | Re
   return (moves.size === 1 && more.length === 0 ? was[success] : undefined) ?? was
 }
 
+/** Where one media type took the place of another, and the plugin can take a message between the two by itself. */
+function changedType(
+  { subject }: Place,
+  older: Content,
+  newer: Content,
+): Extract<Edit, { type: 'mediaType' }> | undefined {
+  const [was, ...lost] = [...older.keys()].filter((type) => !newer.has(type))
+  const [now, ...gained] = [...newer.keys()].filter((type) => !older.has(type))
+  if (was === undefined || now === undefined || lost.length + gained.length > 0 || /[;*]/.test(was)) return undefined
+  return [was, now].every(subject.part === 'body' ? isReadable : isJson) ? { type: 'mediaType', was, now } : undefined
+}
+
 function compareContent(comparison: Comparison, place: Place, older: Content, newer: Content): void {
   const types = sortedUnion(older.keys(), newer.keys())
   const uniform = (content: Content): boolean =>
-    content.size < 2 || new Set([...content.values()].map(canonical)).size < 2
+    content.size < 2 || new Set([...content.values()].map(withoutProse).map(canonical)).size < 2
   // An instruction on a part applies to each of its media types.
   const alike = uniform(older) && uniform(newer)
+  const edit = changedType(place, older, newer)
   for (const type of types) {
-    if (!newer.has(type)) {
-      comparison.report(changed(place, `no longer comes as ${type}`, BOTH, { before: type }))
-    } else if (!older.has(type)) {
-      comparison.report(changed(place, `now also comes as ${type}`, NEITHER, { after: type }))
-    } else {
+    if (!newer.has(type)) comparison.report(changed(place, `no longer comes as ${type}`, BOTH, { before: type, edit }))
+    if (!older.has(type)) comparison.report(changed(place, `now also comes as ${type}`, NEITHER, { after: type, edit }))
+    const now = type === edit?.was ? edit.now : type
+    if (older.has(type) && newer.has(now)) {
       const own = alike ? place : placeOf({ ...place.subject, label: `${place.subject.label} (${type})` })
       const [before, after] = [
         comparison.older.read(older.get(type) ?? true),
-        comparison.newer.read(newer.get(type) ?? true),
+        comparison.newer.read(newer.get(now) ?? true),
       ]
       compareShapes(comparison, alike ? own : sealed(own), before, after)
     }

@@ -1,7 +1,8 @@
+import { withoutProse } from '../../schema/dialects/portable.js'
 import { canonical } from '../../schema/model/canonical.js'
+import { structureOf } from './content.js'
 import type { Operation } from './operations.js'
-
-export const PATH_PARAMETER = /\{([^}]*)\}/g
+import { PATH_PARAMETER } from './parameters.js'
 
 /** The address that a client calls, in which the names of parameters play no part. */
 export function addressOf(operation: Operation): string {
@@ -22,9 +23,9 @@ const IDENTITIES: Identity[] = [
   (operation) => operation.label,
   addressOf,
   (operation) => (operation.outgoing ? undefined : operation.operationId),
-  guess((operation) => signatureOf(operation, operation.method, operation.parameters)),
+  guess((operation) => signatureOf(operation, operation.method, parametersOf(operation))),
   // Only the method changed.
-  guess((operation) => signatureOf(operation, operation.path, operation.parameters)),
+  guess((operation) => signatureOf(operation, operation.path, parametersOf(operation))),
   // The parameters changed too. Their number in the path may not, as the handler needs each.
   guess((operation) => signatureOf(operation, operation.method, operation.path.match(PATH_PARAMETER)?.length ?? 0)),
   // It went along with another method of its path.
@@ -57,7 +58,11 @@ export function matchOperations(older: Operation[], newer: Operation[]): Map<Ope
 function signatureOf({ body, responses }: Operation, ...more: unknown[]): string | undefined {
   const contents = [body, ...[...responses.values()].map((response) => response.content)]
   if (!contents.some((content) => [...content.values()].some((schema) => schema !== undefined))) return undefined
-  return canonical([more, [...responses.keys()], contents.map((content) => Object.fromEntries(content))])
+  return canonical([more, [...responses.keys()], contents.map(structureOf)])
+}
+
+function parametersOf({ parameters }: Operation): unknown[] {
+  return Object.values(parameters).map(withoutProse)
 }
 
 function uniqueBy<T>(items: T[], keyOf: (item: T) => string | undefined): Map<string, T | undefined> {

@@ -1,26 +1,24 @@
-import { ShapeReader } from '../../schema/model/shape-reader.js'
 import { isRecord } from '../../schema/schema.js'
 import { asArray, asObject, type JsonObject, sortedUnion } from '../json.js'
 import type { Source } from '../source.js'
-
-/** Schemas by media type. `undefined` stands for a media type that has none. */
-export type Content = Map<string, unknown>
+import { type Content, readContent } from './content.js'
+import {
+  LOCATIONS,
+  nameOf,
+  type ParameterPart,
+  type ParameterStyle,
+  type Parameters,
+  styleOf,
+  toParameters,
+  withoutCredentials,
+  withPathParameters,
+} from './parameters.js'
 
 export interface Response {
   description?: string
   content: Content
   headers: Parameters
 }
-
-/** The parameters of one location, as the object schema that a Fastify route would have. */
-export interface Parameters {
-  type: 'object'
-  properties: JsonObject
-  required: string[]
-}
-
-export const LOCATIONS = { path: 'params', query: 'querystring', header: 'headers', cookie: 'cookies' } as const
-export type ParameterPart = (typeof LOCATIONS)[keyof typeof LOCATIONS]
 
 export interface Operation {
   method: string
@@ -30,17 +28,18 @@ export interface Operation {
   /** A webhook or a callback: the API sends the request, and the client answers. */
   outgoing: boolean
   operationId?: string
+  /** Its summary, description and tags. */
+  prose: JsonObject
   deprecated: boolean
   security: JsonObject[]
   parameters: Record<ParameterPart, Parameters>
-  /** How each list or object parameter is written, by location and name. */
-  styles: Map<string, string>
+  /** How each parameter is written, by part and name. */
+  styles: Record<ParameterPart, Map<string, ParameterStyle>>
   body: Content
   bodyRequired: boolean
   responses: Map<string, Response>
 }
 
-const VERSION_MARK = 'x-api-version'
 const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'trace', 'query']
 
 /** Every operation of a document, in an order that the document's own does not affect. */
@@ -58,7 +57,7 @@ export function readOperations(source: Source, versionPrefix = ''): Operation[] 
           outgoing: kind !== 'path',
         }
         const label = `${address.outgoing ? `${kind} ` : ''}${address.method} ${address.path}`
-        operations.push({ ...address, label, ...readOperation(source, item, operation, address.outgoing) })
+        operations.push({ ...address, label, ...readOperation(source, item, operation, address) })
         if (kind !== 'path') continue
         const callbacks = asObject(operation.callbacks)
         for (const name of sortedUnion(Object.keys(callbacks))) {
@@ -73,7 +72,7 @@ export function readOperations(source: Source, versionPrefix = ''): Operation[] 
 }
 
 /** OpenAPI 3.2 has a field for the methods that have none of their own, and earlier releases an extension. */
-function methodsOf(item: JsonObject): [method: string, operation: unknown][] {
+export function methodsOf(item: JsonObject): [method: string, operation: unknown][] {
   const others = { ...asObject(item['x-oai-additionalOperations']), ...asObject(item.additionalOperations) }
   return [
     ...METHODS.map((method): [string, unknown] => [method, item[method]]),
@@ -89,28 +88,29 @@ function readOperation(
   source: Source,
   item: JsonObject,
   operation: JsonObject,
-  outgoing: boolean,
+  { path, outgoing }: Pick<Operation, 'path' | 'outgoing'>,
 ): Omit<Operation, 'method' | 'path' | 'label' | 'outgoing'> {
   const declared = [...asArray(item.parameters), ...asArray(operation.parameters)].map((one) => source.dereference(one))
+  const security = asArray(operation.security ?? (outgoing ? [] : asObject(source.root).security)).map(asObject)
+  const meant = outgoing ? declared : withoutCredentials(withPathParameters(declared, path), security, source)
   const parameters = {} as Operation['parameters']
-  const styles = new Map<string, string>()
+  const styles = {} as Operation['styles']
   for (const [location, part] of Object.entries(LOCATIONS)) {
-    const here = declared.filter((parameter) => parameter.in === location)
+    const here = meant.filter((parameter) => parameter.in === location)
     parameters[part] = toParameters(here, location)
-    for (const parameter of here) {
-      const style = styleOf(source, parameter, location)
-      if (style) styles.set(`${location} parameter ${JSON.stringify(parameter.name)}`, style)
-    }
+    styles[part] = new Map(here.map((parameter) => [nameOf(parameter, location), styleOf(source, parameter, part)]))
   }
   const body = source.dereference(operation.requestBody)
   const responses = new Map<string, Response>()
   for (const [status, value] of Object.entries(asObject(operation.responses))) {
-    if (!status.startsWith('x-')) responses.set(status.toLowerCase(), readResponse(source, source.dereference(value)))
+    if (!status.startsWith('x-'))
+      responses.set(status.toLowerCase(), readResponse(source, source.dereference(value), status))
   }
   return {
     operationId: typeof operation.operationId === 'string' ? operation.operationId : undefined,
     deprecated: operation.deprecated === true,
-    security: asArray(operation.security ?? (outgoing ? [] : asObject(source.root).security)).map(asObject),
+    prose: { summary: operation.summary, description: operation.description, tags: operation.tags },
+    security,
     parameters,
     styles,
     body: readContent(body),
@@ -119,50 +119,15 @@ function readOperation(
   }
 }
 
-function readResponse(source: Source, response: JsonObject): Response {
+function readResponse(source: Source, response: JsonObject, status: string): Response {
   const headers = Object.entries(asObject(response.headers)).map(([name, one]) => ({
     ...source.dereference(one),
     name,
   }))
   return {
     description: typeof response.description === 'string' ? response.description : undefined,
-    content: readContent(response),
+    // HTTP gives these two no body, whatever a document says.
+    content: status === '204' || status === '304' ? new Map() : readContent(response),
     headers: toParameters(headers, 'header'),
   }
-}
-
-function readContent(holder: JsonObject): Content {
-  // A media type that names the version is spelled otherwise in each, and repeats the schema of another.
-  const types = Object.entries(asObject(holder.content)).filter(([, media]) => asObject(media)[VERSION_MARK] !== true)
-  return new Map(types.map(([type, media]) => [type.toLowerCase(), asObject(media).schema]))
-}
-
-function toParameters(declared: JsonObject[], location: string): Parameters {
-  const nameOf = ({ name }: JsonObject): string => (location === 'header' ? String(name).toLowerCase() : String(name))
-  // An operation's own parameter replaces that of its path.
-  const byName = [...new Map(declared.map((parameter) => [nameOf(parameter), parameter]))]
-  return {
-    type: 'object',
-    properties: Object.fromEntries(byName.map(([name, parameter]) => [name, schemaOf(parameter)])),
-    required: byName
-      .filter(([, parameter]) => location === 'path' || parameter.required === true)
-      .map(([name]) => name),
-  }
-}
-
-function schemaOf(parameter: JsonObject): unknown {
-  // The parameter that names the version has another value in each, which is no difference between their contracts.
-  if (parameter[VERSION_MARK] === true) return {}
-  const schema = parameter.schema ?? [...readContent(parameter).values()][0] ?? {}
-  if (!isRecord(schema)) return schema
-  const { description, deprecated } = parameter
-  return { ...(description !== undefined && { description }), ...schema, ...(deprecated === true && { deprecated }) }
-}
-
-function styleOf(source: Source, parameter: JsonObject, location: string): string | undefined {
-  const reader = new ShapeReader(source)
-  const { types = [] } = reader.expand(reader.read(parameter.schema))
-  if (!types.includes('array') && !types.includes('object')) return undefined
-  const style = parameter.style ?? (location === 'query' || location === 'cookie' ? 'form' : 'simple')
-  return (parameter.explode ?? style === 'form') ? `exploded ${style}` : String(style)
 }

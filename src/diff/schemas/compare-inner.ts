@@ -3,6 +3,7 @@ import { changed, type Field, type Place, sealed } from '../finding.js'
 import { sortedUnion } from '../json.js'
 import { BOTH, NEITHER, REQUEST, RESPONSE } from '../keywords.js'
 import type { Reader } from '../source.js'
+import { sharedBases } from './bases.js'
 import type { Context } from './context.js'
 import { directionsOf } from './usage.js'
 
@@ -17,9 +18,9 @@ export function compareFields(
   compareShapes: Compare,
 ): void {
   if (older.fields.size + newer.fields.size + older.required.size + newer.required.size === 0) return
-  const bases = sharedBases(context, older, newer)
+  const bases = sharedBases(context, place, older, newer)
   for (const name of sortedUnion(older.fields.keys(), newer.fields.keys(), older.required, newer.required)) {
-    if (bases.some(([before, after]) => inherits(older, before, name) && inherits(newer, after, name))) continue
+    if (bases.some(({ before, after }) => inherits(older, before, name) && inherits(newer, after, name))) continue
     const before = fieldOf(context.older, older, name)
     const after = fieldOf(context.newer, newer, name)
     // A field that a base declares is that schema's to change, and an instruction would change it for every heir.
@@ -74,17 +75,6 @@ function enterField(context: Context, place: Place, name: string, before?: Field
     exact: place.reachable,
     listed: false,
   }
-}
-
-function sharedBases(context: Context, older: Shape, newer: Shape): [Shape, Shape][] {
-  return older.bases.flatMap((before): [Shape, Shape][] => {
-    const after = newer.bases.includes(before) ? [before] : newer.bases.filter((name) => !older.bases.includes(name))
-    const linked = after.find((name) => context.link(before, name))
-    if (linked === undefined) return []
-    return [
-      [context.older.expand(context.older.definition(before)), context.newer.expand(context.newer.definition(linked))],
-    ]
-  })
 }
 
 /** Keywords whose absence is not the same as a schema that allows anything. */

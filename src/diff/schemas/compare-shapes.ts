@@ -5,6 +5,7 @@ import { changed, type Finding, PairSet, type Place, sealed } from '../finding.j
 import { NEITHER, REQUEST, RESPONSE } from '../keywords.js'
 import { ambiguousValue, mayHideOverlap, overlapAt } from '../overlap/overlap.js'
 import type { Reader } from '../source.js'
+import { noteBases } from './bases.js'
 import { BranchFindings } from './branch-findings.js'
 import { matchBranches, type Readers, type Tag, tagOf } from './branches.js'
 import { compareChildren, compareFields } from './compare-inner.js'
@@ -15,9 +16,11 @@ import { isPlainUnion, sameAlternatives } from './same-alternatives.js'
 /** Reports each difference between what two schemas allow. */
 export function compareShapes(context: Context, place: Place, olderUse: Shape, newerUse: Shape): void {
   const [older, newer] = pastAliases(context, olderUse, newerUse)
-  const shared = namesIfIdentical([context.older.source, context.newer.source], older.raw, newer.raw)
-  for (const name of shared ?? []) context.link(name, name)
-  if (shared && !mayHideOverlap(context, place, newer, shared)) return
+  const shared = context.isRewritten(place)
+    ? undefined
+    : namesIfIdentical([context.older.source, context.newer.source], older.raw, newer.raw)
+  const areLinked = shared?.map((name) => context.link(name, name)).every(Boolean)
+  if (shared && areLinked && !mayHideOverlap(context, place, newer, shared)) return
   const before = context.older.expand(older)
   const after = context.newer.expand(newer)
   const linked = isLinked(context, older, newer)
@@ -81,6 +84,7 @@ function compareUnlinked(context: Context, outer: Place, olderUse: Shape, newerU
     // Editing a named schema through one of its uses would change the others too.
     place = { ...sealed(outer), followed: outer.followed ?? new PairSet() }
   }
+  if (!asUnions) noteBases(context, place, older, newer)
   // Branches are compared as they are written, which makes for plain messages. What that finds may be mere spelling.
   const findings: Finding[] = []
   const hasUnion = older.branches !== undefined || newer.branches !== undefined

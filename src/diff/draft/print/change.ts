@@ -1,15 +1,18 @@
 import { printable } from '../../format.js'
 import { type Draft, type DraftedInstruction, questionsIn } from '../drafted.js'
+import { whoAnswers } from '../share.js'
 import { InstructionPrinter, type SourceOptions } from './instructions.js'
 import { quote, WIDTH } from './literal.js'
 
 export interface PrintOptions extends SourceOptions {
   /** By default it is made from the entries. */
   description?: string
+  /** The classes to write, if the instructions are not to be one change. */
+  changes?: readonly { name: string; instructions: readonly DraftedInstruction[] }[]
 }
 
 const TAKEN = new Set(
-  `VersionChange endpoint schema todo Error undefined NaN Infinity arguments eval await break case catch class const
+  `VersionChange endpoint schema hidden todo process Error undefined NaN Infinity arguments eval await break case catch class const
   continue debugger default delete do else enum export extends false finally for function if implements import in
   instanceof interface let new null package private protected public return static super switch this throw true try
   typeof var void while with yield any bigint boolean never number object string symbol unknown`.split(/\s+/),
@@ -17,54 +20,64 @@ const TAKEN = new Set(
 
 /** A module that exports the draft as a `VersionChange`. It compiles, and throws while a `todo` is left in it. */
 export function printChange(draft: Draft, options: PrintOptions): string {
-  const { name, description, language = 'ts', spelling } = options
+  const {
+    name,
+    description,
+    language = 'ts',
+    spelling,
+    changes = [{ name, instructions: draft.instructions }],
+  } = options
   if (!/^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name) || TAKEN.has(name)) {
     throw new TypeError(`${JSON.stringify(name)} cannot be the name of a class. Use one such as RenameLogin.`)
   }
   const printer = new InstructionPrinter(draft, options)
-  const builders = ['endpoint', 'schema'].filter((one) =>
-    draft.instructions.some(({ calls }) => calls[0]?.name === one),
-  )
-  const lines = draft.instructions.flatMap((instruction) => printInstruction(instruction, printer))
+  printer.shareAnswers()
+  const used = draft.instructions.flatMap(({ calls, isHidden }) => [calls[0]?.name, isHidden && 'hidden'])
+  const imported = [...['endpoint', 'hidden', 'schema'].filter((one) => used.includes(one)), 'VersionChange']
+  const classes = changes.map(({ name, instructions }) => {
+    const lines = instructions.flatMap((instruction) => printInstruction(instruction, printer))
+    return [
+      `export class ${name} extends VersionChange {`,
+      `  description =${printText(description ?? describe(instructions))}`,
+      ...(instructions.length > 0 && instructions.every(({ isHidden }) => isHidden)
+        ? [`  ${language === 'ts' ? 'override ' : ''}hidden = true`]
+        : []),
+      `  instructions = [${lines.map((line) => `\n${line}`).join('')}${lines.length > 0 ? '\n  ' : ''}]`,
+      '}',
+    ].join('\n')
+  })
   const remainder = draft.remainder.map(({ message }) =>
     comment('REVIEW', `No instruction undoes this. ${message}`, ''),
   )
-  const asks = draft.instructions.some(hasTodo)
+  const asks = draft.instructions.some(({ questions }) => questions.length > 0)
   const declarations = printer.declarations()
   const library = spelling && printer.speller.isUsed ? `import { ${spelling.name} } from '${spelling.from}'\n` : ''
   const blocks = [
-    `${library}import { ${[...builders, 'VersionChange'].join(', ')} } from 'fastify-api-versions/core'`,
+    `${library}import { ${imported.join(', ')} } from 'fastify-api-versions/core'`,
     asks ? todoFunction(name, language) : '',
     ...declarations,
     remainder.join('\n'),
-    [
-      `export class ${name} extends VersionChange {`,
-      `  description =${printText(description ?? describe(draft))}`,
-      `  instructions = [${lines.map((line) => `\n${line}`).join('')}${lines.length > 0 ? '\n  ' : ''}]`,
-      '}',
-    ].join('\n'),
+    ...classes,
+    draft.routes.length > 0
+      ? `// The routes that only older versions have.\n${printer.exported('routes', draft.routes)}`
+      : '',
   ]
   return `${blocks.filter((block) => block !== '').join('\n\n')}\n`
 }
 
 /** A draft's questions. One that is answered by whole instructions shows them on further lines. */
-export function printQuestions(draft: Draft, options: PrintOptions): string[] {
+export function printQuestions(draft: Draft, options: SourceOptions): string[] {
   const printer = new InstructionPrinter(draft, options)
-  return draft.instructions.flatMap((instruction) =>
-    hasTodo(instruction)
-      ? questionsIn(instruction.calls).map((question) => [question.text, ...printer.answers(question)].join('\n'))
-      : instruction.questions,
-  )
-}
-
-/** A removed endpoint has a question but no argument for it. Start-up refuses it until its route is there. */
-function hasTodo({ calls, questions }: DraftedInstruction): boolean {
-  return questions.length > 0 && !(calls.length === 2 && calls[1]?.name === 'existed')
+  const questions = draft.instructions.flatMap(({ questions }) => questions)
+  return [
+    ...questions.map((question) => [question.text, ...printer.answers(question)].join('\n')),
+    ...whoAnswers(draft.instructions),
+  ]
 }
 
 function printInstruction(instruction: DraftedInstruction, printer: InstructionPrinter): string[] {
   const indent = '    '
-  const { calls, questions, notes } = instruction
+  const { calls, notes } = instruction
   const answers = questionsIn(calls).flatMap((question) => {
     const replaced = question.span > 1 ? `the ${question.span} instructions` : 'the instruction'
     const lines = printer.answers(question)
@@ -72,7 +85,8 @@ function printInstruction(instruction: DraftedInstruction, printer: InstructionP
   })
   return [
     ...notes.map((note) => comment('REVIEW', note, indent)),
-    ...(hasTodo(instruction) ? [] : questions.map((question) => comment('TODO', question, indent))),
+    // A removed endpoint has no argument to ask with. Start-up refuses it until its route is there.
+    ...whoAnswers([instruction]).map((question) => comment('TODO', question, indent)),
     ...answers.map((line) => `${indent}// ${printable(line)}`),
     `${indent}${printer.instruction(instruction, indent)},`,
   ]
@@ -88,9 +102,12 @@ function comment(tag: string, text: string, indent: string): string {
 }
 
 function todoFunction(name: string, language: 'ts' | 'js'): string {
+  const typed = (type: string): string => (language === 'ts' ? type : '')
   return [
     '// TODO: replace each todo() below with its answer, then delete this function. Until then the app will not start.',
-    language === 'ts' ? 'function todo(question: string): never {' : 'function todo(question) {',
+    '// With API_VERSIONS_DRAFT=1 it does, and a question throws when data reaches it.',
+    `function todo(question${typed(': string')}, mayWait = process.env.API_VERSIONS_DRAFT === '1')${typed(': never')} {`,
+    `  if (mayWait) return ${typed('(')}() => todo(question, false)${typed(') as never')}`,
     `  throw new Error(${quote(`${name} is not finished. `)} + question)`,
     '}',
   ].join('\n')
@@ -104,7 +121,7 @@ function printText(text: string): string {
 }
 
 /** A first description, good enough for a changelog until someone writes a better one. */
-function describe({ instructions }: Draft): string {
+function describe(instructions: readonly DraftedInstruction[]): string {
   const sentences = instructions.flatMap(({ summary, entries }) =>
     summary ? [{ message: summary, breaking: true }] : entries,
   )

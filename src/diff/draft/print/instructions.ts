@@ -23,7 +23,8 @@ export class InstructionPrinter {
   readonly #draft: Draft
   readonly #isTyped: boolean
   readonly #taken: Set<string>
-  readonly #names: Names
+  readonly #names: Map<unknown, string>
+  readonly #answers: string[] = []
   /** The name of each long type, by its text. */
   readonly #types = new Map<string, string>()
 
@@ -35,17 +36,37 @@ export class InstructionPrinter {
     this.speller = new Speller(spelling?.name === name ? undefined : spelling, this.#names)
   }
 
+  /** From now on, each answer that several instructions share is a constant. */
+  shareAnswers(): void {
+    for (const { question, option, values } of this.#draft.shared) {
+      const name = this.#freeName('answerFor', question.cause?.name ?? '')
+      for (const value of values) this.#names.set(value, name)
+      const value = literal(option ? { [option]: question } : question, this.#names, '', name.length + 9)
+      this.#answers.push(`const ${name} = ${value}${option && this.#isTyped ? ' as const' : ''}`)
+    }
+  }
+
+  /** A value that may hold the draft's schemas, as a constant that the module exports. */
+  exported(name: string, value: unknown): string {
+    const start = `export const ${name} = `
+    return start + literal(value, this.#names, '', start.length)
+  }
+
   /** The schemas that only the older document has, and the types of the instructions that were written so far. */
   declarations(): string[] {
     const constants = this.#draft.schemas.map((schema) => {
       const start = `const ${this.#names.get(schema)} = `
       return start + literal(this.speller.definition(schema), this.#names, '', start.length)
     })
-    return [...constants, ...[...this.#types].map(([text, name]) => `type ${name} = ${text}`)]
+    return [...this.#answers, ...constants, ...[...this.#types].map(([text, name]) => `type ${name} = ${text}`)]
   }
 
   instruction(written: Written, indent: string): string {
-    return printCalls(this.#typed(written, this.speller.instruction(written.calls), true), this.#names, indent)
+    const calls = this.#typed(written, this.speller.instruction(written.calls), true)
+    if (!written.isHidden) return printCalls(calls, this.#names, indent)
+    const text = printCalls(calls, this.#names, `${indent}  `)
+    const fits = !text.includes('\n') && indent.length + text.length + 8 < WIDTH
+    return fits ? `hidden(${text})` : `hidden(\n${indent}  ${text},\n${indent})`
   }
 
   /** With `declares`, a long type is given a name. One in a comment must not be, or the name would go unused. */

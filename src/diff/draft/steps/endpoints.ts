@@ -1,12 +1,10 @@
-import { withKeywords } from '../../../schema/dialects/portable.js'
-import type { Schema } from '../../../schema/schema.js'
 import type { Finding } from '../../finding.js'
 import type { JsonObject } from '../../json.js'
-import type { Content, Operation, Parameters, Response } from '../../operations/operations.js'
+import type { Operation } from '../../operations/operations.js'
 import { call, options, type Site, type Step } from '../drafted.js'
-import type { Embedder } from '../embed.js'
 import { type Drafting, endpointCall } from '../site.js'
 import { askingAboutLoss, convertersFor, type Settlement } from './questions.js'
+import { contentSchema, parametersSchema, partsOf, responseSchema } from './route-schema.js'
 
 /** Gives a whole part of a route its older schema. */
 export function partSteps(drafting: Drafting, site: Site): Step[] {
@@ -24,9 +22,13 @@ export function partSteps(drafting: Drafting, site: Site): Step[] {
   }
   const start = endpointCall(drafting, newer)
   const { findings } = site
+  // Where the newer side has no body, a version further up may still have said whether one is required.
+  const isStated =
+    part === 'body' && was && newer.body.size === 0 && (!older.bodyRequired || drafting.comparison.restructures)
+  const changes = { [part]: was, ...(isStated ? { optionalBody: !older.bodyRequired } : {}) }
   const { up, down } = convertersFor(site, findings)
   const write = ({ lossy, up: converter = up }: Settlement): Step[] => [
-    { calls: [start, call('had', { [part]: was }, ...options({ lossy }))], findings },
+    { calls: [start, call('had', changes, ...options({ lossy }))], findings },
     ...(converter && part !== 'response'
       ? [{ calls: [start, call('convertRequest', converter)], findings, site }]
       : []),
@@ -39,35 +41,40 @@ export function partSteps(drafting: Drafting, site: Site): Step[] {
   return steps
 }
 
-function parametersSchema(embedder: Embedder, parameters: Parameters): unknown {
-  if (Object.keys(parameters.properties).length === 0) return null
-  const { required, ...rest } = parameters
-  return embedder.embed(required.length > 0 ? parameters : rest)
-}
-
-function contentSchema(embedder: Embedder, content: Content): object | undefined {
-  if (content.size === 0) return undefined
-  if (content.size === 1 && content.has('application/json')) return embedder.embed(content.get('application/json'))
-  return {
-    content: Object.fromEntries([...content].map(([type, schema]) => [type, { schema: embedder.embed(schema) }])),
-  }
-}
-
-/** As @fastify/swagger reads it: a `null` type is an empty body, and `headers` stands beside the schema's keywords. */
-function responseSchema(embedder: Embedder, { content, description, headers }: Response): object {
-  const schema = contentSchema(embedder, content) ?? { type: 'null', ...(description && { description }) }
-  if (Object.keys(headers.properties).length === 0) return schema
-  return withKeywords(schema as Schema, { headers: embedder.body(headers).properties })
-}
-
 /** The instruction for an endpoint itself. It goes after those on its parts, which name it as the newer document does. */
 export function endpointSteps(drafting: Drafting, findings: Finding[]): Step[] {
   const { older, newer } = findings[0]?.place.subject.endpoint ?? {}
   if (older && newer) return routeSteps(drafting, older, newer, findings)
   if (newer) return [{ calls: [endpointCall(drafting, newer), call('didntExist')], findings }]
   if (!older) return []
-  const question = `Who answers ${older.label} for older clients? Keep its route, with config: { apiVersions: { onlyInOlderVersions: true } }, or write gone(message) here.`
-  return [{ calls: [endpointCall(drafting, older), call('existed')], findings, question }]
+  if (drafting.declaresRoutes) return declaringSteps(drafting, older, findings, drafting.declaresRoutes)
+  return [{ calls: [endpointCall(drafting, older), call('existed')], findings, unserved: older.label }]
+}
+
+/** Brings back an endpoint along with its route. The id tells that route from others which had the address in their time. */
+function declaringSteps(
+  drafting: Drafting,
+  older: Operation,
+  findings: Finding[],
+  freeId: (id: string) => string,
+): Step[] {
+  const { method, label, prose, security, deprecated } = older
+  const operationId = freeId(older.operationId ?? label)
+  const url = drafting.routePath(older.path)
+  const start = call('endpoint', method, url, { operationId })
+  const parts = partsOf(drafting.embedder, older)
+  const isBare = drafting.comparison.rewritten.has(label)
+  const notes = { ...prose, security, deprecated: deprecated || undefined }
+  const route = { method, url, schema: { operationId, ...notes, ...(!isBare && parts) } }
+  const was = {
+    ...(isBare && parts),
+    ...(operationId !== older.operationId && { operationId: older.operationId ?? null }),
+  }
+  const note = `The handler of ${label} takes and returns the shapes of the last version that had it, and not head's.`
+  return [
+    { calls: [start, call('existed')], findings, route, notes: isBare ? [note] : [] },
+    ...(Object.keys(was).length > 0 ? [{ calls: [start, call('had', was)], findings: [], isHidden: true }] : []),
+  ]
 }
 
 function routeSteps(drafting: Drafting, older: Operation, newer: Operation, findings: Finding[]): Step[] {

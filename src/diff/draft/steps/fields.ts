@@ -21,7 +21,7 @@ export function fieldSteps(drafting: Drafting, sites: Site[]): Map<Site, Step[]>
         .filter(({ field }) => drafting.comparison.same(old.field.shape, field.shape))
         .map((heir): [Candidate, Candidate] => [old, heir]),
     )
-    for (const [old, heir] of choosePairs(alike, likelihood)) {
+    for (const [old, heir] of choosePairs(alike, likelihood, [...removed, ...added])) {
       const rename = { ...renameStep(drafting, old, heir), notes: [guessed(old, heir)] }
       steps.set(
         old.site,

@@ -1,7 +1,6 @@
 import { distance } from 'fastest-levenshtein'
 import { cached } from '../../../cached.js'
 import type { Field, Finding } from '../../finding.js'
-import { asObject } from '../../json.js'
 import type { Site } from '../drafted.js'
 import { siteKey } from '../site.js'
 
@@ -36,22 +35,21 @@ export function objectsOf(sites: Site[]): Record<'removed' | 'added', Candidate[
   return [...objects.values()]
 }
 
-/** Names need not be alike, as with `login` and `username`, unless the descriptions tell of different things. */
 export function likelihood(removed: Candidate, added: Candidate): number {
-  const names = resemblance(removed.name, added.name)
-  const [before, after] = [removed, added].map(({ field }) => asObject(field.shape.raw).description)
-  if (typeof before !== 'string' || typeof after !== 'string') return names
-  if (before === after) return 1 + names
-  return names >= ALIKE || resemblance(before, after) >= ALIKE ? names : -1
+  return resemblance(removed.name, added.name)
 }
 
-/** Takes the pairs that resemble each other, best first, and then each pair left with no rival and no negative score. */
-export function choosePairs<T>(possible: [T, T][], score: (before: T, after: T) => number): [T, T][] {
+/**
+ * Takes the pairs that resemble each other, best first, and then each pair left with no rival, as `login` and `username`
+ * may be. Given `all` that went and came, such a pair must be all that is left of it.
+ */
+export function choosePairs<T>(possible: [T, T][], score: (before: T, after: T) => number, all?: T[]): [T, T][] {
   const chosen: [T, T][] = []
   const isFree = ([before, after]: [T, T]): boolean => chosen.every((pair) => pair[0] !== before && pair[1] !== after)
   const alike = possible.map((pair) => ({ pair, score: score(...pair) })).filter((scored) => scored.score >= ALIKE)
   for (const { pair } of alike.sort((a, b) => b.score - a.score)) if (isFree(pair)) chosen.push(pair)
-  const rest = possible.filter((pair) => isFree(pair) && score(...pair) >= 0)
+  if (all && all.length !== 2 * (chosen.length + 1)) return chosen
+  const rest = possible.filter(isFree)
   const unrivalled = (pair: [T, T]): boolean =>
     rest.every((other) => other === pair || (other[0] !== pair[0] && other[1] !== pair[1]))
   return [...chosen, ...rest.filter(unrivalled)]

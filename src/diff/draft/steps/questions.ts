@@ -1,25 +1,49 @@
+import { withoutProse } from '../../../schema/dialects/portable.js'
+import { canonical } from '../../../schema/model/canonical.js'
 import { USE_KEYWORDS } from '../../../schema/model/constraints.js'
 import { EXTRA_FIELDS, type Shape } from '../../../schema/model/shape.js'
 import { broken, type Edit, type Finding } from '../../finding.js'
 import { NEITHER, REQUEST, RESPONSE } from '../../keywords.js'
-import { type Answer, Question, type Site, type Step } from '../drafted.js'
+import { type Answer, type Cause, Question, type Site, type Step } from '../drafted.js'
+import { holderOf, shapesAt } from '../shapes.js'
 import { type Drafting, siteLabel } from '../site.js'
 
 /** What stands in the answer for a loss that is meant. */
 export const REASON = 'Say why it may be ignored.'
 
-export function listOf(names: readonly string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
+export function listOf(names: readonly unknown[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
   return new Intl.ListFormat('en-GB', { type }).format(names.map((name) => JSON.stringify(name)))
 }
 
+/** The cause of a question at a site. Sites of one name whose `facts` are equal have the same. */
+export function causeAt(site: Site, ...facts: unknown[]): Cause {
+  const { subject, anchor } = site
+  const name = anchor.field.at(-1) ?? subject.schema ?? subject.part ?? ''
+  return { key: canonical([name, facts]), name, place: siteLabel(site) }
+}
+
+/** What differs at a site, and what was there, in words that do not depend on where the site is. */
+function factsOf({ anchor }: Site, findings: Finding[]): unknown[] {
+  const differences = findings.map(({ place, text }) => canonical([place.field.slice(anchor.field.length), text]))
+  return [differences.sort(), withoutProse(anchor.older?.raw)]
+}
+
 /** A required field needs a value from somewhere, unless the older version has a default for it. */
-export function fillFor({ comparison }: Drafting, site: Site, breaks: number): Question | undefined {
+export function fillFor(drafting: Drafting, site: Site, breaks: number, orNull = false): Question | undefined {
+  const { comparison } = drafting
   const hasDefault = (shape?: Shape): boolean =>
     shape !== undefined && comparison.older.expand(shape).keywords.has('default')
   if (breaks === NEITHER || hasDefault(site.anchor.older)) return undefined
   const holder = breaks & REQUEST ? 'an older request' : 'a response'
+  const siblings = [...(holderOf(drafting, site)?.fields.keys() ?? [])].sort()
   return new Question(
-    `What is ${siteLabel(site)} in ${holder} that lacks it? Give a value, or a function of the object.`,
+    `What is ${siteLabel(site)} in ${holder} that lacks it${orNull ? ' or has null' : ''}? Give a value, or a function of the object.`,
+    causeAt(
+      site,
+      holder,
+      siblings,
+      shapesAt(drafting, site).map((shape) => withoutProse(shape?.raw)),
+    ),
   )
 }
 
@@ -63,11 +87,19 @@ export function askingAboutLoss(
     { when: 'Converted, or moved elsewhere', steps: write({ up: lossConverter(site, findings) }) },
     { when: 'Dropped on purpose', steps: write({ lossy: REASON }) },
   ]
-  return write({ lossy: new Question(asked, answers, write({}).length) })
+  return write({
+    lossy: new Question(
+      asked,
+      causeAt(site, 'lossy', factsOf(site, findings.filter(isLoss))),
+      answers,
+      write({}).length,
+    ),
+  })
 }
 
-/** Edits that change no value: the engine drops other fields, and applies each version's own defaults. */
+/** Edits that change no value: the engine drops other fields, sets the media type, and applies each version's own defaults. */
 function needsNoConverter(edit: Edit | undefined): boolean {
+  if (edit?.type === 'mediaType') return true
   return edit?.type === 'keyword' && (USE_KEYWORDS.has(edit.name) || EXTRA_FIELDS.has(edit.name))
 }
 
@@ -92,5 +124,9 @@ export function convertersFor(site: Site, findings: Finding[]): { up?: Question;
   const lost = findings.some(isLoss)
     ? ` Older clients also send ${lostNames(findings)}. Convert that too, or add lossy: 'the reason'.`
     : ''
-  return { up: up ? new Question(up + lost) : undefined, down: down ? new Question(down) : undefined }
+  const cause = (role: string): Cause => causeAt(site, role, site.overtaken, factsOf(site, findings))
+  return {
+    up: up ? new Question(up + lost, cause('up')) : undefined,
+    down: down ? new Question(down, cause('down')) : undefined,
+  }
 }
