@@ -26,6 +26,7 @@ describe('the example app', () => {
       code: 0,
       stdout: [
         'Not recorded:',
+        '  - RenameBuyer (2026-12-21), RenamePageSize (2026-12-21), AddLocale (2026-12-21): GET /charges (200) going down needs a request.',
         '  - SummarizeCharges (2026-12-21), RenameBuyer (2026-12-21): ChargeSummary going down needs a request.\n',
         'Nothing changed in 6 locked versions.\n',
       ].join('\n'),
