@@ -1,19 +1,19 @@
+import { mayRead } from '../../../history/reads.js'
 import type { RequestData } from '../../../migration/request.js'
 import { isThenable } from '../../../realm.js'
 import type { Converter, ConverterContext } from '../../../versions/instruction.js'
 
-/** The converters that have been seen to leave a URL alone. They are not run for a link again. */
-const indifferent = new WeakSet<Converter>()
+const URL_PARTS = ['params', 'query']
 
 /**
- * Runs a `convertRequest` on a link. One that is about the body or the headers has no say: it may fail without them,
- * and is not waited for.
+ * Runs a `convertRequest` on a link, unless it cannot get at the URL. One that turns out to be about the body or the
+ * headers has no say, and may fail without them.
  */
 export function convertUrl(convert: Converter, data: RequestData, context: ConverterContext): unknown {
-  if (indifferent.has(convert)) return undefined
+  if (!URL_PARTS.some((part) => mayRead(convert, 'value', part))) return undefined
   let touched = false
   const note = (key: string | symbol): string | symbol => {
-    touched ||= key === 'params' || key === 'query'
+    touched ||= URL_PARTS.includes(key as string)
     return key
   }
   const draft = new Proxy(data, {
@@ -23,16 +23,10 @@ export function convertUrl(convert: Converter, data: RequestData, context: Conve
   const failed = (error: unknown): void => {
     if (touched) throw error
   }
-  let result: unknown
   try {
-    result = convert(draft, context)
+    const result = convert(draft, context)
+    return isThenable(result) ? Promise.resolve(result).then(undefined, failed) : undefined
   } catch (error) {
-    failed(error)
+    return failed(error)
   }
-  // It may get to the URL only after an `await`, or for another request.
-  if (touched || /\b(?:params|query)\b/.test(String(convert)))
-    return isThenable(result) ? result.then(undefined, failed) : undefined
-  indifferent.add(convert)
-  if (isThenable(result)) result.then(undefined, () => {})
-  return undefined
 }
