@@ -47,8 +47,10 @@ export function copyIn(
   const copied = pick(sent, (name) => isSame(name, sent) && !isNeighbour(name))
   const asSent = migrated.filter((name) => Object.hasOwn(copied, name)).length
   const asReceived = migrated.filter((name) => !Object.hasOwn(link, name) || isSame(name, received)).length
+  // A route that declares no query can only pass one on, as a redirect from an alias does.
+  const passesOn = source.handler?.route.shapes.at(0).request.querystring === undefined
   const isLikely =
-    source.handler === endpoint.handler &&
+    (source.handler === endpoint.handler || passesOn) &&
     Object.keys(received).every((name) => Object.hasOwn(sent, name) || !Object.hasOwn(link, name))
   return (asSent + asReceived > 0 ? asSent > asReceived : isLikely) ? { copied, sent, received } : undefined
 }
