@@ -25,19 +25,44 @@ export function mayRead(convert: Converter, argument: 'value' | 'context', field
   )
 }
 
+/** Whether a converter may make anything else of a field: by reading it, or by a result that lacks or overwrites it. */
+export function mayAlter(convert: Converter, field: string): boolean {
+  return mayRead(convert, 'value', field) || !keepsUnnamed(Function.prototype.toString.call(declaredAs(convert)))
+}
+
+/** Whether each result is nothing, the value itself, or a copy of it with fields that the text names. */
+function keepsUnnamed(source: string): boolean {
+  const head = HEAD.exec(source) as RegExpExecArray
+  const body = source.slice(head[0].length).trim()
+  const word = escaped(nameIn(head[1] ?? head[2] ?? '') ?? '(?!)')
+  const isKept = new RegExp(String.raw`^[\s(]*(?:[;}]|${word}\s*(?:[;}]|$)|\{\s*\.\.\.${word}\s*[,}])`)
+  const addsUnnamed = new RegExp(String.raw`\.\.\.(?!${word}\s*[,}])|[{,]\s*\[`)
+  const results = body.startsWith('{') ? body.split(/\breturn\b/).slice(1) : [body]
+  return results.every((result) => isKept.test(result) && !addsUnnamed.test(result))
+}
+
 function shows(source: string, argument: 'value' | 'context', field: string): boolean {
   const head = HEAD.exec(source)
   if (!head || OPAQUE.test(source)) return true
   const parameter = argument === 'value' ? (head[1] ?? head[2]) : head[3]
   if (parameter === undefined) return false
   if (source.split(/[^\p{ID_Continue}$]+/u).includes(field)) return true
-  const name = parameter.startsWith('{') ? /\.\.\.\s*([\w$]+)/.exec(parameter)?.[1] : parameter
+  const name = nameIn(parameter)
   return name !== undefined && isHandedOn(name, source.slice(head[0].length))
+}
+
+/** The variable that gets the fields which a parameter does not name. */
+function nameIn(parameter: string): string | undefined {
+  return /^[\w$]+$|(?<=\.\.\.\s*)[\w$]+/.exec(parameter)?.[0]
+}
+
+function escaped(name: string): string {
+  return name.replaceAll('$', '\\$')
 }
 
 /** Whether a variable is used in another way than to name one of its fields, or as the function's result. */
 function isHandedOn(name: string, body: string): boolean {
-  const word = name.replaceAll('$', '\\$')
+  const word = escaped(name)
   const returned = new RegExp(
     String.raw`(?:^|\breturn\b)[\s(]*\{\s*\.\.\.${word}\s*[,}]|\breturn ${word}\s*(?:;|\}$)`,
     'g',

@@ -156,6 +156,28 @@ describe('a JSON Patch from an old client', () => {
     expect(await nosy(replace('/buyer/nick', 'Ada'))).toEqual(refusal('without the other fields'))
   })
 
+  const [FORCED, KEY] = [{ email: 'hidden' }, 'email']
+  it.each([
+    ['spreads other fields over it', (person) => ({ ...person, ...FORCED })],
+    ['computes a key', (person) => ({ ...person, [KEY]: 'hidden' })],
+    ['picks other fields', (person) => ({ name: person.name })],
+    ['takes other fields apart', ({ name }) => ({ name })],
+    ['takes nothing', () => ({ name: 'Anonymous' })],
+    ['is minified', new Function('return e=>{if(e.name)return e;return{name:"?"}}')()],
+  ])('gets 400 for a field that a converter never reads, if the converter %s', async (_, up) => {
+    const send = await patchApp([[schema(Person).up(up)]])
+    expect(await send(add('/buyer/email', 'a'))).toEqual(refusal('converted as a whole'))
+  })
+
+  it.each([
+    ['a copy', (person) => ({ ...person, name: person.name.trim() })],
+    ['the rest', ({ name, ...rest }) => ({ ...rest, name: name.trim() })],
+    ['the value', new Function('return function($){$.name=$.name.trim();return $}')()],
+  ])('passes a field that a converter returns in %s', async (_, up) => {
+    const send = await patchApp([[schema(Person).up(up)]])
+    expect(await send(add('/buyer/email', 'a'))).toEqual([add('/buyer/email', 'a')])
+  })
+
   it('gets 400 inside a converter’s object, unless the converter never reads the field', async () => {
     const shout = schema(Person).up((person) => {
       person.name = person.name.toUpperCase()

@@ -2,7 +2,7 @@ import { cached } from '../../cached.js'
 import { matches } from '../../schema/inspect.js'
 import { serial } from '../../schema/serial.js'
 import { leavesOut } from '../omission.js'
-import { mayRead } from '../reads.js'
+import { mayAlter } from '../reads.js'
 import { at, isWaived, type Stages, type Step, type StepOf } from '../steps.js'
 import { derived, dropped, filled, moved } from './moves.js'
 import { isIndex, readPath } from './read-path.js'
@@ -125,9 +125,8 @@ function keyOf({ pieces }: Trace): string {
   return pieces[0]?.path[0] as string
 }
 
-/** A converter cannot convert a field that it never reads. */
 function mayConvert({ run, fields }: StepOf<'call'>, name: string): boolean {
-  return !fields.includes(name) || mayRead(run, 'value', name)
+  return !fields.includes(name) || mayAlter(run, name)
 }
 
 function entrySteps({ named, patterns, matched, rest }: StepOf<'entries'>, key: string): readonly Step[] {
