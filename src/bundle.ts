@@ -4,6 +4,7 @@ import { SetupError } from './errors.js'
 import type { Maybe } from './migration/maybe.js'
 import { merger } from './migration/merge/merger.js'
 import { existenceTest } from './migration/omission/existence.js'
+import { contextWithOriginal, keptOriginals } from './migration/original.js'
 import { selfContained, toJsonSchema } from './schema/emit.js'
 import { isRecord, type JsonSchema } from './schema/schema.js'
 import { ambientCaller, runAs } from './versions/ambient.js'
@@ -177,7 +178,9 @@ export class VersionBundle {
     const engine = this.#engine
     const node = engine.node(schema)
     const version = engine.versionOf(options.version)
-    return merger(node, version, engine.documents, waits)(stored, update, { version, request: options.request })
+    const { request } = options
+    const context = request && keptOriginals.has(request) ? contextWithOriginal(version, request) : { version, request }
+    return merger(node, version, engine.documents, waits)(stored, update, context)
   }
 }
 

@@ -1,17 +1,22 @@
-import { cached } from '../cached.js'
+import { cached, once } from '../cached.js'
 import { mayRead } from '../history/reads.js'
 import type { ChangeRecord, Entry } from '../history/records.js'
 import { keysOf } from '../history/route.js'
 import { DIRECTIONS } from '../history/steps.js'
 import { copyPart, isRecord, mapValues } from '../schema/schema.js'
-import type { Converter, Fields, OriginalRequest } from '../versions/instruction.js'
+import { reachable } from '../schema/walk.js'
+import type { Converter, ConverterContext, Fields, OriginalRequest } from '../versions/instruction.js'
 import type { RouteMigration } from './route-migration.js'
 
 /** Whether any code that serves a route at a stage may read `context.original`, which otherwise need not be kept. */
 export function readsOriginal(migration: RouteMigration, stage: number): boolean {
-  const { shapes, records, checks } = migration.migrations.history
+  const { shapes, records, checks, marked } = migration.migrations.history
   const parts = migration.route.shapes.values.flatMap(({ request, response }) => [request, response])
-  const isReached = (key: string): boolean => shapes.reach(parts.flatMap(keysOf)).has(key)
+  // The values of a patch pass the converters of the schema that it speaks of.
+  const reached = once(() =>
+    reachable(parts.flatMap(keysOf), (key) => [...shapes.reach([key]), ...[marked.get(key)?.target ?? []].flat()]),
+  )
+  const isReached = (key: string): boolean => reached().has(key)
   const crosses = (index: number): boolean =>
     DIRECTIONS.some((direction) => migration.converters(index, direction).some(({ convert }) => reads(convert))) ||
     readersIn(records[index] as ChangeRecord).some(isReached)
@@ -33,6 +38,26 @@ function readersIn(record: ChangeRecord): string[] {
   return cached(readers, record, () =>
     [...record.entries].flatMap(([key, entries]) => (entries.some(isReader) ? key : [])),
   )
+}
+
+type Request = NonNullable<ConverterContext['request']>
+
+/** Requests as they were before validation, where a converter may ask for that. */
+export const keptOriginals = new WeakMap<Request, OriginalRequest>()
+
+/**
+ * A reply that comes before validation finds the request as it was sent. Each context has a copy of its own, since a
+ * converter may put a part of it in a result, which a validator or the handler then edits.
+ */
+export function contextWithOriginal(version: string, request: Request): ConverterContext {
+  const original = once(() => originalOf(keptOriginals.get(request) ?? request))
+  return {
+    version,
+    request,
+    get original() {
+      return original()
+    },
+  }
 }
 
 /** A deep copy of the parts of a request. */

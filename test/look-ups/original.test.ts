@@ -1,4 +1,4 @@
-import { endpoint, everyEndpoint, schema } from 'fastify-api-versions'
+import { endpoint, everyEndpoint, patchOf, schema } from 'fastify-api-versions'
 import { verify } from 'fastify-api-versions/testing'
 import { describe, expect, it } from 'vitest'
 import { at, build, bundle, V1, V2 } from '../support/app.js'
@@ -120,5 +120,36 @@ describe('a page number that the old response echoed', () => {
     ['present', (_, { original }) => original.query.page?.toFixed().length ?? 1],
   ])('fails verify when the code cannot take one that is %s', async (_name, fill) => {
     await expect(verify(await paged(fill))).rejects.toThrow('GET /rows')
+  })
+})
+
+describe('a converter that takes a unit from the original request', () => {
+  const Price = Obj({ cents: Int() }, { $id: 'Price' })
+  const unit = ({ original }) => Number(original?.query.unit ?? 1)
+  const inUnits = () =>
+    schema(Price)
+      .field('cents')
+      .had(
+        { name: 'units' },
+        { up: (n, context) => n * unit(context), down: (n, context) => Math.floor(n / unit(context)) },
+      )
+
+  it('gets it for the value of a patch', async () => {
+    const body = patchOf(Price, List(Obj({ op: Str(), path: Str(), value: Int() })))
+    const app = await build([[inUnits()]], (app) => app.patch('/', { schema: { body } }, async ({ body }) => body))
+    const payload = [{ op: 'replace', path: '/units', value: 5 }]
+    const response = await app.inject({ method: 'PATCH', url: '/?unit=100', headers: at(V1), payload })
+    expect(response.json()).toEqual([{ op: 'replace', path: '/cents', value: 500 }])
+  })
+
+  it('gets it in a merge that is given the request', async () => {
+    const versions = bundle([[inUnits()]])
+    const app = await build(versions, (app) =>
+      app.put('/', { schema: { body: Price } }, async (request) =>
+        versions.merge(Price, { cents: 525 }, request.body, { version: request.apiVersion, request }),
+      ),
+    )
+    const response = await app.inject({ method: 'PUT', url: '/?unit=100', headers: at(V1), payload: { units: 5 } })
+    expect(response.json()).toEqual({ cents: 525 })
   })
 })

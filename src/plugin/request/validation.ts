@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { BodyTooDeepError, MediaTypeError } from '../../errors.js'
 import { Unfit } from '../../migration/failure.js'
 import { after, inTurn, type Maybe, recover, settle } from '../../migration/maybe.js'
-import { originalOf } from '../../migration/original.js'
+import { keptOriginals, originalOf } from '../../migration/original.js'
 import { PART_KEYS, type Refused, type RequestData } from '../../migration/request.js'
 import { copyPart } from '../../schema/schema.js'
 import { runAs } from '../../versions/ambient.js'
@@ -49,7 +49,7 @@ export function validationHook(maxDepth: number, ambient: boolean, sources: read
     }
     const tooDeep = (!steps.plain || plan.keepsOriginal) && isTooDeep(request, maxDepth)
     if (plan.keepsOriginal)
-      state.original = originalOf({ ...readRequest(request, false), ...(tooDeep && { body: undefined }) })
+      keptOriginals.set(request, originalOf({ ...readRequest(request, false), ...(tooDeep && { body: undefined }) }))
     if (tooDeep) done(new BodyTooDeepError(maxDepth))
     else if (steps.plain && state.endpoint === state.routed && !state.routed?.route.hasPlaceholders) done()
     else {

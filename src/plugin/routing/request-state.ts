@@ -1,7 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { once } from '../../cached.js'
-import { originalOf } from '../../migration/original.js'
-import type { ConverterContext, OriginalRequest } from '../../versions/instruction.js'
+import { contextWithOriginal } from '../../migration/original.js'
+import type { ConverterContext } from '../../versions/instruction.js'
 import type { Plan } from '../plans/plan.js'
 import type { Served } from '../version/negotiation.js'
 import type { Notice } from '../version/notice.js'
@@ -21,8 +20,6 @@ export class RequestState {
   progress: 'routed' | 'versioned' | 'validating' | 'validated' | 'handled' = 'routed'
   /** Set for a client that does not get head's responses. */
   sending: ReplyState | undefined = undefined
-  /** The request before validation, if a converter may ask for it. */
-  original: OriginalRequest | undefined = undefined
 
   constructor(routed?: Endpoint) {
     this.routed = routed
@@ -30,17 +27,7 @@ export class RequestState {
 
   context(request: FastifyRequest): ConverterContext {
     const { version } = this.served as Served
-    if (!this.plan?.keepsOriginal) return { version, request }
-    // A reply that comes before validation finds the request as it was sent. Each migration has a copy of its own,
-    // since a converter may put a part of it in a result, which a validator or the handler then edits.
-    const original = once(() => originalOf(this.original ?? request))
-    return {
-      version,
-      request,
-      get original() {
-        return original()
-      },
-    }
+    return this.plan?.keepsOriginal ? contextWithOriginal(version, request) : { version, request }
   }
 }
 
