@@ -3,7 +3,7 @@ import type { Converter } from '../versions/instruction.js'
 import { declaredAs } from './converters.js'
 
 /*
- * What a function's text shows that it cannot read. In doubt it may, and that costs only time.
+ * What a function's text shows that it cannot read. In doubt it may, which costs time or a refusal.
  */
 
 /** A name, or a flat pattern such as `{ id, ...rest }`. */
@@ -21,13 +21,21 @@ export function mayRead(convert: Converter, argument: 'value' | 'context', field
   return cached(
     cached(answers, declared, () => new Map()),
     `${argument} ${field}`,
-    () => shows(Function.prototype.toString.call(declared), argument, field),
+    () => shows(sourceOf(declared), argument, field),
   )
+}
+
+/** Whether a function takes a value and never mentions it again, as `(_, context) => context.version` does. */
+export function ignoresValue(convert: Converter): boolean {
+  const source = sourceOf(convert)
+  const head = HEAD.exec(source)
+  const name = head?.[1] ?? head?.[2] ?? '{'
+  return !name.startsWith('{') && !OPAQUE.test(source) && !wordsIn(source.slice(head?.[0].length)).includes(name)
 }
 
 /** Whether a converter may make anything else of a field: by reading it, or by a result that lacks or overwrites it. */
 export function mayAlter(convert: Converter, field: string): boolean {
-  return mayRead(convert, 'value', field) || !keepsUnnamed(Function.prototype.toString.call(declaredAs(convert)))
+  return mayRead(convert, 'value', field) || !keepsUnnamed(sourceOf(convert))
 }
 
 /** Whether each result is nothing, the value itself, or a copy of it with fields that the text names. */
@@ -46,7 +54,7 @@ function shows(source: string, argument: 'value' | 'context', field: string): bo
   if (!head || OPAQUE.test(source)) return true
   const parameter = argument === 'value' ? (head[1] ?? head[2]) : head[3]
   if (parameter === undefined) return false
-  if (source.split(/[^\p{ID_Continue}$]+/u).includes(field)) return true
+  if (wordsIn(source).includes(field)) return true
   const name = nameIn(parameter)
   return name !== undefined && isHandedOn(name, source.slice(head[0].length))
 }
@@ -54,6 +62,14 @@ function shows(source: string, argument: 'value' | 'context', field: string): bo
 /** The variable that gets the fields which a parameter does not name. */
 function nameIn(parameter: string): string | undefined {
   return /^[\w$]+$|(?<=\.\.\.\s*)[\w$]+/.exec(parameter)?.[0]
+}
+
+function sourceOf(convert: Converter): string {
+  return Function.prototype.toString.call(declaredAs(convert))
+}
+
+function wordsIn(text: string): string[] {
+  return text.split(/[^\p{ID_Continue}$]+/u)
 }
 
 function escaped(name: string): string {

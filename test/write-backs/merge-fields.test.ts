@@ -6,7 +6,7 @@ import { verify } from 'fastify-api-versions/testing'
 import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { bundle, V1, V2 } from '../support/app.js'
+import { at, build, bundle, V1, V2 } from '../support/app.js'
 import { Bool, Int, List, Literal, Obj, Optional, oneOf, Str, set, storeApp, Union } from './support.js'
 
 const old = { version: V1 }
@@ -338,4 +338,17 @@ describe('the shapes that apps use', () => {
     expect(() => versions.merge(User, user, user, old)).toThrow('Use versions.mergeAsync')
     expect(await verify(app, { strict: true, request: { teams: teams() } })).toMatchObject({ warnings: [] })
   })
+})
+
+it('keeps a field whose fill asks the context, and answers the merge otherwise than the request', async () => {
+  const Note = Obj({ text: Str(), owner: Str() }, { $id: 'Note' })
+  const fill = (_, { request }) => request?.ip ?? 'nobody'
+  const versions = bundle([[schema(Note).field('owner').didntExist({ fill })]])
+  const app = await build(versions, (app) =>
+    app.put('/', { schema: { body: Note } }, async ({ body, apiVersion }) =>
+      versions.merge(Note, { text: 'a', owner: 'Ada' }, body, { version: apiVersion }),
+    ),
+  )
+  const response = await app.inject({ method: 'PUT', url: '/', headers: at(V1), payload: { text: 'b' } })
+  expect(response.json()).toEqual({ text: 'b', owner: 'Ada' })
 })

@@ -1,4 +1,5 @@
 import { declaredAs } from '../../history/converters.js'
+import { ignoresValue, mayRead } from '../../history/reads.js'
 import { reachable, type Step } from '../../history/steps.js'
 import type { Converter } from '../../versions/instruction.js'
 
@@ -6,7 +7,7 @@ import type { Converter } from '../../versions/instruction.js'
 export interface UnseenFields {
   /** The fields that the way down drops. */
   dropped: ReadonlySet<string>
-  /** Those that the way up fills by a function of nothing, as with a time or a random id. */
+  /** Those that the way up fills from nothing that the client wrote, as with a time or a random id. */
   generated: ReadonlySet<string>
 }
 
@@ -18,11 +19,13 @@ export function unseenFields(down: readonly Step[], up: readonly Step[]): Unseen
     return step.op === 'drop' ? step.keys.filter((key) => before?.op !== 'derive' || !before.reads.includes(key)) : []
   })
   const generated = ascent.flatMap((step) =>
-    step.op === 'fill' && typeof step.value === 'function' && declaredAs(step.value as Converter).length === 0
-      ? step.key
-      : [],
+    step.op === 'fill' && typeof step.value === 'function' && generates(step.value as Converter) ? step.key : [],
   )
   return { dropped: withNewerNames(dropped, ascent), generated: withNewerNames(generated, ascent) }
+}
+
+function generates(fill: Converter): boolean {
+  return declaredAs(fill).length === 0 || (ignoresValue(fill) && !mayRead(fill, 'context', 'original'))
 }
 
 function withNewerNames(older: readonly string[], ascent: readonly Step[]): Set<string> {
