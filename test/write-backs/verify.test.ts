@@ -40,3 +40,11 @@ it('notes an instruction on the endpoint, which merge cannot follow', async () =
     { fix: expect.stringContaining('named schema') },
   ])
 })
+
+it('takes no other merge for its own', async () => {
+  const objects = { merge: Object.assign }
+  const app = await build([extend(schema(Shop))], (app) =>
+    app.put('/', { schema: { body: Shop } }, async ({ body }) => objects.merge({}, body)),
+  )
+  expect((await verify(app, { strict: true })).notes).toMatchObject([{ fix: expect.stringContaining('merge') }])
+})

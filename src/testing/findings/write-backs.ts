@@ -4,7 +4,8 @@ import type { VersionedRoute } from '../../plugin/api.js'
 import type { Instruction } from '../../versions/instruction.js'
 import type { VerifyNote } from '../report.js'
 
-const CALLS_MERGE = /\.merge(Async)?\b/
+/** Other libraries have a `merge` too, and ours is given a `version`. */
+const CALLS_MERGE = /\.merge(?:Async)?\b.*\bversion\b/s
 
 /**
  * Names what the older clients of a PUT cannot see, and so would reset. It is no warning: no handler runs, and this one
