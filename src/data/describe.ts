@@ -1,6 +1,7 @@
 import { ConverterMisuse } from '../history/converters.js'
 import { ConverterFailure, MustWait } from '../migration/runtime.js'
 import type { Misfit } from '../migration/validator.js'
+import { pointerKeys } from '../schema/json-pointer.js'
 import { messageOf } from './errors.js'
 
 export type Path = readonly (string | number)[]
@@ -12,10 +13,7 @@ export function describePath(path: Path): string {
 }
 
 export function describeMisfit({ path, reason }: Misfit): string {
-  const steps = path
-    .split('/')
-    .slice(1)
-    .map((step) => (/^(0|[1-9]\d{0,8})$/.test(step) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~')))
+  const steps = pointerKeys(path).map((step) => (/^(0|[1-9]\d{0,8})$/.test(step) ? Number(step) : step))
   return `${describePath(steps)} ${reason}`
 }
 

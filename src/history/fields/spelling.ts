@@ -1,3 +1,4 @@
+import { readPointer, writePointer } from '../../schema/json-pointer.js'
 import type { Path } from '../../versions/instruction.js'
 import { isIndex } from './read-path.js'
 
@@ -40,18 +41,6 @@ export function literalSpelling(name: string): Spelling {
 
 export function writeDotted(path: Path): string {
   return written(path, [])
-}
-
-export function readPointer(text: string): Path | undefined {
-  if ((text !== '' && !text.startsWith('/')) || /~(?![01])/.test(text)) return undefined
-  return text
-    .split('/')
-    .slice(1)
-    .map((segment) => segment.replaceAll('~1', '/').replaceAll('~0', '~'))
-}
-
-export function writePointer(path: Path): string {
-  return path.map((segment) => `/${segment.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('')
 }
 
 /** Indexes keep their forms in order. Names keep theirs from the end, and a new one is written as its neighbours are. */

@@ -1,5 +1,5 @@
 import { referTo, typesOf } from '../../schema/inspect.js'
-import { readPointer, writePointer } from '../fields/spelling.js'
+import { readPointer, writePointer } from '../../schema/json-pointer.js'
 import type { MarkedKind } from './kind.js'
 import { withMembersMapped } from './members.js'
 import { olderPaths } from './older-paths.js'

@@ -1,4 +1,5 @@
 import { expressionOf } from '../inspect.js'
+import { escapeKey } from '../json-pointer.js'
 import { canonical } from '../model/canonical.js'
 import { isType } from '../model/constraints.js'
 import { SCHEMAS } from '../references/pointer.js'
@@ -122,7 +123,7 @@ function holdsId(keyword: string, value: unknown): boolean {
 }
 
 function pointerTo(name: string): string {
-  return SCHEMAS + name.replaceAll('~', '~0').replaceAll('/', '~1')
+  return SCHEMAS + escapeKey(name)
 }
 
 /** The one or two keys under which a schema holds another. */

@@ -1,6 +1,7 @@
 import { distance } from '../branch.js'
 import { DEPENDENCIES, pointersIn } from '../composition.js'
 import { branchesOf, typesOf } from '../inspect.js'
+import { escapeKey } from '../json-pointer.js'
 import { ANNOTATIONS, isRecord, mapValues, own, type Schema, sameJson, without } from '../schema.js'
 import { type EditContext, mentionsField, renamed, wasEdited, withOwnField } from './fields.js'
 import { withOwnMembers } from './members.js'
@@ -117,12 +118,11 @@ function isKept(before: unknown, after: unknown): boolean {
 
 /** A `$data` pointer names a field of its own node as `0/name`, and a sibling as `1/name`. */
 function withPointersFollowing(holder: Schema, name: string, to: string | undefined, removed: boolean): Schema {
-  const escaped = (text: string): string => text.replaceAll('~', '~0').replaceAll('/', '~1')
   const follow = (node: Schema, up: number): Schema => {
     const result = { ...node }
     for (const [keyword, value] of Object.entries(node)) {
-      if (!isRecord(value) || value.$data !== `${up}/${escaped(name)}`) continue
-      if (to !== undefined) result[keyword] = { $data: `${up}/${escaped(to)}` }
+      if (!isRecord(value) || value.$data !== `${up}/${escapeKey(name)}`) continue
+      if (to !== undefined) result[keyword] = { $data: `${up}/${escapeKey(to)}` }
       else if (removed) Reflect.deleteProperty(result, keyword)
       else throw new StaleRule(name)
     }

@@ -1,3 +1,4 @@
+import { unescapeKey } from '../json-pointer.js'
 import { isRecord, own, type Schema } from '../schema.js'
 import { childrenOf } from '../walk.js'
 
@@ -77,5 +78,5 @@ function unescapeSegment(segment: string): string {
   const decoded = segment.replace(/(?:%[0-9a-f]{2})+/gi, (run) =>
     Buffer.from(run.replaceAll('%', ''), 'hex').toString(),
   )
-  return decoded.replaceAll('~1', '/').replaceAll('~0', '~')
+  return unescapeKey(decoded)
 }

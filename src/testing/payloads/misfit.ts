@@ -1,5 +1,6 @@
 import { inspect } from 'node:util'
 import type { ErrorObject } from 'ajv'
+import { pointerKeys } from '../../schema/json-pointer.js'
 import { sameJson } from '../../schema/schema.js'
 import { describePath, type ValuePath, valueAt } from '../values.js'
 
@@ -26,10 +27,7 @@ export function misfitOf(errors: readonly ErrorObject[], value: unknown): Misfit
     .flatMap(({ params }) => params.allowedValues ?? [params.allowedValue])
     .filter((member, index, all) => all.findIndex((other) => sameJson(member, other)) === index)
   const message = members.length > 0 ? `must be one of ${listed(members)}` : error.message
-  const path = error.instancePath
-    .split('/')
-    .slice(1)
-    .map((step) => (/^\d+$/.test(step) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~')))
+  const path = pointerKeys(error.instancePath).map((step) => (/^\d+$/.test(step) ? Number(step) : step))
   const rule = `${describePath(path)} ${message}`
   const signature = rule.replace(/\[\d+\]/g, '[]')
   return { reason: rule + actual(valueAt(value, path)), signature, keyword: error.keyword, path }

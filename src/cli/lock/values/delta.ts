@@ -1,21 +1,17 @@
+import { escapeKey, pointerKeys } from '../../../schema/json-pointer.js'
 import { isRecord, own, put, sameJson, without } from '../../../schema/schema.js'
 
 /** Values by JSON pointer. `undefined` stands for one that is absent. */
 export type Delta = Map<string, unknown>
 
 export function pointerTo(parent: string, key: string | number): string {
-  return `${parent}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`
-}
-
-export function keysOf(pointer: string): string[] {
-  const [, ...keys] = pointer.split('/')
-  return keys.map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
+  return `${parent}/${escapeKey(String(key))}`
 }
 
 export function valueAt(root: unknown, pointer: string): unknown {
   const inner = (value: unknown, key: string): unknown =>
     typeof value === 'object' && value !== null ? own(value as Record<string, unknown>, key) : undefined
-  return keysOf(pointer).reduce(inner, root)
+  return pointerKeys(pointer).reduce(inner, root)
 }
 
 /** What turns one JSON value into another. A list that changes its length is replaced whole. */
@@ -31,7 +27,7 @@ export function deltaOf(from: unknown, to: unknown, pointer = '', delta: Delta =
 
 /** A copy with the edits made in order. One whose parent is absent has no effect. */
 export function withEdits(root: unknown, edits: Iterable<readonly [pointer: string, value: unknown]>): unknown {
-  return [...edits].reduce((value, [pointer, inner]) => withValue(value, keysOf(pointer), inner), root)
+  return [...edits].reduce((value, [pointer, inner]) => withValue(value, pointerKeys(pointer), inner), root)
 }
 
 function withValue(holder: unknown, [key, ...deeper]: readonly string[], value: unknown): unknown {

@@ -1,8 +1,9 @@
+import { pointerKeys } from '../../../schema/json-pointer.js'
 import { isRecord } from '../../../schema/schema.js'
 import type { Entry } from '../../../versions/entry.js'
 import type { Change } from '../../../versions/timeline.js'
 import { sorted } from '../json.js'
-import { deltaOf, keysOf, valueAt } from './delta.js'
+import { deltaOf, valueAt } from './delta.js'
 import { hintsOf } from './inputs/hints.js'
 import type { Gap, Recording, Sample, Topic, Way } from './recording.js'
 import { maskedIn, type Outcome } from './run.js'
@@ -43,7 +44,7 @@ function nameOf({ schema, route, status, mediaType, way }: Topic): string {
 
 /** The changes that name one of some places, or failing that all. */
 function through(span: Span, changes: readonly Change[], pointers: readonly string[]): string {
-  const keys = pointers.flatMap((pointer) => keysOf(pointer).filter((key) => key !== 'body'))
+  const keys = pointers.flatMap((pointer) => pointerKeys(pointer).filter((key) => key !== 'body'))
   const naming = changes.filter((change) => keys.some((key) => hintsOf([change]).words.has(key)))
   const labels = (naming.length > 0 ? naming : changes).map(({ label }) => label)
   return labels.join(', ') || `The changes of ${span.newer}`
@@ -64,7 +65,7 @@ function changedEntry(span: Span, subject: Subject, [locked, now]: [Sample, Outc
   const [before, after] = [resultOf(locked), resultOf(now)]
   const describe = (pointer: string): string => {
     const [was, is] = [before, after].map((result) => shown(valueAt(result, pointer)))
-    return `${pointer === '' ? 'the result' : keysOf(pointer).join('.')} was ${was}, and is now ${is}`
+    return `${pointer === '' ? 'the result' : pointerKeys(pointer).join('.')} was ${was}, and is now ${is}`
   }
   const more = pointers.length > 3 ? `; and ${pointers.length - 3} more` : ''
   const [method, path] = subject.topic.route?.split(' ') ?? []
@@ -95,7 +96,7 @@ export function resultsText(entry: ValueEntry): string | undefined {
   if (entry.given === undefined) return undefined
   const { given, before, after } = entry
   const fields = new Set(
-    [...deltaOf(before, after).keys(), ...deltaOf(given, before).keys()].map((each) => keysOf(each)[0]),
+    [...deltaOf(before, after).keys(), ...deltaOf(given, before).keys()].map((each) => pointerKeys(each)[0]),
   )
   const line = (value: unknown): string => {
     if (!isRecord(value) || JSON.stringify(value).length <= MAX_WIDTH) return shown(value)
@@ -110,7 +111,7 @@ export function gapText(span: Span, subject: Subject, { topic, notRecorded, samp
   if (notRecorded === undefined) return []
   const pointers = [...new Set(samples.flatMap(maskedIn))].filter((pointer) => pointer !== '').sort()
   const why = notRecorded.map((gap) => GAPS[gap]).join(', and ')
-  const fields = pointers.map((pointer) => keysOf(pointer).join('.')).join(', ')
+  const fields = pointers.map((pointer) => pointerKeys(pointer).join('.')).join(', ')
   return [`${through(span, subject.changes, pointers)}: ${nameOf(topic)} ${why}${fields && ` (${fields})`}.`]
 }
 

@@ -3,9 +3,10 @@ import { Builder } from '../../../../payloads/builder.js'
 import { seededRandom } from '../../../../payloads/random.js'
 import { examplesOf } from '../../../../payloads/scalars.js'
 import { itemsOf } from '../../../../schema/inspect.js'
+import { pointerKeys } from '../../../../schema/json-pointer.js'
 import { put, type Schema, sameJson } from '../../../../schema/schema.js'
 import { definitionsOf } from '../../../../testing/payloads/generate.js'
-import { keysOf, pointerTo } from '../delta.js'
+import { pointerTo } from '../delta.js'
 import type { Hints } from './hints.js'
 import { candidatesFor, type Wording } from './scalars.js'
 
@@ -81,7 +82,7 @@ export class Inputs {
     if (schema.type === 'object' && !schema.enum) return this.#object(schema, place)
     if (schema.type === 'array' && !schema.enum) return this.#array(schema, place)
     const fits = (value: unknown): boolean => value !== undefined && this.#options.fits(schema, value)
-    const name = keysOf(place.pointer.replace(/\/0\b/g, '').replace(/\/(?=\d)/g, '')).at(-1) ?? ''
+    const name = pointerKeys(place.pointer.replace(/\/0\b/g, '').replace(/\/(?=\d)/g, '')).at(-1) ?? ''
     const { first, others, probes, cases } = candidatesFor(schema, { ...this.#options, name, index: this.#count, fits })
     const value = first.find(fits)
     const kind = schema.enum || schema.type === 'boolean' ? 'member' : 'other'
