@@ -1,11 +1,10 @@
 import { cached, once } from '../cached.js'
 import { leavesOut } from './omission.js'
-import type { Step } from './steps.js'
+import { callsFunction, type Step } from './steps.js'
 
 /** Whether a step calls a function of the app's. */
 export function runsCode(step: Step): boolean {
-  if (step.op === 'call') return !leavesOut(step)
-  return step.op === 'derive' || (step.op === 'fill' && typeof step.value === 'function')
+  return callsFunction(step) && !leavesOut(step)
 }
 
 /** Some steps with each of them, at any depth, replaced by what `edit` makes of it. Inner steps are edited first. */

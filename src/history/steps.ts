@@ -100,6 +100,11 @@ export function isWaived(step: Step, { from, to }: Stages): boolean {
   return hiddenBy >= Math.min(from, to) && restoredBy < Math.max(from, to)
 }
 
+/** Whether a step calls a function: the app's, or the one that leaves a value out. */
+export function callsFunction(step: Step): boolean {
+  return step.op === 'call' || step.op === 'derive' || (step.op === 'fill' && typeof step.value === 'function')
+}
+
 export function later(steps: () => Step[]): Step[] {
   return [{ op: 'later', steps: once(steps) }]
 }

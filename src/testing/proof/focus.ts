@@ -2,7 +2,7 @@ import { cached } from '../../cached.js'
 import type { History } from '../../history/history.js'
 import { mentionsOf, ownersOf } from '../../history/owners.js'
 import type { Entry } from '../../history/records.js'
-import { type Step, stepsIn } from '../../history/steps.js'
+import { callsFunction, stepsIn } from '../../history/steps.js'
 import { conjuncts } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import { childrenOf, reachable } from '../../schema/walk.js'
@@ -22,14 +22,12 @@ export function nodesAt(trip: Trip, stage: number, { shapes }: History): Set<Sch
   return reachable(roots, childrenOf)
 }
 
-export function runsCode(step: Step): boolean {
-  return step.op === 'call' || step.op === 'derive' || (step.op === 'fill' && typeof step.value === 'function')
-}
-
 /** Whether an entry's code gets the whole value, and not one field. */
 export function readsWhole(entry: Entry, direction: Trip['direction']): boolean {
   const steps = entry[direction]
-  return entry.phase === 'converters' ? steps.length > 0 : stepsIn(steps.filter(({ op }) => op !== 'at')).some(runsCode)
+  return entry.phase === 'converters'
+    ? steps.length > 0
+    : stepsIn(steps.filter(({ op }) => op !== 'at')).some(callsFunction)
 }
 
 /** The places of a schema that some changes can affect. The others pass through as they are, and need no edges. */
@@ -69,7 +67,7 @@ export class Focus {
       if (step.op === 'move') for (const name of [...step.from, ...step.to]) this.#named.add(name)
       if (step.op !== 'at') continue
       this.#named.add(step.key)
-      if (stepsIn(step.steps).some(runsCode)) this.#read.add(step.key)
+      if (stepsIn(step.steps).some(callsFunction)) this.#read.add(step.key)
     }
     const isCrossed = (index: number): boolean => spans.some((span) => isWithin(index, span))
     const isRead =

@@ -1,13 +1,12 @@
 import { mentionsOf } from '../../history/owners.js'
 import { keysOf, readRouteShape } from '../../history/route.js'
 import { Shapes } from '../../history/shapes.js'
-import { DIRECTIONS, type Direction, stepsIn } from '../../history/steps.js'
+import { callsFunction, DIRECTIONS, type Direction, stepsIn } from '../../history/steps.js'
 import type { Usage } from '../../history/usage.js'
 import type { DescribeOptions } from '../../openapi/options.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import { referTo } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
-import { runsCode } from '../proof/focus.js'
 import { valueTrip } from './schema-trip.js'
 import type { Trip } from './trip.js'
 
@@ -41,7 +40,7 @@ export function storedTrips(api: VersionedApi, webhooks: readonly Trip[], usage:
         .get(id)
         ?.some((entry) =>
           stepsIn(entry[direction]).some(
-            (step) => runsCode(step) || (entry.phase === 'converters' && step.op === 'later'),
+            (step) => callsFunction(step) || (entry.phase === 'converters' && step.op === 'later'),
           ),
         ),
     )

@@ -4,13 +4,12 @@ import type { Reading } from '../../../history/fields/read-path.js'
 import { type Doubt, effectOf, MAIN, type Piece, startAt } from '../../../history/fields/trace.js'
 import { Tracer } from '../../../history/fields/tracer.js'
 import { mentionsOf } from '../../../history/owners.js'
-import { hasEffect, isWaived, reachable, type Step } from '../../../history/steps.js'
+import { callsFunction, hasEffect, isWaived, reachable, type Step } from '../../../history/steps.js'
 import { facets, referTo } from '../../../schema/inspect.js'
 import type { Schema } from '../../../schema/schema.js'
 import type { Path } from '../../../versions/instruction.js'
 import type { Move } from '../../runtime.js'
 import { Validators } from '../../validator.js'
-import { calleesIn } from '../../waiting/call-order.js'
 import { PathCache } from '../path-cache.js'
 import { isMidway, type MarkedMigrations, type Span } from '../span.js'
 import { Comparison, stepsOnValue } from './comparison.js'
@@ -81,7 +80,7 @@ export class Locations {
     const back = main ? this.#back.trace(main.path) : []
     const stepsBack = back.flatMap((each) => each.steps)
     const isShifted = from < to ? this.#isShifted(path) : pieces.some((piece) => this.#isShifted(piece.path))
-    const runsCode = once(() => calleesIn(reachable(steps)).length > 0)
+    const runsCode = once(() => [...reachable(steps)].some(callsFunction))
     return {
       reading,
       isForeign: this.#onward.isForeign(path, this.#isMidway),

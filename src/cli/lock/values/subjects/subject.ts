@@ -1,5 +1,5 @@
 import type { ChangeRecord, Check, Entry } from '../../../../history/records.js'
-import { type Step, stepsIn } from '../../../../history/steps.js'
+import { callsFunction, type Step, stepsIn } from '../../../../history/steps.js'
 import { hasSpellings, withSpellings } from '../../../../payloads/spellings.js'
 import type { VersionedApi } from '../../../../plugin/api.js'
 import { selfContained, toJsonSchema } from '../../../../schema/emit.js'
@@ -80,10 +80,9 @@ export function effectOf(steps: readonly Step[]): Effect | undefined {
   const all = reachable(stepsIn(steps), (step) => (step.op === 'later' ? stepsIn(step.steps()) : []))
   return strongest(
     [...all].map((step) => {
-      if (step.op === 'call' || step.op === 'derive') return 'code'
+      if (callsFunction(step)) return 'code'
       if (step.op === 'respell') return hasSpellings(step.value) ? 'respell' : undefined
-      if (step.op === 'fill') return typeof step.value === 'function' ? 'code' : 'constant'
-      return step.op === 'replace' ? 'constant' : step.op === 'move' ? 'move' : undefined
+      return step.op === 'fill' || step.op === 'replace' ? 'constant' : step.op === 'move' ? 'move' : undefined
     }),
   )
 }
