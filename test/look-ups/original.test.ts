@@ -153,3 +153,26 @@ describe('a converter that takes a unit from the original request', () => {
     expect(response.json()).toEqual({ cents: 525 })
   })
 })
+
+it('lets a merge see an edit that a fill takes from the original body', async () => {
+  const Page = Obj({ slug: Str() }, { $id: 'Page' })
+  const versions = bundle([
+    [
+      schema(Page)
+        .field('path')
+        .existedAs(Str(), { fill: ({ slug }) => `/${slug}` }),
+    ],
+    [
+      schema(Page)
+        .field('slug')
+        .didntExist({ fill: (_, { original }) => original.body.path.slice(1) }),
+    ],
+  ])
+  const app = await build(versions, (app) =>
+    app.put('/', { schema: { body: Page } }, async (request) =>
+      versions.merge(Page, { slug: 'old' }, request.body, { version: request.apiVersion, request }),
+    ),
+  )
+  const response = await app.inject({ method: 'PUT', url: '/', headers: at(V1), payload: { path: '/new' } })
+  expect(response.json()).toEqual({ slug: 'new' })
+})

@@ -1,6 +1,6 @@
 import { once } from '../../cached.js'
 import type { Step } from '../../history/steps.js'
-import type { Schema } from '../../schema/schema.js'
+import { copyPart, type Schema } from '../../schema/schema.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'
 import type { Documents } from '../documents.js'
@@ -23,8 +23,13 @@ export function roundTrip(node: Schema, version: string, documents: Documents, w
   const through = (from: number, to: number): Step[] => migrations.through(node, from, to)
   const finder = once(() => shownItemsFinder(through(0, stage), migrations.compiler(0, stage)))
   return {
-    run: (value, context) => after(down(value, context), (seen) => up(seen, context)),
+    run: (value, context) => after(down(value, context), (seen) => up(seen, sending(seen, context))),
     shownItems: (value, context) => finder()(value, context),
     unseen: unseenFields(through(0, stage), through(stage, 0)),
   }
+}
+
+/** A converter that takes a value from `original.body` must not find the client's edits in the way back of what is stored. */
+function sending(body: unknown, context: ConverterContext): ConverterContext {
+  return context.original ? { ...context, original: { ...context.original, body: copyPart(body) } } : context
 }
