@@ -38,7 +38,11 @@ async function tryItOut(page, path, id) {
   await operation.locator('.opblock-summary-control').click()
   await operation.getByRole('button', { name: 'Try it out' }).click()
   expect(await operation.locator('.parameter__name').allInnerTexts()).toHaveLength(id ? 1 : 0)
-  if (id) await operation.getByPlaceholder('id').fill(id)
+  if (id) {
+    await operation.getByPlaceholder('id').fill(id)
+    // Swagger UI takes in a field's text only after a pause.
+    await page.waitForFunction((text) => JSON.stringify(ui.getState().getIn(['spec', 'meta']) ?? '').includes(text), id)
+  }
   await operation.getByRole('button', { name: 'Execute' }).click()
   return JSON.parse(await operation.locator('.live-responses-table .highlight-code pre').innerText())
 }
