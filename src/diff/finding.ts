@@ -78,6 +78,8 @@ export interface Field {
 export type Edit =
   | { type: 'fieldAdded' | 'fieldRemoved'; field: Field }
   | { type: 'optional' | 'nullable'; was: boolean }
+  /** A base required the field, so the instruction that gives it back to the base undoes this too. */
+  | { type: 'inherited' }
   | { type: 'keyword'; name: string; was: unknown }
   | { type: 'member' }
   /** A new branch of a union, which alone has that member in the field `tag`. */

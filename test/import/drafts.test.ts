@@ -77,6 +77,16 @@ describe('inheritance', () => {
   })
 })
 
+it('asks only for the fill of a field that a base required and its extension keeps', async () => {
+  const api = (base, own) =>
+    gets(
+      { '/user': ref('User'), '/admin': ref('Admin') },
+      { User: object({ id: string, ...base }), Admin: { allOf: [ref('User'), object({ role: string, ...own })] } },
+    )
+  const { questions } = await exact([api({ email: string }, {}), api({}, { 'email?': string })])
+  expect(questions).toEqual([expect.stringContaining('What is "email" of User in a response')])
+})
+
 describe('a removed endpoint', () => {
   const Note = object({ text: string })
   const v1 = gets(

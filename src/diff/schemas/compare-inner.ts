@@ -27,7 +27,8 @@ export function compareFields(
     const at = enterField(context, newer.origins.has(name) ? sealed(place) : place, name, before, after)
     if (before && after) {
       compareShapes(context, at, before.shape, after.shape)
-      compareRequired(context, at, before.required, after.required, after.shape)
+      const leftBase = bases.some((base) => base.before.required.has(name) && !base.after.fields.has(name))
+      compareRequired(context, at, before.required, after.required, after.shape, leftBase)
     } else if (after) {
       const breaks = after.required && !hasDefault(context, after.shape) ? REQUEST : NEITHER
       const edit = at.exact ? ({ type: 'fieldAdded', field: after } as const) : undefined
@@ -52,9 +53,16 @@ function hasDefault(context: Context, shape: Shape): boolean {
   return context.newer.expand(shape).keywords.has('default')
 }
 
-function compareRequired(context: Context, place: Place, before: boolean, after: boolean, shape?: Shape): void {
+function compareRequired(
+  context: Context,
+  place: Place,
+  before: boolean,
+  after: boolean,
+  shape?: Shape,
+  leftBase = false,
+): void {
   if (before === after) return
-  const edit = place.exact ? ({ type: 'optional', was: !before } as const) : undefined
+  const edit = place.exact ? ({ type: leftBase ? 'inherited' : 'optional', was: !before } as const) : undefined
   const breaksRequests = shape && hasDefault(context, shape) ? NEITHER : REQUEST
   const details = { edit, before: { required: before }, after: { required: after } }
   context.report(

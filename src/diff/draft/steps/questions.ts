@@ -99,7 +99,7 @@ export function askingAboutLoss(
 
 /** Edits that change no value: the engine drops other fields, sets the media type, and applies each version's own defaults. */
 function needsNoConverter(edit: Edit | undefined): boolean {
-  if (edit?.type === 'mediaType') return true
+  if (edit?.type === 'mediaType' || edit?.type === 'inherited') return true
   return edit?.type === 'keyword' && (USE_KEYWORDS.has(edit.name) || EXTRA_FIELDS.has(edit.name))
 }
 
