@@ -7,7 +7,7 @@ import { median, quantile } from './measure/statistics.js'
 import { rows } from './rows.js'
 
 /** Benchmarks that need no server. Each is a script that prints its own results. */
-const SCRIPTS = ['diff', 'data', 'verify']
+const SCRIPTS = ['diff', 'data', 'verify', 'import']
 const NAMES = [...Object.keys(rows), ...SCRIPTS]
 const FULL = { starts: 6, rounds: 14, seconds: 0.15, warmUp: 1.5 }
 const QUICK = { starts: 1, rounds: 2, seconds: 0.25, warmUp: 0.5 }

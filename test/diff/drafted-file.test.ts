@@ -51,7 +51,7 @@ describe('the drafted file', () => {
     expect(change.description).toBe(odd.join())
     expect(change.instructions).toHaveLength(6)
     expect(JSON.stringify(change.instructions)).toBe(
-      JSON.stringify(drafted.instructions.map((one) => toInstruction(one, () => placeholder('lossy')))),
+      JSON.stringify(drafted.instructions.map((one) => toInstruction(one, placeholder))),
     )
   })
 

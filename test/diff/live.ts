@@ -1,5 +1,5 @@
-import { endpoint, schema, VersionChange } from '../../src/core.js'
-import { printChange, Question } from '../../src/diff/index.js'
+import { endpoint, hidden, schema, VersionChange } from '../../src/core.js'
+import { Question } from '../../src/diff/index.js'
 
 /**
  * A drafted instruction as a live one. `answer(role, drafted)` stands in for the person: the role is `fill`, `as`, `lossy`,
@@ -12,10 +12,11 @@ export function toInstruction(drafted, answer) {
     if (!asks) return answered(value, method)
     return Object.fromEntries(Object.entries(value).map(([role, option]) => [role, answered(option, role)]))
   }
-  return drafted.calls.reduce(
+  const instruction = drafted.calls.reduce(
     (builder, { name, args }) => (args ? builder[name](...args.map((value) => argument(value, name))) : builder[name]),
     { schema, endpoint },
   )
+  return drafted.isHidden ? hidden(instruction) : instruction
 }
 
 /** Enough for start-up, where only the schemas matter. */
@@ -27,20 +28,15 @@ export function placeholder(role) {
   }
 }
 
-/** A draft's instructions as JSON, twice: as the file that `api-versions new` writes holds them, and as tests use them. */
-export function writtenAndLive(drafted) {
-  const source = printChange(drafted, { name: 'Change', language: 'js' })
-  const written = changeIn(source.replace(/^ {2}throw new Error.*/m, '')).instructions
-  const live = drafted.instructions.map((one) => toInstruction(one, placeholder))
-  return [written, live].map((instructions) =>
-    JSON.stringify(instructions, (key, value) => (key === 'lossy' ? undefined : value)),
-  )
-}
-
 /** The change that the text of a JavaScript draft declares. */
 export function changeIn(source) {
   const body = source.replace(/^import .*/, '').replace(/^export class/m, 'return class')
-  return new (new Function('endpoint', 'schema', 'VersionChange', body)(endpoint, schema, VersionChange))()
+  return new (new Function('endpoint', 'hidden', 'schema', 'VersionChange', body)(
+    endpoint,
+    hidden,
+    schema,
+    VersionChange,
+  ))()
 }
 
 /** For each answer that a draft offers to its first question, the draft as a person leaves it who does what it says. */

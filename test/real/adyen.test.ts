@@ -1,19 +1,23 @@
-import { afterAll, describe, expect, it } from 'vitest'
-import { verify } from '../../src/testing/index.js'
-import { writtenAndLive } from '../diff/live.js'
-import { differences, operationsOf, resolve } from '../diff/serve.js'
-import { adyenApp, adyenHistory, examplesOf } from './adyen-app.js'
-import { ADYEN, countBy, kindOfRemainder, read } from './apis.js'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { createInterface } from 'node:readline'
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest'
+import { operationsOf, resolve } from '../diff/serve.js'
+import { documentOf } from '../openapi/shop.js'
+import { answer } from './adyen-answers.js'
+import { ADYEN, read } from './apis.js'
+import { importApi } from './imported.js'
 import { declaredPart, lost, publishedValidator } from './published.js'
 
-/** For each version: its request examples, head's response examples on its operations, and its optional bodies. */
+/** For each version: its request examples, and head's response examples on its operations. */
 const COUNTS = {
-  v72: { requests: 54, responses: 146, optionalBodies: 23 },
-  v71: { requests: 54, responses: 146, optionalBodies: 23 },
-  v70: { requests: 54, responses: 146, optionalBodies: 23 },
-  v69: { requests: 55, responses: 145, optionalBodies: 23 },
-  v68: { requests: 55, responses: 145, optionalBodies: 23 },
-  v67: { requests: 49, responses: 140, optionalBodies: 22 },
+  v72: { requests: 54, responses: 146 },
+  v71: { requests: 54, responses: 146 },
+  v70: { requests: 54, responses: 146 },
+  v69: { requests: 55, responses: 145 },
+  v68: { requests: 55, responses: 145 },
+  v67: { requests: 49, responses: 140 },
 }
 
 /** The values of head's response examples that came with a version, and so are kept from those before it. */
@@ -29,21 +33,27 @@ const ARRIVED_IN = {
   v68: ['/orders amount.currency', '/orders amount.value'],
 }
 
-const history = adyenHistory()
-const { head } = history
+const imported = await importApi('adyen-checkout', ADYEN, answer)
+const head = read('adyen-checkout/v72')
 const validateInHead = publishedValidator(head)
 const inHead = ({ method, path }) => operationsOf(head).find((one) => one.method === method && one.path === path)
 const schemaOf = (document, holder) => resolve(document, holder)?.content?.['application/json'].schema
 
+/** The examples of a request body or a response, by name. */
+function examplesOf(document, holder) {
+  const examples = resolve(document, holder)?.content?.['application/json']?.examples ?? {}
+  return Object.entries(examples).map(([name, example]) => ({ name, value: resolve(document, example).value }))
+}
+
 // Each request says what the handler is to answer, since Adyen's own logic is not public.
 const exchange = {}
-const app = await adyenApp({
-  history,
-  handler: () => (request, reply) => {
+for (const { operationId } of operationsOf(head)) {
+  imported.load('handlers.js').handlers[operationId] = (request, reply) => {
     exchange.received = request.body
     return reply.code(exchange.status).send(exchange.answer)
-  },
-})
+  }
+}
+const app = await imported.load('app.js').default()
 afterAll(() => app.close())
 
 function call(version, { method, path, parameters }, body, { status = 204, answer } = {}) {
@@ -53,18 +63,61 @@ function call(version, { method, path, parameters }, body, { status = 204, answe
   return app.inject({ method, url: path.replace(/\{.*?\}/g, 'x'), query, headers: { 'x-api-version': version }, body })
 }
 
-it('uses the very instructions that the drafted files hold', () => {
-  for (const [written, live] of history.drafts.map(writtenAndLive)) expect(written).toBe(live)
+it('is imported with no remainder', () => {
+  expect(imported.report.versions.flatMap(({ remainder }) => remainder)).toEqual([])
+  expect(imported.counts).toEqual([
+    [34, 16],
+    [37, 33],
+    [42, 3],
+    [35, 3],
+    [71, 1],
+  ])
 })
 
-it('drafts an instruction for every difference', () => {
-  expect(history.drafts.map(({ remainder }) => remainder)).toEqual([[], [], [], [], []])
-  expect(history.drafts.map(({ instructions }) => instructions.length)).toEqual([34, 37, 43, 37, 73])
-  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([25, 33, 3, 3, 1])
+it('follows the manual: with its questions answered and a handler written, it passes verify and serves v67', async () => {
+  const { files } = imported
+  const manual = readFileSync(new URL('../../docs/import.md', import.meta.url), 'utf8')
+  files.write('api/handlers.js', /```js\n(\/\/ handlers\.js\n[^`]*)```/.exec(manual)[1])
+  const verified = await files.run('verify --json', { cwd: files.path('api') })
+  expect(verified.code, verified.stdout + verified.stderr).toBe(0)
+  expect(JSON.parse(verified.stdout)).toMatchObject({ routes: 28, versions: 6, failures: [], unchecked: [] })
+
+  const server = spawn(process.execPath, ['server.js'], { cwd: files.path('api'), env: { PORT: '0' } })
+  onTestFinished(() => void server.kill())
+  const [line] = await once(createInterface(server.stdout), 'line')
+  const [origin] = /http:\/\/127\.0\.0\.1:\d+/.exec(line)
+  const post = (path, body) =>
+    fetch(origin + path, {
+      method: 'POST',
+      headers: { 'x-api-version': 'v67', 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    })
+  const response = await post('/paymentMethods', { merchantAccount: 'Shop' })
+  expect([response.headers.get('x-api-version'), await response.json()]).toEqual([
+    'v67',
+    { paymentMethods: [{ name: 'Cards', type: 'scheme' }] },
+  ])
+  expect([
+    (await post('/paymentMethods', {})).status,
+    (await post('/originKeys', { originDomains: [] })).status,
+  ]).toEqual([400, 501])
 })
 
-it('passes verify, which reaches the converters that no example does', async () => {
-  expect(await verify(app, { samples: 0 })).toMatchObject({ routes: 28, versions: 6, failures: [], unchecked: [] })
+it('shows every entry of its changelog in the upgrade guide of the oldest version', async () => {
+  const { versions } = (await app.inject('/changelog.json')).json()
+  const entries = versions.flatMap(({ changes }) => changes).flatMap((change) => change.entries)
+  const { body } = await app.inject(`/changelog?since=${ADYEN.at(-1)}`)
+  expect(entries.length).toBeGreaterThan(100)
+  const cards = body.split('<article').slice(1)
+  const changes = versions.toReversed().flatMap((version) => version.changes)
+  expect(cards).toHaveLength(changes.length)
+  // Entries that repeat are folded, so each is looked for by its schema and its field.
+  for (const [index, change] of changes.entries()) {
+    const names = change.entries.flatMap(({ schema, field }) => [schema ?? [], field ?? []].flat())
+    expect(names.filter((name) => !cards[index].includes(`<code>${name}</code>`))).toEqual([])
+  }
+  expect(body.match(/class="verb /g).length).toBeLessThan(entries.length)
+  expect(body).not.toMatch(/undefined|\[object /)
 })
 
 describe.each(ADYEN)('%s', (version) => {
@@ -79,10 +132,13 @@ describe.each(ADYEN)('%s', (version) => {
     return own?.value ?? (newer && declaredPart(published)(schemaOf(published, operation.requestBody), newer.value))
   }
 
-  it('is documented as Adyen documents it, but for bodies that Adyen calls optional', async () => {
-    expect(countBy(await differences(app, version, published), kindOfRemainder)).toEqual({
-      'optional body': COUNTS[version].optionalBodies,
-    })
+  it('is documented as Adyen documents it', async () => {
+    expect(await imported.differences(app, version)).toEqual([])
+  })
+
+  it.each(['3.1', '3.0'])('has a document in %s that passes an independent validator', async (release) => {
+    const document = await documentOf(app, version, `&openapi=${release}`)
+    expect([document.openapi.slice(0, 3), document.info.version]).toEqual([release, version])
   })
 
   it('accepts every published request example, and gives the handler all of it as valid v72', async () => {

@@ -7,20 +7,11 @@ export function read(name) {
 
 export const ADYEN = ['v72', 'v71', 'v70', 'v69', 'v68', 'v67']
 export const STRIPE = ['2023-08-16', '2022-11-15', '2022-08-01', '2020-08-27']
-
-export function documentsOf(folder, versions) {
-  return versions.map((version) => ({ version, document: read(`${folder}/${version}`) }))
-}
+export const BOX = ['2026-01-01', '2025-01-01', '2024-01-01']
+export const GITHUB = ['2026-03-10', '2022-11-28']
 
 export function countBy(items, keyOf) {
   const counts = {}
   for (const key of items.map(keyOf).sort()) counts[key] = (counts[key] ?? 0) + 1
   return counts
 }
-
-/** An app's documents call every declared body required, in head as in every version. Anything else shows in full. */
-export function kindOfRemainder({ message }) {
-  return message.endsWith(' body is now required.') ? 'optional body' : message
-}
-
-export { differences } from '../diff/serve.js'

@@ -31,7 +31,7 @@ function answer(role, { calls, questions }) {
   if (field === 'repositories') return (repositories) => repositories.map((one) => ({ ...storedRepository, ...one }))
   // What is left of a repository in a list is all that the older schema requires.
   if (role === 'convertResponse') return () => {}
-  throw new Error(`No answer to: ${questions[0]}`)
+  throw new Error(`No answer to: ${questions[0]?.text}`)
 }
 
 /** A document shows only that 451 is new. That it took the place of another status is for a person to say. */

@@ -1,7 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { verify } from '../../src/testing/index.js'
 import { differences, serve } from '../diff/serve.js'
-import { countBy, kindOfRemainder } from './apis.js'
 import { base, githubChanges, NEWER, OLDER, wholeHistory } from './github-changes.js'
 import { publishedValidator } from './published.js'
 
@@ -20,14 +19,13 @@ it('has a change for each of the 23 changesets', () => {
 
 it.each(changes)('$name gives the older contract back, and passes verify', async ({ history, older }) => {
   const app = await start(history, { compile: false })
-  const remainder = (await differences(app, OLDER, older)).map(kindOfRemainder)
-  expect(remainder.filter((kind) => kind !== 'optional body')).toEqual([])
+  expect(await differences(app, OLDER, older)).toEqual([])
   expect(await verify(app)).toMatchObject({ failures: [], unchecked: [] })
 })
 
 it('turns the whole of 2026-03-10, webhooks too, into 2022-11-28', async () => {
   const app = await start(wholeHistory(changes), { compile: false })
-  expect(countBy(await differences(app, OLDER, base), kindOfRemainder)).toEqual({ 'optional body': 66 })
+  expect(await differences(app, OLDER, base)).toEqual([])
 })
 
 describe('over HTTP', () => {

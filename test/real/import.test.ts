@@ -13,7 +13,7 @@ describe.each([
     ],
     '/users/me',
   ],
-  ['github', GITHUB, [[0, 0]], '/versions'],
+  ['github', GITHUB, [[132, 23]], '/versions'],
 ])('%s, imported', async (folder, versions, expected, url) => {
   const { report, counts, load, differences } = await importApi(folder, versions)
   const app = await load('app.js').default()

@@ -1,11 +1,32 @@
 import { afterAll, describe, expect, it } from 'vitest'
-import { writtenAndLive } from '../diff/live.js'
-import { differences, serve } from '../diff/serve.js'
-import { countBy, kindOfRemainder, read, STRIPE } from './apis.js'
+import { read, STRIPE } from './apis.js'
+import { importApi } from './imported.js'
 import { declaredPart, lost, publishedValidator } from './published.js'
-import { documents, history } from './stripe-history.js'
 
-const { bundle, head } = history
+/** The questions that the fixtures reach. Any other throws if data does. */
+const ANSWERS = [
+  [
+    /get for "source" of balance_transaction/,
+    "(source) => (source?.object === 'customer_cash_balance_transaction' ? source.id : source)",
+  ],
+  [
+    /get for "refunds" of charge/,
+    "(list) => list ?? { object: 'list', data: [], has_more: false, url: '/v1/refunds' }",
+  ],
+  [/What is "(cancel_url|success_url|destination_payment_method)"/, "''"],
+  [/What is "options" of identity.verification_session/, '{}'],
+  [/What is "type" of identity.verification_session/, "'document'"],
+  [/get for "\w+" of line_item/, '(value) => value?.id ?? value'],
+  [
+    /What is "source" of topup/,
+    "{ id: 'src_1', object: 'source', client_secret: '', created: 0, flow: 'none', livemode: false, status: 'consumed', type: 'card' }",
+  ],
+]
+
+const imported = await importApi('stripe', STRIPE, (question) => ANSWERS.find(([about]) => about.test(question))?.[1])
+const { versions: bundle } = imported.load('versions.js')
+const documents = STRIPE.map((version) => ({ version, document: read(`stripe/${version}`) }))
+const [{ document: head }] = documents
 const validateInHead = publishedValidator(head)
 const cutToHead = declaredPart(head, validateInHead)
 
@@ -32,14 +53,13 @@ it('starts from every fixture but the one that does not fit its own schema', () 
   expect(() => bundle.migrate(...invalid[0], { to: STRIPE[1] })).toThrow("required property 'billing_details'")
 })
 
-it('uses the very instructions that the drafted files hold', () => {
-  for (const [written, live] of history.drafts.map(writtenAndLive)) expect(written).toBe(live)
-})
-
-it('drafts an instruction for every difference', () => {
-  expect(history.drafts.map(({ remainder }) => remainder)).toEqual([[], [], []])
-  expect(history.drafts.map(({ instructions }) => instructions.length)).toEqual([91, 799, 319])
-  expect(history.drafts.map(({ questions }) => questions.length)).toEqual([25, 181, 99])
+it('is imported with no remainder', () => {
+  expect(imported.report.versions.flatMap(({ remainder }) => remainder)).toEqual([])
+  expect(imported.counts).toEqual([
+    [91, 8],
+    [802, 39],
+    [323, 24],
+  ])
 })
 
 /** The resources that came with a version, and so have no schema in those before it. */
@@ -97,18 +117,16 @@ it("gives a checkout session's shipping details their older name", () => {
   expect([migrated.shipping, migrated.shipping_details]).toEqual([{ name: 'Ada' }, undefined])
 })
 
-describe('as the documents of one app', async () => {
-  const app = await serve(history, { compile: false })
+describe('as a running app', async () => {
+  imported.load('handlers.js').handlers.GetCustomersCustomer = async () => resources.customer
+  const app = await imported.load('app.js').default()
   afterAll(() => app.close())
-  const OPTIONAL_BODIES = [400, 392, 395, 428]
 
-  it.each(documents)(
-    "$version is Stripe's, but for bodies that Stripe calls optional",
-    async ({ version, document }) => {
-      await app.ready()
-      expect(countBy(await differences(app, version, document), kindOfRemainder)).toEqual({
-        'optional body': OPTIONAL_BODIES[STRIPE.indexOf(version)],
-      })
-    },
-  )
+  it.each(documents)("has no difference from Stripe's $version, and serves it", async ({ version, document }) => {
+    expect(await imported.differences(app, version)).toEqual([])
+    const get = (url) => app.inject({ url, headers: { 'x-api-version': version } })
+    const customer = await get('/v1/customers/cus_1')
+    expect([customer.statusCode, (await get('/v1/balance')).statusCode]).toEqual([200, 501])
+    expect(publishedValidator(document)({ $ref: 'customer' }, customer.json())).toEqual([])
+  })
 })
