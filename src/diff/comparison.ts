@@ -96,7 +96,10 @@ export class Comparison implements Context {
       const before = this.older.definition(was)
       compareShapes(this, placeOf(subject, before), before, this.newer.definition(name))
     }
-    for (const finding of this.findings) this.#spareHeirs(finding)
+    for (const finding of this.findings) {
+      this.#spareHeirs(finding)
+      this.#spareNullableUses(finding)
+    }
     // A name that gave way to another at each of its places was compared there. What it means now reaches no older client.
     // Schemas of one name are numbered as they are met, so their names can also trade places along with a field.
     const numbered = names.filter((name) => /_\d+$/.test(name) || older.has(`${name}_2`) || newer.has(`${name}_2`))
@@ -190,6 +193,15 @@ export class Comparison implements Context {
       (left ? this.same(shape, this.newer.read(fields.get(name))) : this.same(this.older.read(fields.get(name)), shape))
     if (!heirs.every(declares)) return
     finding.place = { ...place, directions: place.directions & this.usage.older.directly(older) }
+  }
+
+  /** A schema that may now be null concerns only the places that did not allow null beside it. */
+  #spareNullableUses(finding: Finding): void {
+    const { edit, place } = finding
+    const older = this.#schemas.get(place.subject.schema ?? '')?.older
+    if (edit?.type !== 'nullable' || edit.was || place.label !== '' || older === undefined) return
+    if (this.usage.older.heirsOf(older).length > 0) return
+    finding.place = { ...place, directions: place.directions & this.usage.older.withoutNull(older) }
   }
 
   #isRename(older: string, newer: string): boolean {

@@ -49,7 +49,7 @@ export interface Substitution {
   place: Place
   older?: string
   newer?: string
-  /** For a base: whether only that side extends it, or both do and it has traded a field with the extension. */
+  /** For a base: only that side extends it, or both do and it has traded a field, or null, with this place. */
   base?: 'one-sided' | 'traded'
 }
 
@@ -79,7 +79,7 @@ export type Edit =
   | { type: 'fieldAdded' | 'fieldRemoved'; field: Field }
   | { type: 'optional' | 'nullable'; was: boolean }
   /** A base required the field, so the instruction that gives it back to the base undoes this too. */
-  | { type: 'inherited' }
+  | { type: 'inherited'; was: boolean }
   | { type: 'keyword'; name: string; was: unknown }
   | { type: 'member' }
   /** A new branch of a union, which alone has that member in the field `tag`. */

@@ -87,6 +87,15 @@ it('asks only for the fill of a field that a base required and its extension kee
   expect(questions).toEqual([expect.stringContaining('What is "email" of User in a response')])
 })
 
+it('keeps a null that moved from beside a reference into the schema', async () => {
+  const Cursor = object({ at: string })
+  const older = gets({ '/a': object({ next: { ...ref('Cursor'), nullable: true } }) }, { Cursor })
+  const newer = gets({ '/a': object({ next: ref('Cursor') }) }, { Cursor: { ...Cursor, nullable: true } })
+  const { app, questions } = await exact([older, newer], { 'GET /a': async () => ({ next: null }) })
+  expect(questions).toEqual([])
+  expect((await app.inject(at('v1', { url: '/a' }))).json()).toEqual({ next: null })
+})
+
 describe('a removed endpoint', () => {
   const Note = object({ text: string })
   const v1 = gets(

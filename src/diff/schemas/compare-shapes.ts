@@ -36,6 +36,15 @@ export function compareShapes(context: Context, place: Place, olderUse: Shape, n
   }
   const [from, to] = linked ? [older, newer] : [before, after]
   compareKeywords(context, place, from, to, (name) => USE_KEYWORDS.has(name))
+  // Null has moved from this place into the named schema, whose converter is then not meant for it here.
+  if (
+    linked &&
+    wasNullable &&
+    older.takesNull &&
+    after.takesNull &&
+    !context.older.expand({ ...older, takesNull: false }).takesNull
+  )
+    context.substituted({ place, older: older.target, newer: newer.target, base: 'traded' })
   if (linked) return
   compareUnlinked(context, place, older, newer)
   const overlap = overlapAt(context, place, older, newer)

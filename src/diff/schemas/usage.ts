@@ -35,6 +35,13 @@ export class Usage {
     return this.#direct.get(name) ?? NEITHER
   }
 
+  /** The directions in which it is used at a place that does not add null to it. */
+  withoutNull(name: string): number {
+    this.#walk()
+    const uses = [...this.#shapes].filter(([{ target, takesNull }]) => target === name && !takesNull)
+    return uses.reduce((all, [, directions]) => all | directions, NEITHER)
+  }
+
   /** The shapes in use that extend a named schema, however remotely. */
   heirsOf(name: string): Shape[] {
     this.#walk()
