@@ -16,6 +16,8 @@ export interface VersionedRoute {
   lead: string
   /** As it was declared. An endpoint that is gone has none. */
   options: RouteOptions | undefined
+  /** The app's function. That of `options` may be one that stands in front of it. */
+  handler: RouteOptions['handler'] | undefined
   retirement: Retirement
   /** What serves it at a stage. */
   plan(stage: number): Plan

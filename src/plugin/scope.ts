@@ -162,6 +162,7 @@ export class VersionedScope implements VersionedApi {
         migration: handler.migration(),
         lead,
         options: route?.options,
+        handler: route?.handler,
         retirement: handler.config,
         plan: (stage) => handler.plan(stage),
         compilers: handler.compilers?.customOnes() ?? [],

@@ -4,7 +4,7 @@ import { Usage } from '../history/usage.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
 import { findDead } from './findings/dead.js'
-import { findUnspelledLinks } from './findings/links.js'
+import { findUnspelledLinks, linkNotes } from './findings/links.js'
 import { findNamesakes, obstacleOf } from './findings/unchecked.js'
 import { findUncompilable } from './findings/uncompilable.js'
 import { findUnmarkedStreams } from './findings/unmarked-streams.js'
@@ -72,7 +72,7 @@ export async function verifyApis(
   for (const api of apis) {
     const routes = routesOf(api).filter((route) => !skip.includes(labelOf(route)))
     report.routes += routes.length
-    const notes = routes.flatMap(writeBackNotes)
+    const notes = routes.flatMap((route) => [...writeBackNotes(route), ...linkNotes(route)])
     if (notes.length > 0) report.notes = [...(report.notes ?? []), ...notes]
     await verifyApi(api, routes, { seed, samples, request }, report, onProgress)
   }

@@ -63,3 +63,14 @@ describe('verify', () => {
     expect(await warningsOf(fromOne(), page({ rel: 'self' }))).toEqual([])
   })
 })
+
+it('notes a new parameter that a link must not hold for an old client', async () => {
+  const querystring = Type.Object({ after: Type.Optional(Type.String()), size: Type.Integer({ default: 20 }) })
+  const added = ['after', 'size'].map((name) => list().query.field(name).didntExist())
+  const notesOf = async (page) => {
+    const routes = (app) => app.get('/accounts', { schema: { querystring, response: { 200: page } } }, async () => ({}))
+    return (await verify(await build([added], routes), { strict: true })).notes
+  }
+  expect(await notesOf(withNext)).toMatchObject([{ reason: expect.stringContaining('cannot send "after", so') }])
+  expect(await notesOf(Type.Object({}))).toBeUndefined()
+})

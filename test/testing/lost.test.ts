@@ -202,3 +202,9 @@ describe('a value that has no effect', () => {
     expect(await warningsOf(...setup)).toEqual([])
   })
 })
+
+it('offers a rename of the field that is gone, not of one inside it', async () => {
+  const removed = [patch.field('author').existedAs(object({ id: text }))]
+  const { warnings } = await verify(await appWith(takes(Patch), removed))
+  expect(warnings).toMatchObject([{ fix: expect.stringContaining('had({ name: "author" }') }])
+})

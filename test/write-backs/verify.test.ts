@@ -10,13 +10,13 @@ const extend = (target) => [
   target.field('methods').member('pix').didntExist({ omit: true }),
 ]
 
-async function notesOf(instructions, method, merges) {
+async function notesOf(instructions, method, merges, options = {}) {
   const versions = bundle([instructions])
   const handler = merges
     ? async ({ body, apiVersion }) => versions.merge(Shop, undefined, body, { version: apiVersion })
     : async ({ body }) => body
   const route = { method, url: '/', schema: { body: Shop, response: { 200: Shop } }, handler }
-  return (await verify(await build(versions, (app) => app.route(route)), { strict: true })).notes
+  return (await verify(await build(versions, (app) => app.route(route), options), { strict: true })).notes
 }
 
 it('notes what a PUT may reset, and passes all the same', async () => {
@@ -31,6 +31,8 @@ it('notes what a PUT may reset, and passes all the same', async () => {
 
 it('has no note on a PUT that merges, on a POST, or on a rename', async () => {
   expect(await notesOf(extend(schema(Shop)), 'PUT', true)).toBeUndefined()
+  const moved = [...extend(schema(Shop)), endpoint('PUT', '/').had({ path: '/old' })]
+  expect(await notesOf(moved, 'PUT', true, { defaultVersion: () => 'latest' })).toBeUndefined()
   expect(await notesOf(extend(schema(Shop)), 'POST')).toBeUndefined()
   expect(await notesOf([schema(Shop).field('name').had({ name: 'title' })], 'PUT')).toBeUndefined()
 })

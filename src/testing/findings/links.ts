@@ -1,4 +1,5 @@
 import { messageOf } from '../../data/errors.js'
+import { namesOf } from '../../history/kinds/index.js'
 import { ownersOf } from '../../history/owners.js'
 import { parameterNames, withParameters } from '../../history/paths.js'
 import { keysOf } from '../../history/route.js'
@@ -8,13 +9,14 @@ import type { VersionedRoute } from '../../plugin/api.js'
 import { editQuery } from '../../plugin/links/query.js'
 import { readerOf } from '../../plugin/links/values/reader.js'
 import { declaresLinks } from '../../plugin/response/links/link-names.js'
-import { facets, fieldsOf, membersOf, schemasUnder } from '../../schema/inspect.js'
+import { defaultOf, facets, fieldsOf, membersOf, schemasUnder } from '../../schema/inspect.js'
 import { ROUTE_URL, type RouteUrlMeaning } from '../../schema/route-url.js'
 import { own } from '../../schema/schema.js'
 import { nodesOf } from '../../schema/walk.js'
 import type { Fields } from '../../versions/instruction.js'
 import type { Proof } from '../proof/proof.js'
 import type { Way } from '../proof/sender.js'
+import type { VerifyNote } from '../report.js'
 import type { Payload, Trip } from '../trips/trip.js'
 import { isMeaningful } from './compare.js'
 import { DECLARE_IT } from './declared-loss.js'
@@ -53,6 +55,34 @@ export async function findUnspelledLinks(trip: Trip, proof: Proof): Promise<void
       })
     }
   }
+}
+
+/** Names the parameters that old clients lack. It is no warning, since only the handler knows if its links hold one. */
+export function linkNotes({ migration }: VersionedRoute): VerifyNote[] {
+  const { route, changes, migrations } = migration
+  const { method, path } = route.input
+  if (method !== 'GET' || !declaresLinks(migration)) return []
+  const { shapes, timeline } = migrations.history
+  const fieldsAt = (stage: number): [name: string, hasDefault: boolean][] => {
+    const lookup = shapes.lookupAt(stage)
+    return keysOf({ query: route.shapes.at(stage).request.querystring }).flatMap((key) =>
+      [...fieldsOf(lookup(key) ?? {}, lookup)].map(([name, { schema }]): [string, boolean] => [
+        name,
+        defaultOf(schema, lookup) !== undefined,
+      ]),
+    )
+  }
+  return changes.flatMap((index) => {
+    const { label, instructions = [] } = timeline.changes[index] ?? {}
+    const added = instructions.flatMap((each) => (each.kind === 'field.didntExist' ? namesOf(each) : []))
+    const older = new Map(fieldsAt(index + 1))
+    const names = fieldsAt(index).flatMap(([name, hasDefault]) =>
+      added.includes(name) && !hasDefault && !older.has(name) ? JSON.stringify(name) : [],
+    )
+    if (names.length === 0 || !route.livesAt(index + 1)) return []
+    const reason = `Clients before ${label} cannot send ${new Intl.ListFormat('en').format(names)}, so a link with it would fail their request`
+    return { method, path, direction: 'response', reason, fix: 'Put in their links only what they sent.' } as const
+  })
 }
 
 /** Where versions count from 0 and from 1, a copy of `request.url` has the very text of head's link to a neighbour. */

@@ -1,3 +1,4 @@
+import { dataOf } from '../../history/kinds/index.js'
 import { isRecord, sameJson } from '../../schema/schema.js'
 import type { Visit } from '../payloads/generate.js'
 import { wholeWay } from '../proof/failures.js'
@@ -144,5 +145,7 @@ function mendOf({ naming }: Site, { field }: Visit): string {
   const instruction = naming.at(-1)
   if (instruction && ('down' in instruction || 'up' in instruction || instruction.kind === 'fields.were'))
     return 'Give the instruction an `up` that uses it.'
-  return `If another field took its place, declare that one with had({ name: ${JSON.stringify(field?.name ?? '')} }, { up, down }).`
+  // The value may lie inside the field that is gone.
+  const name = (instruction && dataOf(instruction, 'field.existedAs')?.path.at(-1)) ?? field?.name
+  return `If another field took its place, declare that one with had({ name: ${JSON.stringify(name ?? '')} }, { up, down }).`
 }

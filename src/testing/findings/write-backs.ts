@@ -11,12 +11,12 @@ const CALLS_MERGE = /\.merge(?:Async)?\b.*\bversion\b/s
  * Names what the older clients of a PUT cannot see, and so would reset. It is no warning: no handler runs, and this one
  * may keep the data in some way of its own.
  */
-export function writeBackNotes({ migration, options }: VersionedRoute): VerifyNote[] {
+export function writeBackNotes({ migration, handler }: VersionedRoute): VerifyNote[] {
   const { route, changes } = migration
   const { method, path } = route.input
   if (method !== 'PUT') return []
   const { shapes, records } = migration.migrations.history
-  const merges = CALLS_MERGE.test(String(options?.handler))
+  const merges = CALLS_MERGE.test(String(handler))
   return changes.flatMap((index) => {
     const { body } = route.shapes.at(index).request
     const record = records[index]
