@@ -1,6 +1,6 @@
 import { isError } from '../realm.js'
 
-/** Why stored data was refused. docs/stored-data.md explains each code. */
+/** Why stored data was refused. docs/errors.md explains each code. */
 export type DataErrorCode = (typeof dataErrorCodes)[number]
 
 export const dataErrorCodes = [

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, it } from 'vitest'
 import * as errors from '../../src/errors.js'
@@ -16,8 +16,9 @@ it('has the error table of the code', () => {
   )
 })
 
-it('lists every page in the README', () => {
-  expect(manual.filter((page) => !read('README.md').includes(`(${page})`))).toEqual([])
+it('lists every page in the index', () => {
+  const pages = manual.map((page) => basename(page)).filter((name) => name !== 'README.md')
+  expect(pages.filter((name) => !read('docs/README.md').includes(`(${name})`))).toEqual([])
 })
 
 it.each(['README.md', 'CHANGELOG.md', 'example-app/README.md', ...manual])('has no dead link in %s', (page) => {
