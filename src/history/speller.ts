@@ -12,6 +12,8 @@ export interface Journey {
   relations?: readonly string[]
   /** Set if a converter of the app's has written it: the URLs that its header had before. */
   beforeConverter?: readonly string[]
+  /** Whether it may go without the parameters that the other version lacks. */
+  mayLoseNew?: boolean
   /** Whether an earlier step has most likely spelled it. */
   isRepeat?: boolean
 }

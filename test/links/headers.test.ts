@@ -190,19 +190,35 @@ describe('a link is spelled once', () => {
 })
 
 describe('a link that the version cannot spell', () => {
-  const archived = () => [[list().query.field('archived').didntExist()]]
-  const url = '/accounts?archived=true'
+  const onlyUp = () => [
+    [
+      list()
+        .query.field('min')
+        .had({}, { up: (euros) => euros * 100 }),
+    ],
+  ]
+  const url = '/accounts?min=300'
+
+  it('goes without a parameter that the version lacks, unless it is for paging', async () => {
+    const { send } = await accounts([[list().query.field('archived').didntExist(), renameSize()]])
+    const location = '/accounts?archived=true&page_size=2'
+    for (const status of [201, 303]) {
+      const { statusCode, headers } = await send({ location }, { status })
+      expect([statusCode, headers.location]).toEqual([status, '/accounts?limit=2'])
+    }
+    expect((await send(next(location), { status: 200 })).json().code).toBe('API_MIGRATION_FAILED')
+  })
 
   it('is left out and logged, where the answer holds without it', async () => {
     const { lines, options } = logger()
-    const { send } = await accounts(archived(), { server: options })
+    const { send } = await accounts(onlyUp(), { server: options })
     const { statusCode, headers } = await send({ location: url, link: `<${url}>; rel=related, </accounts>; rel=up` })
     expect([statusCode, headers.location, headers.link]).toEqual([201, undefined, '</accounts>; rel=up'])
-    expect(lines[0]).toMatchObject({ change: 'Change2025', msg: expect.stringContaining('what "archived" says') })
+    expect(lines[0]).toMatchObject({ change: 'Change2025', msg: expect.stringContaining('what "min" says') })
   })
 
   it('fails a redirect, and a page that would pass for the last', async () => {
-    const { send } = await accounts(archived())
+    const { send } = await accounts(onlyUp())
     for (const response of [await send({ location: url }, { status: 303 }), await send(next(url), { status: 200 })]) {
       const { statusCode, headers } = response
       expect([statusCode, response.json().code, headers.location, headers.link]).toEqual([

@@ -118,6 +118,7 @@ function valuesOf(way: UrlMigration, link: Located, journey: Journey): Maybe<Par
     ...values,
     params: readPathStyles(way.migration, stage, params),
     parse,
+    mayLoseNew: journey.mayLoseNew,
     mayBeMixed,
     isPathSpelled: stage !== journey.from,
     copy: copyIn(link, journey, way),

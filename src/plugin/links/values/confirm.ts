@@ -19,7 +19,9 @@ export function confirm(reading: Reading, written: Parameters, context: Converte
     older.read(older.texts(written.query, link.parse)),
   ]
   const inPath = link.isPathSpelled || invalid.params.length > 0 ? [] : Object.keys(link.params)
-  const inQuery = [...moving].filter((name) => !invalid.query.includes(name))
+  const inQuery = [...moving].filter(
+    (name) => !invalid.query.includes(name) && !(link.mayLoseNew && namesAfter(name).length === 0),
+  )
   if (inPath.length + inQuery.length === 0) return undefined
   refuse(inQuery.find((name) => namesAfter(name).some((each) => query.invalid.includes(each))))
   if (inPath.length > 0) refuse(params.invalid[0])

@@ -16,6 +16,7 @@ export interface Link extends Parameters {
   isPathSpelled: boolean
   /** Whether it may have been put together from head's parts and the request's, or be half converted by hand. */
   mayBeMixed: boolean
+  mayLoseNew?: boolean
   parse(query: string): Fields
   copy: Copy | undefined
 }

@@ -61,13 +61,16 @@ export class LinkHeaders {
         method,
         relations,
       }
+      const isPaging = hasRelation(journey, ...PAGING)
+      // The client's request would lose them anyway, and `verify` cannot see the link to warn of a failure.
+      journey.mayLoseNew = !isPaging
       if (!beforeConverter?.includes(url)) journey.beforeConverter = beforeConverter
       const failed = (error: unknown): string | undefined => {
         // The app has spelled it by hand, and knows best.
         if (journey.beforeConverter) return url
         const failure = migrationFailed('response', error, request, state)
         // What the handler did is done, so the client is told of it wherever the answer is true without the link.
-        if (!isRedirect && !hasRelation(journey, ...PAGING)) return undefined
+        if (!isRedirect && !isPaging) return undefined
         reply.removeHeader(name)
         throw failure
       }
