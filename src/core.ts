@@ -2,12 +2,12 @@ export { type MergeOptions, type MigrateOptions, VersionBundle, type VersionBund
 export type { Changelog, ChangelogChange, ChangelogOptions, ChangelogVersion } from './changelog/changelog.js'
 export { type Diff, type DiffSchemasOptions, diff, diffSchemas } from './diff/diff.js'
 export { DocumentError } from './diff/source.js'
-export { derivedFrom } from './schema/derived-from.js'
-export { type FieldOfOptions, fieldOf } from './schema/field-of.js'
-export { patchOf } from './schema/patch-of.js'
-export { type RouteUrlOptions, routeUrl } from './schema/route-url.js'
+export { derivedFrom } from './schema/markers/derived-from.js'
+export { type FieldOfOptions, fieldOf } from './schema/markers/field-of.js'
+export { patchOf } from './schema/markers/patch-of.js'
+export { type RouteUrlOptions, routeUrl } from './schema/markers/route-url.js'
+export { streamOf } from './schema/markers/stream-of.js'
 export type { JsonSchema } from './schema/schema.js'
-export { streamOf } from './schema/stream-of.js'
 export { VersionChange, type VersionChangeClass, VersionChangeWithSideEffects } from './versions/change.js'
 export {
   type EndpointBuilder,

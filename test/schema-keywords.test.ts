@@ -12,12 +12,13 @@ const ALLOWED = {
   // The option of an instruction, and the edit that a draft makes it from.
   'versions/field-builder.ts': ['nullable'],
   'diff/finding.ts': ['nullable'],
+  'diff/comparison.ts': ['nullable'],
   'diff/schemas/compare-shapes.ts': ['nullable'],
   'diff/draft/steps/': ['nullable'],
   'history/kinds/field-had.ts': ['nullable'],
   'history/copies/follow-fields.ts': ['nullable'],
   // Also the list of keywords from which a misspelled one is guessed.
-  'history/keywords.ts': ['nullable', 'allOf'],
+  'history/edit/keywords.ts': ['nullable', 'allOf'],
 }
 
 /** The keywords that a file has as a name or as a whole string. Comments and messages do not count. */

@@ -1,8 +1,8 @@
 import { cached } from '../cached.js'
 import type { History } from '../history/history.js'
 import { endpointKindOf, endpointOf, targetOf } from '../history/kinds/index.js'
-import { keysOf, type Route } from '../history/route.js'
-import { DIRECTIONS, type Direction } from '../history/steps.js'
+import { keysOf, type Route } from '../history/routes/route.js'
+import { DIRECTIONS, type Direction } from '../history/steps/steps.js'
 import type { Fields, Instruction } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
 

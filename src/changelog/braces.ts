@@ -1,4 +1,4 @@
-import { comparablePath } from '../history/paths.js'
+import { comparablePath } from '../history/routes/paths.js'
 
 /** `GET /users/:id` as the reference spells it, `GET /users/{id}`. Any other text stays as it is. */
 export function withBraces(text: string): string {

@@ -1,5 +1,5 @@
-import { ConverterMisuse } from '../history/converters.js'
-import { ConverterFailure, MustWait } from '../migration/runtime.js'
+import { ConverterMisuse } from '../history/steps/converters.js'
+import { ConverterFailure, MustWait } from '../migration/runtime/runtime.js'
 import type { Misfit } from '../migration/validator.js'
 import { pointerKeys } from '../schema/json-pointer.js'
 import { messageOf } from './errors.js'

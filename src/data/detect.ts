@@ -1,6 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { cached } from '../cached.js'
-import { MustWait } from '../migration/runtime.js'
+import { MustWait } from '../migration/runtime/runtime.js'
 import { sameJson } from '../schema/schema.js'
 import { HEAD } from '../versions/timeline.js'
 import { listFaults } from './describe.js'

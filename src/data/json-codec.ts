@@ -1,5 +1,5 @@
 import { compareNumber } from 'lossless-json'
-import { parseJson } from '../schema/json.js'
+import { parseJson } from '../schema/values/json.js'
 import { DataError, messageOf } from './errors.js'
 import * as jsonBytes from './json-bytes.js'
 import { MAX_DIGITS, tooDeep, tooManyDigits } from './limits.js'

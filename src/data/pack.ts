@@ -1,6 +1,6 @@
 import type { VersionBundle } from '../bundle.js'
 import { engineOf } from '../engine.js'
-import { givenIdOf } from '../schema/derived.js'
+import { givenIdOf } from '../schema/markers/derived.js'
 import { HEAD, LATEST } from '../versions/timeline.js'
 import { describePath, listFaults } from './describe.js'
 import { DataError, messageOf } from './errors.js'

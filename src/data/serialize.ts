@@ -1,5 +1,5 @@
 import type { VersionBundle } from '../bundle.js'
-import { stringifyJson } from '../schema/json.js'
+import { stringifyJson } from '../schema/values/json.js'
 import { loadCbor } from './cbor-codec.js'
 import { decodeText } from './decode.js'
 import { decodeJson } from './json-codec.js'

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { isDate } from '../realm.js'
-import { jsonValue } from '../schema/json.js'
 import { mapValues } from '../schema/schema.js'
+import { jsonValue } from '../schema/values/json.js'
 import { describePath } from './describe.js'
 import { DataError } from './errors.js'
 import { tooDeep } from './limits.js'

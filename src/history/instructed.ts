@@ -2,10 +2,10 @@ import { cached } from '../cached.js'
 import { referTo } from '../schema/inspect.js'
 import type { PartTarget } from '../versions/instruction.js'
 import type { Change } from '../versions/timeline.js'
-import { idsOf } from './extensions.js'
+import { idsOf } from './edit/extensions.js'
 import type { History } from './history.js'
 import { targetOf } from './kinds/index.js'
-import type { Route } from './route.js'
+import type { Route } from './routes/route.js'
 
 const targets = new WeakMap<History, Map<string, Change>>()
 

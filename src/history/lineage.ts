@@ -2,7 +2,7 @@ import { cached } from '../cached.js'
 import { conjuncts, fieldNames } from '../schema/inspect.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { type Change, HEAD } from '../versions/timeline.js'
-import type { Kept } from './steps.js'
+import type { Kept } from './steps/steps.js'
 
 /** What is known about one object across all versions. */
 export class Lineage {

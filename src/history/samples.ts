@@ -1,8 +1,8 @@
 import { dereference } from '../schema/inspect.js'
 import type { Schema } from '../schema/schema.js'
 import { mapChildren } from '../schema/walk.js'
-import type { Editor } from './editor.js'
-import type { Step } from './steps.js'
+import type { Editor } from './edit/editor.js'
+import type { Step } from './steps/steps.js'
 
 /** Keywords that hold data, which has to be migrated along with the schema. */
 const SAMPLE_KEYWORDS = ['default', 'example', 'examples', 'x-examples'] as const

@@ -1,7 +1,7 @@
 import { cached } from '../cached.js'
 import { holdsRules } from '../schema/composition.js'
-import { isUnnamedCopy } from '../schema/derived.js'
 import { defaultName, type Library } from '../schema/library.js'
+import { isUnnamedCopy } from '../schema/markers/derived.js'
 import type { Lookup, Schema } from '../schema/schema.js'
 import { reachable } from '../schema/walk.js'
 import { extensionsIn, mentionsOf, withExtensionsMarked, withOwners } from './owners.js'

@@ -1,7 +1,7 @@
-import type { Media } from '../history/route.js'
-import type { Step } from '../history/steps.js'
+import type { Media } from '../history/routes/route.js'
+import type { Step } from '../history/steps/steps.js'
 import type { Schema } from '../schema/schema.js'
-import type { RouteMigration } from './route-migration.js'
+import type { RouteMigration } from './routes/route-migration.js'
 import { withSamplesMoved } from './samples.js'
 
 /** An entry of a route's `content`, with the examples beside its schema as they are at a stage. */

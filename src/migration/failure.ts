@@ -1,9 +1,9 @@
 import { MigrationFailedError } from '../errors.js'
-import { Refusal } from '../history/converters.js'
-import { givenIdOf } from '../schema/derived.js'
+import { Refusal } from '../history/steps/converters.js'
+import { givenIdOf } from '../schema/markers/derived.js'
 import type { Schema } from '../schema/schema.js'
 import type { Change } from '../versions/timeline.js'
-import { ConverterFailure, isRefusal, MustWait } from './runtime.js'
+import { ConverterFailure, isRefusal, MustWait } from './runtime/runtime.js'
 
 /**
  * The coded error for anything thrown during a migration, unless it refuses the request. The message can reach a

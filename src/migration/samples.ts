@@ -2,11 +2,11 @@ import type { History } from '../history/history.js'
 import { mentionsOf } from '../history/owners.js'
 import type { Round } from '../history/records.js'
 import { type SampleKeyword, samplesIn, trailOf } from '../history/samples.js'
-import type { Step } from '../history/steps.js'
+import type { Step } from '../history/steps/steps.js'
 import { isRecord, mapValues, type Schema } from '../schema/schema.js'
 import type { ConverterContext } from '../versions/instruction.js'
-import type { Compiler } from './compiler.js'
-import { type Move, MustWait } from './runtime.js'
+import type { Compiler } from './compile/compiler.js'
+import { type Move, MustWait } from './runtime/runtime.js'
 
 /** What it takes to migrate a sample. */
 interface SampleMigrations {

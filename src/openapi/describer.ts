@@ -1,8 +1,14 @@
 import { isBodyOptional } from '../history/messages/optional-body.js'
-import { type Media, REQUEST_PARTS, type RouteSchema, type RouteShape, readRouteShape } from '../history/route.js'
+import {
+  type Media,
+  REQUEST_PARTS,
+  type RouteSchema,
+  type RouteShape,
+  readRouteShape,
+} from '../history/routes/route.js'
 import { withMigratedExamples } from '../migration/examples.js'
 import type { Migrations } from '../migration/migrations.js'
-import type { RouteMigration } from '../migration/route-migration.js'
+import type { RouteMigration } from '../migration/routes/route-migration.js'
 import { Linker, toJsonSchema } from '../schema/emit.js'
 import { type JsonSchema, mapValues, type Schema } from '../schema/schema.js'
 import type { Fields } from '../versions/instruction.js'

@@ -1,5 +1,5 @@
 import { isUnlisted } from '../changelog/audience.js'
-import { comparablePath } from '../history/paths.js'
+import { comparablePath } from '../history/routes/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { isRecord, mapValues } from '../schema/schema.js'
 import type { Retirement } from '../versions/retirement.js'

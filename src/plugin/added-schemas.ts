@@ -1,7 +1,7 @@
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance } from 'fastify'
 import type { Library } from '../schema/library.js'
-import { allMarkers, holdsMarkers, objectsIn, restoreMarkers } from '../schema/markers.js'
+import { allMarkers, holdsMarkers, objectsIn, restoreMarkers } from '../schema/markers/markers.js'
 import { type Schema, sameJson } from '../schema/schema.js'
 
 /*

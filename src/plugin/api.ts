@@ -1,7 +1,7 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { VersionBundle } from '../bundle.js'
 import type { Migrations } from '../migration/migrations.js'
-import type { RouteMigration } from '../migration/route-migration.js'
+import type { RouteMigration } from '../migration/routes/route-migration.js'
 import type { Retirement } from '../versions/retirement.js'
 import type { Timeline } from '../versions/timeline.js'
 import type { PluginOptions } from './options.js'

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { cached } from '../cached.js'
-import { REQUEST_PARTS } from '../history/route.js'
+import { REQUEST_PARTS } from '../history/routes/route.js'
 import type { Fields, RequestPart } from '../versions/instruction.js'
 import { hasRequestKeys } from '../versions/messages.js'
 import type { CompilerName, Compilers, Serializer, Validator } from './plans/compilers.js'

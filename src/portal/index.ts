@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { once } from '../cached.js'
 import { SetupError } from '../errors.js'
-import { parameterNames } from '../history/paths.js'
+import { parameterNames } from '../history/routes/paths.js'
 import type { VersionedApi } from '../plugin/api.js'
 import { checkDeployment } from './check-deployment.js'
 import type { PortalOptions } from './options.js'

@@ -1,5 +1,5 @@
 import MarkdownIt from 'markdown-it'
-import { code } from '../history/editor.js'
+import { code } from '../history/edit/editor.js'
 import { Html } from './html.js'
 import { spansOf } from './wording.js'
 

@@ -1,6 +1,6 @@
 import { cached } from '../cached.js'
-import { isUnnamedCopy } from './derived.js'
 import { branchesOf, fieldNames, unionKeyword } from './inspect.js'
+import { isUnnamedCopy } from './markers/derived.js'
 import { IN_PLACE, isRecord, type JsonSchema, type Lookup, merged, type Schema, without } from './schema.js'
 import { mapChildren, visitSchemas } from './walk.js'
 

@@ -1,4 +1,4 @@
-import { markerOf } from './markers.js'
+import { markerOf } from './markers/markers.js'
 import { isRecord, type Schema } from './schema.js'
 import { jsonSchemaOf } from './standard/convert.js'
 import { TARGET } from './standard/source.js'

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
-import { DIRECTIONS } from '../history/steps.js'
-import { Usage } from '../history/usage.js'
+import { Usage } from '../history/checks/usage.js'
+import { DIRECTIONS } from '../history/steps/steps.js'
 import { apisOf, type VersionedApi, type VersionedRoute } from '../plugin/api.js'
 import { didYouMean } from '../suggest.js'
 import { findDead } from './findings/dead.js'

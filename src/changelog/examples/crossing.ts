@@ -1,5 +1,5 @@
 import { hasConverter, namesOf } from '../../history/kinds/index.js'
-import type { Route } from '../../history/route.js'
+import type { Route } from '../../history/routes/route.js'
 import type { Migrations } from '../../migration/migrations.js'
 import { sameJson } from '../../schema/schema.js'
 import type { ConverterContext, Instruction } from '../../versions/instruction.js'

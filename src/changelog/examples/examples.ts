@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import { endpointKindOf, endpointOf } from '../../history/kinds/index.js'
-import { keysOf, type Route } from '../../history/route.js'
+import { keysOf, type Route } from '../../history/routes/route.js'
 import type { Migrations } from '../../migration/migrations.js'
 import type { Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'

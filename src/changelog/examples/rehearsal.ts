@@ -1,5 +1,5 @@
 import { cached } from '../../cached.js'
-import { declaredAs, WATCHER, type WatchedContext } from '../../history/converters.js'
+import { declaredAs, WATCHER, type WatchedContext } from '../../history/steps/converters.js'
 import type { Maybe } from '../../migration/maybe.js'
 import { isThenable } from '../../realm.js'
 import { runAs } from '../../versions/ambient.js'

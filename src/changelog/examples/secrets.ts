@@ -1,7 +1,7 @@
 import { cached } from '../../cached.js'
 import type { History } from '../../history/history.js'
 import { endpointKindOf, endpointOf, hasConverter, membersIn, pathsOf } from '../../history/kinds/index.js'
-import type { Route } from '../../history/route.js'
+import type { Route } from '../../history/routes/route.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'

@@ -1,4 +1,4 @@
-import { isLookUp } from '../../history/converters.js'
+import { isLookUp } from '../../history/steps/converters.js'
 import type { Converter } from '../../versions/instruction.js'
 
 /** A function that is not `async` can still return a look-up's promise, and that shows only once it has run. */

@@ -1,7 +1,7 @@
 import { once } from '../../cached.js'
 import type { DraftOptions, MarkedCopy } from '../../diff/index.js'
 import type { History } from '../../history/history.js'
-import { keysOf } from '../../history/route.js'
+import { keysOf } from '../../history/routes/route.js'
 import type { VersionedApi } from '../../plugin/api.js'
 
 /** What a draft that restores a version has to know of the app, and its documents do not say. */

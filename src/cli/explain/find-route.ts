@@ -1,5 +1,5 @@
-import { comparablePath, overlap, parameterNames, routingKey } from '../../history/paths.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
+import { comparablePath, overlap, parameterNames, routingKey } from '../../history/routes/paths.js'
+import type { RouteMigration } from '../../migration/routes/route-migration.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import { didYouMean } from '../../suggest.js'
 import { resolveVersion, type Scope } from '../load-app.js'

@@ -1,6 +1,6 @@
 import type { History } from '../../history/history.js'
-import type { Route } from '../../history/route.js'
-import { changesUrls } from '../../history/urls.js'
+import type { Route } from '../../history/routes/route.js'
+import { changesUrls } from '../../history/routes/urls.js'
 import type { Change } from '../../versions/timeline.js'
 
 /** A change that a link in any response may pass. */

@@ -1,9 +1,9 @@
-import { code } from '../../history/editor.js'
+import { code } from '../../history/edit/editor.js'
 import type { History } from '../../history/history.js'
 import { respellsAt } from '../../history/marked/respelling.js'
-import type { Route } from '../../history/route.js'
-import type { Direction } from '../../history/steps.js'
-import type { MarkedValue } from '../../schema/marked-value.js'
+import type { Route } from '../../history/routes/route.js'
+import type { Direction } from '../../history/steps/steps.js'
+import type { MarkedValue } from '../../schema/markers/marked-value.js'
 import type { Change } from '../../versions/timeline.js'
 
 /** The marked values of a route's requests or responses that a change respells. */

@@ -1,4 +1,4 @@
-import { code } from '../../history/editor.js'
+import { code } from '../../history/edit/editor.js'
 import { pathsOf } from '../../history/kinds/index.js'
 import type { Entry } from '../../versions/entry.js'
 import type { Instruction, Path, StandIn } from '../../versions/instruction.js'

@@ -1,4 +1,4 @@
-import { REQUEST_PARTS, type RouteShape } from '../../history/route.js'
+import { REQUEST_PARTS, type RouteShape } from '../../history/routes/route.js'
 import { METHODS, operationsOf } from '../../openapi/path-item.js'
 import { withUsedSchemas } from '../../openapi/references.js'
 import type { VersionedApi } from '../../plugin/api.js'

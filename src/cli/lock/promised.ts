@@ -1,4 +1,4 @@
-import { comparablePath, routingKey } from '../../history/paths.js'
+import { comparablePath, routingKey } from '../../history/routes/paths.js'
 import { mapPart } from '../../openapi/document.js'
 import { operationsOf } from '../../openapi/path-item.js'
 import { referencesOf } from '../../openapi/references.js'

@@ -1,4 +1,4 @@
-import { type RouteShape, readRouteShape } from '../../history/route.js'
+import { type RouteShape, readRouteShape } from '../../history/routes/route.js'
 import type { DescribeOptions } from '../../openapi/options.js'
 import type { VersionedApi } from '../../plugin/api.js'
 import type { Fields } from '../../versions/instruction.js'

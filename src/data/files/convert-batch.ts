@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { after, type Maybe, recover } from '../../migration/maybe.js'
 import { isPromise } from '../../realm.js'
-import { stringifyJson } from '../../schema/json.js'
+import { stringifyJson } from '../../schema/values/json.js'
 import { loadCbor } from '../cbor-codec.js'
 import { asBuffer, findInvalidUtf8 } from '../decode.js'
 import { asDataError, DataError, type DataErrorCode } from '../errors.js'

@@ -1,4 +1,4 @@
-import { comparablePath } from '../../history/paths.js'
+import { comparablePath } from '../../history/routes/paths.js'
 import type { EndpointTarget, Path } from '../../versions/instruction.js'
 import type { Subject } from '../finding.js'
 import type { Aim } from './drafted.js'

@@ -1,5 +1,5 @@
 import { cached } from '../../cached.js'
-import { routePath as asRoutePath } from '../../history/paths.js'
+import { routePath as asRoutePath } from '../../history/routes/paths.js'
 import type { Entry } from '../../versions/entry.js'
 import { compareDocuments } from '../diff.js'
 import type { Finding, Subject } from '../finding.js'

@@ -15,7 +15,7 @@ import { ANNOTATIONS, type Lookup, type Schema, sameJson, without } from '../../
 import { reachable } from '../../schema/walk.js'
 import type { Path } from '../../versions/instruction.js'
 import type { Shapes } from '../shapes.js'
-import type { Direction } from '../steps.js'
+import type { Direction } from '../steps/steps.js'
 
 /** Something of a marked copy, and its counterpart in the source. */
 export interface Pair<Value> {

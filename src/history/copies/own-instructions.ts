@@ -1,9 +1,9 @@
 import { cached } from '../../cached.js'
 import { sameJson } from '../../schema/schema.js'
 import type { Instruction } from '../../versions/instruction.js'
-import { type Agenda, shares, type Task } from '../agenda.js'
+import { type Agenda, shares, type Task } from '../apply/agenda.js'
+import { saysTheSame } from '../apply/repeats.js'
 import { namesOf, pathsOf } from '../kinds/index.js'
-import { saysTheSame } from '../repeats.js'
 
 /** An instruction that a copy has had, and the schemas whose instructions it has served for. */
 interface Had {

@@ -1,12 +1,12 @@
 import { once } from '../../cached.js'
 import { isThenable } from '../../realm.js'
 import { defaultOf, fieldNames, fieldsOf, intersectionOf, isDemanded, referenceOf } from '../../schema/inspect.js'
-import { readField } from '../../schema/json.js'
 import { isRecord, type Schema, without } from '../../schema/schema.js'
+import { readField } from '../../schema/values/json.js'
 import type { Converter, Fields, Filling, Path } from '../../versions/instruction.js'
-import { ConverterMisuse, callOn, Refusal, wrapping } from '../converters.js'
-import { type Editor, quote } from '../editor.js'
-import type { Direction, Step } from '../steps.js'
+import { type Editor, quote } from '../edit/editor.js'
+import { ConverterMisuse, callOn, Refusal, wrapping } from '../steps/converters.js'
+import type { Direction, Step } from '../steps/steps.js'
 import type { Comparison } from './comparison.js'
 
 /*

@@ -1,8 +1,8 @@
 import { serial } from '../../schema/serial.js'
 import type { Converter, Path } from '../../versions/instruction.js'
-import { Refusal, wrapping } from '../converters.js'
-import { startsWith } from '../locate.js'
-import { at, type Step, type StepOf } from '../steps.js'
+import { startsWith } from '../edit/locate.js'
+import { Refusal, wrapping } from '../steps/converters.js'
+import { at, type Step, type StepOf } from '../steps/steps.js'
 import { doubting, MAIN, type Piece, type Trace } from './trace.js'
 
 /*

@@ -1,6 +1,6 @@
 import { serial } from '../../schema/serial.js'
 import type { Path } from '../../versions/instruction.js'
-import { hasEffect, type Step } from '../steps.js'
+import { hasEffect, type Step } from '../steps/steps.js'
 
 /*
  * Steps are replayed on a path instead of on data. The value at the path can come apart on the way, so it is thought of

@@ -3,9 +3,9 @@ import type { Schema } from '../../schema/schema.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { followDidntHave } from '../copies/follow-fields.js'
 import { followSchemaDidntHave } from '../copies/follow-schemas.js'
-import { code, type Line, quote, type SchemaKind } from '../editor.js'
-import { constrains, describeKeywords, withoutKeywords } from '../keywords.js'
-import { editField } from '../locate.js'
+import { code, type Line, quote, type SchemaKind } from '../edit/editor.js'
+import { constrains, describeKeywords, withoutKeywords } from '../edit/keywords.js'
+import { editField } from '../edit/locate.js'
 
 export const fieldDidntHave: SchemaKind<SchemaInstructions['field.didntHave']> = {
   edit: ({ path, keywords }, root, editor) =>

@@ -1,5 +1,5 @@
 import type { EndpointInstructions } from '../../versions/instruction.js'
-import type { EndpointKind } from '../route-editor.js'
+import type { EndpointKind } from '../edit/route-editor.js'
 
 export const convertRequest: EndpointKind<EndpointInstructions['endpoint.convertRequest']> = {
   converter: ({ convert }) => ({ direction: 'up', convert, errors: false }),

@@ -1,7 +1,7 @@
 import type { EndpointInstructions } from '../../versions/instruction.js'
-import { code, type Line } from '../editor.js'
-import type { Address } from '../route.js'
-import type { EndpointKind } from '../route-editor.js'
+import { code, type Line } from '../edit/editor.js'
+import type { EndpointKind } from '../edit/route-editor.js'
+import type { Address } from '../routes/route.js'
 
 /** A route that the same change restored is the older twin of the one that is meant. */
 function removed(newer: Address, change: number): Address | undefined {

@@ -4,12 +4,12 @@ import { conjuncts, defaultOf, type Field, fieldsOf } from '../../schema/inspect
 import type { Schema } from '../../schema/schema.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { followDidntExist } from '../copies/follow-fields.js'
-import { code, type Edit, type Editor, type SchemaKind } from '../editor.js'
-import { fillSteps, needRest } from '../fill.js'
-import { declarationsOf, staying } from '../inheritance.js'
+import { code, type Edit, type Editor, type SchemaKind } from '../edit/editor.js'
+import { fillSteps, needRest } from '../edit/fill.js'
+import { declarationsOf, staying } from '../edit/inheritance.js'
+import { editAt, unknownField } from '../edit/locate.js'
 import { HIDDEN, hiddenIn } from '../lineage.js'
-import { editAt, unknownField } from '../locate.js'
-import { drop } from '../steps.js'
+import { drop } from '../steps/steps.js'
 
 type DidntExist = SchemaInstructions['field.didntExist']
 

@@ -7,11 +7,11 @@ import { isStandard } from '../../schema/standard/standard.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Instruction, Path, SchemaInstructions } from '../../versions/instruction.js'
 import { followExistedAs } from '../copies/follow-fields.js'
-import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
-import { fillSteps } from '../fill.js'
-import { declarationsOf, staying } from '../inheritance.js'
-import { editAt, unknownField } from '../locate.js'
-import { drop } from '../steps.js'
+import { Collision, code, Mistake, quote, type SchemaKind } from '../edit/editor.js'
+import { fillSteps } from '../edit/fill.js'
+import { declarationsOf, staying } from '../edit/inheritance.js'
+import { editAt, unknownField } from '../edit/locate.js'
+import { drop } from '../steps/steps.js'
 
 export const fieldExistedAs: SchemaKind<SchemaInstructions['field.existedAs']> = {
   edit(instruction, root, editor, below) {

@@ -6,7 +6,6 @@ import { type Schema, sameJson } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { SchemaInstructions } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'
-import { keepingHidden, watched, withResult } from '../converters.js'
 import { followHad } from '../copies/follow-fields.js'
 import {
   Collision,
@@ -18,13 +17,14 @@ import {
   NoEffect,
   quote,
   type SchemaKind,
-} from '../editor.js'
-import { fillDefault, fillSteps } from '../fill.js'
-import { constrains, describeKeywords, withChanges } from '../keywords.js'
+} from '../edit/editor.js'
+import { fillDefault, fillSteps } from '../edit/fill.js'
+import { constrains, describeKeywords, withChanges } from '../edit/keywords.js'
+import { editField, inField, traced } from '../edit/locate.js'
+import { checkNull, reshape } from '../edit/reshape.js'
 import { withHiddenOf } from '../lineage.js'
-import { editField, inField, traced } from '../locate.js'
-import { checkNull, reshape } from '../reshape.js'
-import type { Direction, Step } from '../steps.js'
+import { keepingHidden, watched, withResult } from '../steps/converters.js'
+import type { Direction, Step } from '../steps/steps.js'
 
 type Had = SchemaInstructions['field.had']
 

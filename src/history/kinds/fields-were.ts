@@ -3,12 +3,12 @@ import { fieldNames, fieldsOf } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
 import { isMarkedOptional } from '../../schema/written.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
-import { ConverterMisuse, watched, withResult } from '../converters.js'
 import { followWere } from '../copies/follow-fields.js'
-import { Collision, code, Mistake, quote, type SchemaKind } from '../editor.js'
-import { fillSteps } from '../fill.js'
-import { editField, unknownField } from '../locate.js'
-import { type Direction, drop, type Step } from '../steps.js'
+import { Collision, code, Mistake, quote, type SchemaKind } from '../edit/editor.js'
+import { fillSteps } from '../edit/fill.js'
+import { editField, unknownField } from '../edit/locate.js'
+import { ConverterMisuse, watched, withResult } from '../steps/converters.js'
+import { type Direction, drop, type Step } from '../steps/steps.js'
 
 export const fieldsWere: SchemaKind<SchemaInstructions['fields.were']> = {
   edit(instruction, root, editor) {

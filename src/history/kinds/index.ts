@@ -5,8 +5,8 @@ import type {
   SchemaInstructions,
   Target,
 } from '../../versions/instruction.js'
-import type { Paths, SchemaKind } from '../editor.js'
-import type { EndpointKind } from '../route-editor.js'
+import type { Paths, SchemaKind } from '../edit/editor.js'
+import type { EndpointKind } from '../edit/route-editor.js'
 import { fieldDidntHave, schemaDidntHave } from './didnt-have.js'
 import { convertRequest, convertResponse } from './endpoint-converters.js'
 import { endpointDidntExist, endpointExisted, endpointGone } from './endpoint-existence.js'

@@ -1,9 +1,10 @@
 import { withMembers } from '../../schema/edit/members.js'
 import { membersOf } from '../../schema/inspect.js'
-import { writtenTypes } from '../../schema/scalars.js'
 import type { Schema } from '../../schema/schema.js'
+import { writtenTypes } from '../../schema/values/scalars.js'
 import { didYouMean } from '../../suggest.js'
 import type { Member, Path, SchemaInstructions, StandIn } from '../../versions/instruction.js'
+import { askingForMember } from '../apply/open-questions.js'
 import { followAsItIs } from '../copies/follow-fields.js'
 import { followMemberExisted } from '../copies/follow-schemas.js'
 import {
@@ -16,11 +17,10 @@ import {
   type Paths,
   quote,
   type SchemaKind,
-} from '../editor.js'
-import { editAt, unknownField } from '../locate.js'
-import { identitiesOf, leaveOut } from '../omission.js'
-import { askingForMember } from '../open-questions.js'
-import type { Direction, Kept, Step } from '../steps.js'
+} from '../edit/editor.js'
+import { editAt, unknownField } from '../edit/locate.js'
+import { identitiesOf, leaveOut } from '../steps/omission.js'
+import type { Direction, Kept, Step } from '../steps/steps.js'
 
 export const memberDidntExist: SchemaKind<SchemaInstructions['member.didntExist']> = {
   edit: ({ path, member, ...standIn }, root, editor) =>

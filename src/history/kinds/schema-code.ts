@@ -2,10 +2,18 @@ import { isThenable } from '../../realm.js'
 import { acceptsNull, jsonTypeOf } from '../../schema/inspect.js'
 import { isRecord } from '../../schema/schema.js'
 import type { Converter, SchemaInstructions } from '../../versions/instruction.js'
-import { ConverterMisuse, callOn, isObjectSchema, keepingHidden, Refusal, watched, withResult } from '../converters.js'
 import { followConvert, followValidator } from '../copies/follow-schemas.js'
-import type { SchemaKind, Side } from '../editor.js'
-import { later } from '../steps.js'
+import type { SchemaKind, Side } from '../edit/editor.js'
+import {
+  ConverterMisuse,
+  callOn,
+  isObjectSchema,
+  keepingHidden,
+  Refusal,
+  watched,
+  withResult,
+} from '../steps/converters.js'
+import { later } from '../steps/steps.js'
 
 export const schemaConvert: SchemaKind<SchemaInstructions['schema.convert']> = {
   edit({ direction, convert, nulls }, node, editor) {

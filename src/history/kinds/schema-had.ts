@@ -3,10 +3,10 @@ import { type Schema, without } from '../../schema/schema.js'
 import { jsonSchemaOf } from '../../schema/standard/convert.js'
 import type { Fields, SchemaInstructions } from '../../versions/instruction.js'
 import { followSchemaHad } from '../copies/follow-schemas.js'
-import { code, type Edit, type Editor, type Line, NoEffect, type SchemaKind } from '../editor.js'
-import { constrains, describeKeywords, withChanges } from '../keywords.js'
+import { code, type Edit, type Editor, type Line, NoEffect, type SchemaKind } from '../edit/editor.js'
+import { constrains, describeKeywords, withChanges } from '../edit/keywords.js'
+import { reshape } from '../edit/reshape.js'
 import { withHiddenOf } from '../lineage.js'
-import { reshape } from '../reshape.js'
 
 export const schemaHad: SchemaKind<SchemaInstructions['schema.had']> = {
   edit({ changes: { name, ...changes } }, newer, editor) {

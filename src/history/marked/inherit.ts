@@ -1,7 +1,7 @@
 import { facets, fieldsOf, itemsOf, typesOf } from '../../schema/inspect.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
 import { editChildren, reachable } from '../../schema/walk.js'
-import type { Editor } from '../editor.js'
+import type { Editor } from '../edit/editor.js'
 import { ownersOf } from '../owners.js'
 
 /**

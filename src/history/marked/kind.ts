@@ -1,7 +1,7 @@
-import type { MarkedValue } from '../../schema/marked-value.js'
+import type { MarkedValue } from '../../schema/markers/marked-value.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Change } from '../../versions/timeline.js'
-import type { Editor } from '../editor.js'
+import type { Editor } from '../edit/editor.js'
 import type { History } from '../history.js'
 import type { Round } from '../records.js'
 

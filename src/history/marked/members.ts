@@ -2,7 +2,7 @@ import { withOwnMembers } from '../../schema/edit/members.js'
 import { branchesOf, unionKeyword } from '../../schema/inspect.js'
 import { notesOf, own, type Schema, sameJson } from '../../schema/schema.js'
 import { editChildren, nodesOf } from '../../schema/walk.js'
-import type { Editor } from '../editor.js'
+import type { Editor } from '../edit/editor.js'
 import { ownersOf, withOwners } from '../owners.js'
 
 /** A marked schema with each text in its enums replaced by those that `map` gives. The field `except` is left alone. */

@@ -1,6 +1,6 @@
-import type { MarkedValue } from '../../schema/marked-value.js'
+import type { MarkedValue } from '../../schema/markers/marked-value.js'
 import { didYouMean } from '../../suggest.js'
-import { quote } from '../editor.js'
+import { quote } from '../edit/editor.js'
 import type { History } from '../history.js'
 import { MARKED_KINDS } from './kinds.js'
 

@@ -1,5 +1,5 @@
 import { typesOf } from '../../schema/inspect.js'
-import { changesUrls } from '../urls.js'
+import { changesUrls } from '../routes/urls.js'
 import type { MarkedKind } from './kind.js'
 
 export const routeUrlKind: MarkedKind = {

@@ -1,6 +1,6 @@
 import { own } from '../../schema/schema.js'
 import type { RequestPart } from '../../versions/instruction.js'
-import type { Route } from '../route.js'
+import type { Route } from '../routes/route.js'
 import { newerType, olderType, type RouteSchema, schemaFor } from './media.js'
 
 /** What a stage calls a media type that some version has for a route's body. */

@@ -1,5 +1,5 @@
 import { acceptsNull } from '../../schema/inspect.js'
-import type { Route } from '../route.js'
+import type { Route } from '../routes/route.js'
 import type { Shapes } from '../shapes.js'
 
 /** Whether a request may come without a body. Where nothing says so, it may if both its version and head let it. */

@@ -2,8 +2,8 @@ import { dereference, fieldNames } from '../../schema/inspect.js'
 import { isRecord, type Lookup, own, type Schema } from '../../schema/schema.js'
 import { didYouMean } from '../../suggest.js'
 import type { ParameterPart, ParameterStyle, Styles } from '../../versions/messages.js'
-import { code, type Paths, quote } from '../editor.js'
-import type { RouteShape } from '../route.js'
+import { code, type Paths, quote } from '../edit/editor.js'
+import type { RouteShape } from '../routes/route.js'
 
 export type Style = Required<ParameterStyle>
 

@@ -2,7 +2,7 @@ import type { Schema } from '../../schema/schema.js'
 import type { Change } from '../../versions/timeline.js'
 import { ownersOf } from '../owners.js'
 import { type ChangeRecord, type Entry, entriesIn, type Round, stepsOf } from '../records.js'
-import { type Direction, mapInnerSteps, type Step } from '../steps.js'
+import { type Direction, mapInnerSteps, type Step } from '../steps/steps.js'
 
 /**
  * A round's steps for one value. `nodes` describe it, each before the schemas that it extends, and so do `around`,

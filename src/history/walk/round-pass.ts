@@ -3,7 +3,7 @@ import type { Schema } from '../../schema/schema.js'
 import type { History } from '../history.js'
 import { mentionsOf, ownersOf } from '../owners.js'
 import type { ChangeRecord, Round } from '../records.js'
-import type { Direction } from '../steps.js'
+import type { Direction } from '../steps/steps.js'
 import { stepsFor } from './entries.js'
 import type { Pass } from './walker.js'
 

@@ -1,12 +1,12 @@
 import { cached, once } from '../../cached.js'
-import { outcomePicker } from '../../schema/branch.js'
 import { type Condition, conditionsOf } from '../../schema/composition.js'
 import { branchesOf, conjuncts, itemsOf, othersOf } from '../../schema/inspect.js'
 import { type Lookup, own, type Schema } from '../../schema/schema.js'
 import { serial } from '../../schema/serial.js'
+import { outcomePicker } from '../../schema/values/branch.js'
 import { bareReference } from '../../schema/walk.js'
 import { hiddenIn } from '../lineage.js'
-import { at, choose, entries, items, later, type Place, type Step } from '../steps.js'
+import { at, choose, entries, items, later, type Place, type Step } from '../steps/steps.js'
 
 /** One trip through a value, such as one change in one direction. */
 export interface Pass {

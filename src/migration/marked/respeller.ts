@@ -1,4 +1,4 @@
-import type { Move } from '../runtime.js'
+import type { Move } from '../runtime/runtime.js'
 import { respellNames } from './field-names.js'
 import { respellPatch } from './patch/patches.js'
 import { respellUrls } from './route-urls.js'

@@ -1,10 +1,10 @@
-import { Refusal } from '../../history/converters.js'
-import type { Journey, Speller } from '../../history/speller.js'
+import type { Journey, Speller } from '../../history/routes/speller.js'
+import { Refusal } from '../../history/steps/converters.js'
 import { isPromise } from '../../realm.js'
-import { jsonValue } from '../../schema/json.js'
-import type { RouteUrlMeaning } from '../../schema/route-url.js'
+import type { RouteUrlMeaning } from '../../schema/markers/route-url.js'
+import { jsonValue } from '../../schema/values/json.js'
 import { Unfit } from '../failure.js'
-import type { Move } from '../runtime.js'
+import type { Move } from '../runtime/runtime.js'
 import { isMidway, type Respeller } from './span.js'
 
 /** A URL can have another in its query, and each is followed back up, so the work doubles with every level. */

@@ -1,12 +1,12 @@
 import type { History } from '../../history/history.js'
 import { respellsAt } from '../../history/marked/respelling.js'
 import type { Round } from '../../history/records.js'
-import type { Direction, Stages, Step, StepOf } from '../../history/steps.js'
+import type { Direction, Stages, Step, StepOf } from '../../history/steps/steps.js'
 import type { View } from '../../schema/emit.js'
 import type { Schema } from '../../schema/schema.js'
-import type { Compiler } from '../compiler.js'
+import type { Compiler } from '../compile/compiler.js'
 import type { Omissions } from '../omission/omissions.js'
-import type { Move } from '../runtime.js'
+import type { Move } from '../runtime/runtime.js'
 
 /** The way that a marked value goes in one step. It is a part of the `whole` way where converters stand in between. */
 export interface Span extends StepOf<'respell'> {

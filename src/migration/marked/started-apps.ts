@@ -1,4 +1,4 @@
-import type { Journey, Speller } from '../../history/speller.js'
+import type { Journey, Speller } from '../../history/routes/speller.js'
 import { Unfit } from '../failure.js'
 
 const NO_APP =

@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import { isMapOrSet } from '../../realm.js'
-import { jsonValue } from '../../schema/json.js'
+import { jsonValue } from '../../schema/values/json.js'
 
 /** Numbers values, so that those which JSON would write alike have the same number. Each object is read once. */
 export class Fingerprints {

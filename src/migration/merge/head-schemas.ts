@@ -1,6 +1,5 @@
 import { cached } from '../../cached.js'
 import type { History } from '../../history/history.js'
-import { branchPicker } from '../../schema/branch.js'
 import {
   branchesOf,
   conjuncts,
@@ -12,6 +11,7 @@ import {
   outcomesOf,
 } from '../../schema/inspect.js'
 import { IDENTITY, type Lookup, own, type Schema } from '../../schema/schema.js'
+import { branchPicker } from '../../schema/values/branch.js'
 import { reachable } from '../../schema/walk.js'
 import type { UnseenFields } from './unseen-fields.js'
 

@@ -1,5 +1,5 @@
-import { jsonValue, readField } from '../../schema/json.js'
 import type { Schema } from '../../schema/schema.js'
+import { jsonValue, readField } from '../../schema/values/json.js'
 import type { HeadSchemas } from './head-schemas.js'
 import { objectOf } from './parts.js'
 

@@ -1,5 +1,5 @@
-import { readField } from '../../schema/json.js'
 import { put, type Schema } from '../../schema/schema.js'
+import { readField } from '../../schema/values/json.js'
 import { IDS } from './item-keys.js'
 import { type Entries, objectOf, partAt } from './parts.js'
 import { type Build, mergeMember, offer, type Place, type Sides, type ThreeWay } from './three-way.js'

@@ -1,7 +1,7 @@
 import { once } from '../../cached.js'
 import { MergeConflictError } from '../../errors.js'
-import { jsonValue } from '../../schema/json.js'
 import type { Schema } from '../../schema/schema.js'
+import { jsonValue } from '../../schema/values/json.js'
 import { asOneRun } from '../../scratch.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import type { Documents } from '../documents.js'

@@ -1,9 +1,9 @@
 import { cached } from '../../cached.js'
-import { rewritten, runsCode } from '../../history/rewrite-steps.js'
-import type { Step, StepOf } from '../../history/steps.js'
+import { rewritten, runsCode } from '../../history/steps/rewrite-steps.js'
+import type { Step, StepOf } from '../../history/steps/steps.js'
 import { serial } from '../../schema/serial.js'
 import type { ConverterContext } from '../../versions/instruction.js'
-import type { Compiler } from '../compiler.js'
+import type { Compiler } from '../compile/compiler.js'
 import { Unfit } from '../failure.js'
 import { listOf } from './parts.js'
 

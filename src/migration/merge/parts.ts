@@ -1,6 +1,6 @@
 import { isMapOrSet } from '../../realm.js'
-import { jsonValue, readField } from '../../schema/json.js'
-import { runtime } from '../runtime.js'
+import { jsonValue, readField } from '../../schema/values/json.js'
+import { runtime } from '../runtime/runtime.js'
 
 export type Entries = Record<string, unknown>
 

@@ -1,5 +1,5 @@
 import { once } from '../../cached.js'
-import type { Step } from '../../history/steps.js'
+import type { Step } from '../../history/steps/steps.js'
 import { copyPart, type Schema } from '../../schema/schema.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import { HEAD } from '../../versions/timeline.js'

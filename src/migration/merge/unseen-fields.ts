@@ -1,6 +1,6 @@
-import { declaredAs } from '../../history/converters.js'
-import { ignoresValue, mayRead } from '../../history/reads.js'
-import { reachable, type Step } from '../../history/steps.js'
+import { declaredAs } from '../../history/steps/converters.js'
+import { ignoresValue, mayRead } from '../../history/steps/reads.js'
+import { reachable, type Step } from '../../history/steps/steps.js'
 import type { Converter } from '../../versions/instruction.js'
 
 /** By their names in head, at any depth. */

@@ -1,5 +1,5 @@
-import { rewritten, runsCode } from '../../history/rewrite-steps.js'
-import type { Step } from '../../history/steps.js'
+import { rewritten, runsCode } from '../../history/steps/rewrite-steps.js'
+import type { Step } from '../../history/steps/steps.js'
 import { reachable } from '../../schema/walk.js'
 
 /**

@@ -1,15 +1,15 @@
 import { cached } from '../../cached.js'
 import type { History } from '../../history/history.js'
-import { essentialsOf, leaveOut } from '../../history/omission.js'
-import type { Step } from '../../history/steps.js'
+import { essentialsOf, leaveOut } from '../../history/steps/omission.js'
+import type { Step } from '../../history/steps/steps.js'
 import { Walker } from '../../history/walk/walker.js'
 import { facets, fieldsOf, intersectionOf, isContainer, isDemanded } from '../../schema/inspect.js'
-import { readField } from '../../schema/json.js'
 import { IDENTITY, type Schema } from '../../schema/schema.js'
 import { serial } from '../../schema/serial.js'
+import { readField } from '../../schema/values/json.js'
 import type { Change } from '../../versions/timeline.js'
 import { Unfit } from '../failure.js'
-import { runtime } from '../runtime.js'
+import { runtime } from '../runtime/runtime.js'
 
 /** The changes of one version that matter to a value, when one of them may `omit` something on the way down. */
 export interface Omitting {

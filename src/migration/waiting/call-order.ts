@@ -1,6 +1,6 @@
 import { cached, once } from '../../cached.js'
-import { declaredAs, isLookUp } from '../../history/converters.js'
-import { type Direction, reachable, type Step, stepsIn } from '../../history/steps.js'
+import { declaredAs, isLookUp } from '../../history/steps/converters.js'
+import { type Direction, reachable, type Step, stepsIn } from '../../history/steps/steps.js'
 import type { Converter } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 

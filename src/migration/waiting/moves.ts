@@ -1,9 +1,9 @@
 import { once } from '../../cached.js'
-import { ConverterMisuse } from '../../history/converters.js'
+import { ConverterMisuse } from '../../history/steps/converters.js'
 import { asOneRun } from '../../scratch.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import type { Maybe } from '../maybe.js'
-import { ConverterFailure, journal, type Move, MustWait } from '../runtime.js'
+import { ConverterFailure, journal, type Move, MustWait } from '../runtime/runtime.js'
 import type { CallOrder } from './call-order.js'
 import { WaitingRun } from './waiting-run.js'
 

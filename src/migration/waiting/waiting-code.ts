@@ -1,7 +1,7 @@
-import { Code } from '../code.js'
-import { lastingCopy } from '../copy.js'
-import { shareTaken } from '../hidden-fields.js'
-import { runtime } from '../runtime.js'
+import { Code } from '../compile/code.js'
+import { lastingCopy } from '../runtime/copy.js'
+import { shareTaken } from '../runtime/hidden-fields.js'
+import { runtime } from '../runtime/runtime.js'
 import type { Placeholders } from './placeholders.js'
 import { currentRun, type WaitingRun } from './waiting-run.js'
 

@@ -5,11 +5,11 @@ import type { VersionBundle } from '../../bundle.js'
 import { once } from '../../cached.js'
 import { ownSerializer } from '../../plugin/plans/old-serializer.js'
 import { expressionOf } from '../../schema/inspect.js'
-import { stringifyJson } from '../../schema/json.js'
 import { defaultName, Library } from '../../schema/library.js'
 import { withPlainNulls } from '../../schema/nullable.js'
-import { Projector } from '../../schema/project.js'
 import type { Lookup, Schema } from '../../schema/schema.js'
+import { stringifyJson } from '../../schema/values/json.js'
+import { Projector } from '../../schema/values/project.js'
 import { isSelfSufficient } from '../../schema/written.js'
 
 export type Compilers = Required<Pick<RouteOptions, 'validatorCompiler' | 'serializerCompiler'>>

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import type { Journey } from '../../history/speller.js'
+import type { Journey } from '../../history/routes/speller.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import { stateOf } from '../routing/request-state.js'
 

@@ -1,4 +1,4 @@
-import type { Journey } from '../../history/speller.js'
+import type { Journey } from '../../history/routes/speller.js'
 import { own } from '../../schema/schema.js'
 import type { Fields } from '../../versions/instruction.js'
 import type { Timeline } from '../../versions/timeline.js'

@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine.js'
-import type { Speller } from '../../history/speller.js'
+import type { Speller } from '../../history/routes/speller.js'
 import { migrationError } from '../../migration/failure.js'
 import { spellNow } from '../../migration/marked/route-urls.js'
 import { HEAD } from '../../versions/timeline.js'

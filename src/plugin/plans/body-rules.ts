@@ -1,7 +1,7 @@
 import { JSON_TYPE, type Media, newerType } from '../../history/messages/media.js'
 import { isBodyOptional, passesWithoutBody } from '../../history/messages/optional-body.js'
-import type { Route } from '../../history/route.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
+import type { Route } from '../../history/routes/route.js'
+import type { RouteMigration } from '../../migration/routes/route-migration.js'
 import { sameJson } from '../../schema/schema.js'
 
 /** What a version asks of a body before any schema sees it, where that is more than Fastify would. */

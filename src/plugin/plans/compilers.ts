@@ -1,6 +1,6 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { cached } from '../../cached.js'
-import type { RouteSchema } from '../../history/route.js'
+import type { RouteSchema } from '../../history/routes/route.js'
 import { Unfit } from '../../migration/failure.js'
 import type { Migrations } from '../../migration/migrations.js'
 import { selfContained } from '../../schema/emit.js'

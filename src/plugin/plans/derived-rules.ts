@@ -1,11 +1,11 @@
 import type { ErrorObject } from 'ajv'
 import { cached, once } from '../../cached.js'
 import type { View } from '../../schema/emit.js'
-import { type Place, placeFinder } from '../../schema/places.js'
 import { IDENTITY, type Schema } from '../../schema/schema.js'
 import { isIntact, sourceOf } from '../../schema/standard/source.js'
 import { errorsOf, type StandardSchema, verdictOf } from '../../schema/standard/standard.js'
 import { refinementsOf } from '../../schema/standard/zod-judges.js'
+import { type Place, placeFinder } from '../../schema/values/places.js'
 import { nodesOf } from '../../schema/walk.js'
 import { asZodError } from './own-validator.js'
 

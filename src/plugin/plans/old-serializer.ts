@@ -1,9 +1,9 @@
 import { once } from '../../cached.js'
 import { Validators } from '../../migration/validator.js'
 import type { View } from '../../schema/emit.js'
-import { stringifyJson } from '../../schema/json.js'
-import { Projector } from '../../schema/project.js'
 import type { Schema } from '../../schema/schema.js'
+import { stringifyJson } from '../../schema/values/json.js'
+import { Projector } from '../../schema/values/project.js'
 import { nodesOf } from '../../schema/walk.js'
 import type { Serializer } from './compilers.js'
 

@@ -1,6 +1,6 @@
 import { once } from '../../cached.js'
-import type { RouteSchema } from '../../history/route.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
+import type { RouteSchema } from '../../history/routes/route.js'
+import type { RouteMigration } from '../../migration/routes/route-migration.js'
 import { copyPart, own } from '../../schema/schema.js'
 import { olderRefinements } from '../../schema/standard/hidden-code.js'
 import { sourceOf } from '../../schema/standard/source.js'

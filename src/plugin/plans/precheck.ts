@@ -1,6 +1,6 @@
-import type { RouteSchema } from '../../history/route.js'
+import type { RouteSchema } from '../../history/routes/route.js'
 import { Unfit } from '../../migration/failure.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
+import type { RouteMigration } from '../../migration/routes/route-migration.js'
 import { customKeywords } from '../../schema/keywords.js'
 import { IDENTITY, type Schema, sameJson, without } from '../../schema/schema.js'
 import { transforms } from '../../schema/standard/standard.js'

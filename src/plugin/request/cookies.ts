@@ -1,6 +1,6 @@
 import { parse, serialize } from 'cookie'
 import type { FastifyRequest } from 'fastify'
-import type { RequestData } from '../../migration/request.js'
+import type { RequestData } from '../../migration/routes/request.js'
 import { own } from '../../schema/schema.js'
 
 type Cookies = RequestData['cookies']

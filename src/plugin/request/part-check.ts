@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { after, type Maybe } from '../../migration/maybe.js'
-import { PART_KEYS } from '../../migration/request.js'
+import { PART_KEYS } from '../../migration/routes/request.js'
 import { copyPart, sameJson } from '../../schema/schema.js'
 import { asSent, changedTwice, withoutTransformAt, withoutTransforms } from '../plans/coercion.js'
 import type { Validator } from '../plans/compilers.js'

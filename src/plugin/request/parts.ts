@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { PART_KEYS, type RequestData } from '../../migration/request.js'
+import { PART_KEYS, type RequestData } from '../../migration/routes/request.js'
 import { isPlain, put } from '../../schema/schema.js'
 import type { Fields, RequestPart } from '../../versions/instruction.js'
 import { cookiesOf } from './cookies.js'

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { Maybe } from '../../migration/maybe.js'
-import { PART_KEYS } from '../../migration/request.js'
+import { PART_KEYS } from '../../migration/routes/request.js'
 import { isThenable } from '../../realm.js'
 import type { RequestPart } from '../../versions/instruction.js'
 import type { Validator } from '../plans/compilers.js'

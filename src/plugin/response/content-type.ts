@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { isJson, JSON_TYPE, type Media, olderType } from '../../history/messages/media.js'
-import { statusKey } from '../../history/route.js'
+import { statusKey } from '../../history/routes/route.js'
 import { own } from '../../schema/schema.js'
 import type { Plan } from '../plans/plan.js'
 import type { AcceptedType } from '../version/echo.js'

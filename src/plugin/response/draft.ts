@@ -1,6 +1,6 @@
 import { serialize } from 'cookie'
 import type { FastifyReply } from 'fastify'
-import type { ResponseData } from '../../migration/response.js'
+import type { ResponseData } from '../../migration/routes/response.js'
 import { mapValues } from '../../schema/schema.js'
 import type { CookieOptions } from '../../versions/endpoint-builder.js'
 import type { Fields } from '../../versions/instruction.js'

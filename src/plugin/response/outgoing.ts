@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import { isSuccess } from '../../history/route.js'
+import { isSuccess } from '../../history/routes/route.js'
 import { after, type Maybe, settle } from '../../migration/maybe.js'
 import type { Plan } from '../plans/plan.js'
 import { migrationFailed } from '../routing/failure.js'

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { isSuccess } from '../../history/route.js'
-import { streamFormatOf } from '../../history/streams.js'
+import { isSuccess } from '../../history/routes/route.js'
+import { streamFormatOf } from '../../history/routes/streams.js'
 import { settle } from '../../migration/maybe.js'
 import type { Destinations } from '../routing/destinations.js'
 import type { Done } from '../routing/hooks.js'

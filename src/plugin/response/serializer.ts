@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import { parsedJson, stringifyJson } from '../../schema/json.js'
+import { parsedJson, stringifyJson } from '../../schema/values/json.js'
 import type { Serializer } from '../plans/compilers.js'
 import type { Plan } from '../plans/plan.js'
 import type { Done } from '../routing/hooks.js'

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { migrationError, Unfit } from '../../migration/failure.js'
-import { ConverterFailure, isRefusal } from '../../migration/runtime.js'
+import { ConverterFailure, isRefusal } from '../../migration/runtime/runtime.js'
 import type { RequestState } from './request-state.js'
 
 /** Logs a failed migration, without the data, and returns the error for the app's error handler. */

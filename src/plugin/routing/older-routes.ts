@@ -1,5 +1,5 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import type { Address } from '../../history/route.js'
+import type { Address } from '../../history/routes/route.js'
 import { without } from '../../schema/schema.js'
 import type { Handler } from '../plans/handler.js'
 import type { Endpoint } from './endpoint.js'

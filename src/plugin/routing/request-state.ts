@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { contextWithOriginal } from '../../migration/original.js'
+import { contextWithOriginal } from '../../migration/routes/original.js'
 import type { ConverterContext } from '../../versions/instruction.js'
 import type { Plan } from '../plans/plan.js'
 import type { Served } from '../version/negotiation.js'

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { cached } from '../../cached.js'
-import { overlap, routingKey } from '../../history/paths.js'
+import { overlap, routingKey } from '../../history/routes/paths.js'
 import type { Negotiation, RequestParts, Served } from '../version/negotiation.js'
 import { type Endpoint, endpointFor } from './endpoint.js'
 

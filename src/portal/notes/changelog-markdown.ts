@@ -1,6 +1,6 @@
 import { withBraces } from '../../changelog/braces.js'
 import { type Example, unifiedDiff } from '../../changelog/examples/example.js'
-import { code } from '../../history/editor.js'
+import { code } from '../../history/edit/editor.js'
 import { asMarkdown, escapeMarkdown, inertMarkdown } from '../markdown.js'
 import { retirementOf, safeLink } from '../wording.js'
 import type { Note, NotedVersion, Statement } from './note.js'

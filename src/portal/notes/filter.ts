@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import { withBraces } from '../../changelog/braces.js'
-import { overlap } from '../../history/paths.js'
+import { overlap } from '../../history/routes/paths.js'
 import type { Note, NotedVersion } from './note.js'
 
 /** What a reader has narrowed the changelog to, under the names that the URL gives it. A note must match all of it. */

@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import type { ChangelogChange } from '../../changelog/changelog.js'
-import { code } from '../../history/editor.js'
+import { code } from '../../history/edit/editor.js'
 import type { Entry } from '../../versions/entry.js'
 import { capitalize } from '../wording.js'
 import type { Statement } from './note.js'

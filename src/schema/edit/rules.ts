@@ -1,8 +1,8 @@
-import { distance } from '../branch.js'
 import { DEPENDENCIES, pointersIn } from '../composition.js'
 import { branchesOf, typesOf } from '../inspect.js'
 import { escapeKey } from '../json-pointer.js'
 import { ANNOTATIONS, isRecord, mapValues, own, type Schema, sameJson, without } from '../schema.js'
+import { distance } from '../values/branch.js'
 import { type EditContext, mentionsField, renamed, wasEdited, withOwnField } from './fields.js'
 import { withOwnMembers } from './members.js'
 

@@ -2,7 +2,7 @@ import { foldExclusiveBounds } from '../dialects/exclusive-bounds.js'
 import { matches } from '../inspect.js'
 import type { References } from '../references/references.js'
 import { isRecord, own, type Schema } from '../schema.js'
-import { breaksRule } from '../value-rules.js'
+import { breaksRule } from '../values/value-rules.js'
 import { childrenOf, reachable } from '../walk.js'
 import { coversType, typeOfValue } from './shape.js'
 

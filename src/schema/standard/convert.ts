@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import { isLiteral } from '../../realm.js'
-import { markerOf, withMarker } from '../markers.js'
+import { markerOf, withMarker } from '../markers/markers.js'
 import { isRecord, type Schema } from '../schema.js'
 import { fromStandard } from './from-standard.js'
 import { fromZod } from './from-zod.js'

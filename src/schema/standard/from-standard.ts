@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { cached } from '../../cached.js'
-import { markerKeyword, withKeywordRead } from '../markers.js'
+import { markerKeyword, withKeywordRead } from '../markers/markers.js'
 import { definitionName, locate } from '../references/pointer.js'
 import { isRecord, own, type Schema, without } from '../schema.js'
 import { mapChildren } from '../walk.js'

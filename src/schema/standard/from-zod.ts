@@ -1,5 +1,5 @@
-import { unnamedId } from '../derived.js'
-import { markerOf, withMarker } from '../markers.js'
+import { unnamedId } from '../markers/derived.js'
+import { markerOf, withMarker } from '../markers/markers.js'
 import { own, type Schema, sameJson, without } from '../schema.js'
 import { serial } from '../serial.js'
 import { sourceOf, TARGET, UNREADABLE, withSource } from './source.js'

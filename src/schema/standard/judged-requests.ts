@@ -1,7 +1,7 @@
 import type { View } from '../emit.js'
 import { branchesOf, dereference, fieldsOf, isDemanded, jsonTypeOf, typesOf, unionKeyword } from '../inspect.js'
-import { tagOf } from '../judge.js'
 import { type Lookup, notesOf, own, put, type Schema, sameJson, without } from '../schema.js'
+import { tagOf } from '../values/judge.js'
 import { JUDGE, type Judge, judgedBy } from './judged.js'
 import { isUnedited, sourceOf } from './source.js'
 import { type Issue, verdictOf } from './standard.js'

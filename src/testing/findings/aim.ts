@@ -1,6 +1,6 @@
+import type { Usage } from '../../history/checks/usage.js'
 import { endpointOf, pathsOf, targetOf } from '../../history/kinds/index.js'
-import { labelOf } from '../../history/route.js'
-import type { Usage } from '../../history/usage.js'
+import { labelOf } from '../../history/routes/route.js'
 import type { Instruction } from '../../versions/instruction.js'
 
 /** What an instruction is aimed at, such as `"visibility" in Patch` or `the body of POST /users`. */

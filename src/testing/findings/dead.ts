@@ -1,6 +1,6 @@
+import { LIST_IT } from '../../history/checks/usage.js'
 import type { History } from '../../history/history.js'
-import { DIRECTIONS, type Direction, stepsIn } from '../../history/steps.js'
-import { LIST_IT } from '../../history/usage.js'
+import { DIRECTIONS, type Direction, stepsIn } from '../../history/steps/steps.js'
 import type { Conversion, Filling, Instruction } from '../../versions/instruction.js'
 import type { Change } from '../../versions/timeline.js'
 import type { Proof } from '../proof/proof.js'

@@ -1,6 +1,6 @@
 import { dataOf, membersIn, pathsOf, targetOf } from '../../history/kinds/index.js'
 import { ownersOf } from '../../history/owners.js'
-import { PART_KEYS } from '../../migration/request.js'
+import { PART_KEYS } from '../../migration/routes/request.js'
 import { dereference, facets, schemasUnder } from '../../schema/inspect.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Instruction, Loss, StandIn } from '../../versions/instruction.js'

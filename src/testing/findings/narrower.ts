@@ -1,4 +1,4 @@
-import { PART_KEYS } from '../../migration/request.js'
+import { PART_KEYS } from '../../migration/routes/request.js'
 import type { Validator } from '../../plugin/plans/compilers.js'
 import type { Schema } from '../../schema/schema.js'
 import type { Place } from '../payloads/edges.js'

@@ -1,4 +1,4 @@
-import { unmarkedStreams } from '../../history/unmarked-streams.js'
+import { unmarkedStreams } from '../../history/checks/unmarked-streams.js'
 import type { VersionedRoute } from '../../plugin/api.js'
 import type { Proof } from '../proof/proof.js'
 import type { VerifySubject } from '../report.js'

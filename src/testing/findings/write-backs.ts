@@ -1,5 +1,5 @@
 import { namesOf } from '../../history/kinds/index.js'
-import { keysOf } from '../../history/route.js'
+import { keysOf } from '../../history/routes/route.js'
 import type { VersionedRoute } from '../../plugin/api.js'
 import type { Instruction } from '../../versions/instruction.js'
 import type { VerifyNote } from '../report.js'

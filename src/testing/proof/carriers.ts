@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import { mentionsOf, ownersOf } from '../../history/owners.js'
-import type { Direction } from '../../history/steps.js'
+import type { Direction } from '../../history/steps/steps.js'
 import { facets } from '../../schema/inspect.js'
 import { isRecord, type Schema } from '../../schema/schema.js'
 import { reachable } from '../../schema/walk.js'

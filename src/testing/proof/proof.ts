@@ -1,4 +1,4 @@
-import type { Usage } from '../../history/usage.js'
+import type { Usage } from '../../history/checks/usage.js'
 import type { Builder } from '../../payloads/builder.js'
 import { seededRandom } from '../../payloads/random.js'
 import { limitsIn } from '../../payloads/scalars.js'

@@ -1,5 +1,5 @@
 import type { History } from '../../history/history.js'
-import { stepsIn } from '../../history/steps.js'
+import { stepsIn } from '../../history/steps/steps.js'
 
 /** The changes between one version and the next newer one, or head. No client sees the shapes inside it. */
 export interface Span {

@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
-import { declaredAs } from '../../history/converters.js'
 import type { History } from '../../history/history.js'
+import { declaredAs } from '../../history/steps/converters.js'
 import { isThenable } from '../../realm.js'
 import { isPlain, isRecord } from '../../schema/schema.js'
 import type { Converter, ConverterContext, Instruction } from '../../versions/instruction.js'

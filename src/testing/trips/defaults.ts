@@ -1,6 +1,6 @@
 import { cached } from '../../cached.js'
 import type { Migrations } from '../../migration/migrations.js'
-import type { Move } from '../../migration/runtime.js'
+import type { Move } from '../../migration/runtime/runtime.js'
 import type { Schema } from '../../schema/schema.js'
 
 const fillers = new WeakMap<Schema, Map<number, Move | undefined>>()

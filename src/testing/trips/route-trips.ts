@@ -2,7 +2,7 @@ import { cached } from '../../cached.js'
 import { targetOf } from '../../history/kinds/index.js'
 import { bodyTypeAt, requestSchemaAt } from '../../history/messages/body-type.js'
 import { mayLackBody } from '../../history/messages/optional-body.js'
-import { parameterNames } from '../../history/paths.js'
+import { parameterNames } from '../../history/routes/paths.js'
 import {
   isSuccess,
   keysOf,
@@ -12,12 +12,12 @@ import {
   responseSchemaFor,
   schemaFor,
   statusKey,
-} from '../../history/route.js'
-import type { Direction } from '../../history/steps.js'
-import { holdsJson, markedStream } from '../../history/streams.js'
-import { PART_KEYS, type RequestData, RequestMigration } from '../../migration/request.js'
-import { type ResponseData, ResponseMigration } from '../../migration/response.js'
-import type { RouteMigration } from '../../migration/route-migration.js'
+} from '../../history/routes/route.js'
+import { holdsJson, markedStream } from '../../history/routes/streams.js'
+import type { Direction } from '../../history/steps/steps.js'
+import { PART_KEYS, type RequestData, RequestMigration } from '../../migration/routes/request.js'
+import { type ResponseData, ResponseMigration } from '../../migration/routes/response.js'
+import type { RouteMigration } from '../../migration/routes/route-migration.js'
 import type { VersionedRoute } from '../../plugin/api.js'
 import { withLowerCaseNames } from '../../plugin/plans/header-names.js'
 import { selfContained } from '../../schema/emit.js'

@@ -1,4 +1,4 @@
-import type { Direction } from '../../history/steps.js'
+import type { Direction } from '../../history/steps/steps.js'
 import type { VersionedRoute } from '../../plugin/api.js'
 import type { Schema } from '../../schema/schema.js'
 import type { ConverterContext, Fields } from '../../versions/instruction.js'

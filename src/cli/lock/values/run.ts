@@ -1,5 +1,5 @@
 import { messageOf } from '../../../data/errors.js'
-import { ConverterFailure, isRefusal } from '../../../migration/runtime.js'
+import { ConverterFailure, isRefusal } from '../../../migration/runtime/runtime.js'
 import { runAs } from '../../../versions/ambient.js'
 import type { ConverterContext } from '../../../versions/instruction.js'
 import { sorted } from '../json.js'

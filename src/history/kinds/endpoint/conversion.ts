@@ -1,6 +1,6 @@
-import { Mistake } from '../../editor.js'
+import { Mistake } from '../../edit/editor.js'
+import type { RouteEditor } from '../../edit/route-editor.js'
 import { isJson, isReadable } from '../../messages/media.js'
-import type { RouteEditor } from '../../route-editor.js'
 
 /**
  * Refuses two media types between which only a converter can take a message: the response with a status, or else the

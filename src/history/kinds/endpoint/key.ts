@@ -1,7 +1,7 @@
 import type { Filling } from '../../../versions/instruction.js'
-import type { Line } from '../../editor.js'
-import type { RouteShape } from '../../route.js'
-import type { RouteEditor } from '../../route-editor.js'
+import type { Line } from '../../edit/editor.js'
+import type { RouteEditor } from '../../edit/route-editor.js'
+import type { RouteShape } from '../../routes/route.js'
 
 /** A key of `endpoint().had()` that says how a message travels. It applies after the schemas that stand beside it. */
 export interface HadKey {

@@ -1,9 +1,9 @@
-import { distance } from '../../../schema/branch.js'
+import { distance } from '../../../schema/values/branch.js'
 import type { Converter } from '../../../versions/instruction.js'
-import { Mistake, quote } from '../../editor.js'
+import { Mistake, quote } from '../../edit/editor.js'
+import type { RouteEditor } from '../../edit/route-editor.js'
 import { mainType } from '../../messages/media.js'
 import { isBodyOptional } from '../../messages/optional-body.js'
-import type { RouteEditor } from '../../route-editor.js'
 import type { HadKey } from './key.js'
 
 export const optionalBody: HadKey = {

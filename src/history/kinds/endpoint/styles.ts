@@ -1,6 +1,6 @@
 import { isRecord, own, sameJson } from '../../../schema/schema.js'
 import type { ParameterPart, ParameterStyle, Styles } from '../../../versions/messages.js'
-import { code, Mistake } from '../../editor.js'
+import { code, Mistake } from '../../edit/editor.js'
 import { PARAMETER_PARTS, sampleOf, styleOf, styleProblems, stylesOf, withDefaults } from '../../messages/styles.js'
 import type { HadKey } from './key.js'
 

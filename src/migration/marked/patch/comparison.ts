@@ -1,4 +1,4 @@
-import { reachable, type Step } from '../../../history/steps.js'
+import { reachable, type Step } from '../../../history/steps/steps.js'
 
 /** Tells whether a `test` would give the same answer in both versions. */
 export class Comparison {

@@ -1,4 +1,4 @@
-import { quote } from '../../../history/editor.js'
+import { quote } from '../../../history/edit/editor.js'
 import { isTooLong, pathTooLong } from '../../../history/fields/names.js'
 import { readPath } from '../../../history/fields/read-path.js'
 import { MAIN } from '../../../history/fields/trace.js'

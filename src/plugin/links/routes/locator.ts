@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import type { Journey } from '../../../history/speller.js'
+import type { Journey } from '../../../history/routes/speller.js'
 import { own } from '../../../schema/schema.js'
 import type { Fields } from '../../../versions/instruction.js'
 import type { Handler } from '../../plans/handler.js'

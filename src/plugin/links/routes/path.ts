@@ -1,4 +1,4 @@
-import { withParameters } from '../../../history/paths.js'
+import { withParameters } from '../../../history/routes/paths.js'
 import { own } from '../../../schema/schema.js'
 import type { Fields } from '../../../versions/instruction.js'
 import type { Endpoint } from '../../routing/endpoint.js'

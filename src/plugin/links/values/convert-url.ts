@@ -1,5 +1,5 @@
-import { mayRead } from '../../../history/reads.js'
-import type { RequestData } from '../../../migration/request.js'
+import { mayRead } from '../../../history/steps/reads.js'
+import type { RequestData } from '../../../migration/routes/request.js'
 import { isThenable } from '../../../realm.js'
 import type { Converter, ConverterContext } from '../../../versions/instruction.js'
 

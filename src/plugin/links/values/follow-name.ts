@@ -1,4 +1,4 @@
-import { hasEffect, type Step } from '../../../history/steps.js'
+import { hasEffect, type Step } from '../../../history/steps/steps.js'
 
 /** The fields that some steps make of one field of an object. */
 export function followName(name: string, steps: readonly Step[]): string[] {

@@ -1,5 +1,5 @@
 import { stylesOf, withDefaults } from '../../../history/messages/styles.js'
-import type { RouteMigration } from '../../../migration/route-migration.js'
+import type { RouteMigration } from '../../../migration/routes/route-migration.js'
 import { mapValues, own } from '../../../schema/schema.js'
 import type { Fields } from '../../../versions/instruction.js'
 import { writeInPath } from '../../plans/text/delimited.js'

@@ -1,6 +1,6 @@
 import type { ErrorObject } from 'ajv'
 import { partSchema, stylesOf, withDefaults } from '../../../history/messages/styles.js'
-import type { RouteMigration } from '../../../migration/route-migration.js'
+import type { RouteMigration } from '../../../migration/routes/route-migration.js'
 import { fieldNames } from '../../../schema/inspect.js'
 import { copyPart, own } from '../../../schema/schema.js'
 import type { Fields } from '../../../versions/instruction.js'

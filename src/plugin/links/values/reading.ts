@@ -1,4 +1,4 @@
-import type { Direction } from '../../../history/steps.js'
+import type { Direction } from '../../../history/steps/steps.js'
 import { own } from '../../../schema/schema.js'
 import type { Fields } from '../../../versions/instruction.js'
 import { pick } from '../query.js'

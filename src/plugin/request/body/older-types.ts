@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { isReadable } from '../../../history/messages/media.js'
-import type { Route } from '../../../history/route.js'
+import type { Route } from '../../../history/routes/route.js'
 import { isRecord } from '../../../schema/schema.js'
 import type { EndpointChanges } from '../../../versions/endpoint-builder.js'
 import type { Instruction } from '../../../versions/instruction.js'

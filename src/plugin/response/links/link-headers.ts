@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import type { Journey } from '../../../history/speller.js'
+import type { Journey } from '../../../history/routes/speller.js'
 import { after, inTurn, type Maybe, recover } from '../../../migration/maybe.js'
 import { hasRelation } from '../../links/journey.js'
 import type { Links } from '../../links/links.js'

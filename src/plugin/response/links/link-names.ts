@@ -1,7 +1,7 @@
 import { cached } from '../../../cached.js'
-import { keysOf, type Route } from '../../../history/route.js'
-import type { RouteMigration } from '../../../migration/route-migration.js'
-import { ROUTE_URL, routeUrlOf } from '../../../schema/route-url.js'
+import { keysOf, type Route } from '../../../history/routes/route.js'
+import type { RouteMigration } from '../../../migration/routes/route-migration.js'
+import { ROUTE_URL, routeUrlOf } from '../../../schema/markers/route-url.js'
 import type { Fields } from '../../../versions/instruction.js'
 
 /** The relation of each header's URL, by the header's name. `Link` has its own. */

@@ -1,6 +1,6 @@
 import { finished, Readable } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
-import type { MarkedStream } from '../../../history/streams.js'
+import type { MarkedStream } from '../../../history/routes/streams.js'
 import { Unfit } from '../../../migration/failure.js'
 import { after, inTurn, type Maybe } from '../../../migration/maybe.js'
 import { isPromise } from '../../../realm.js'

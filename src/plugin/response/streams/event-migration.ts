@@ -1,10 +1,10 @@
 import { AsyncResource } from 'node:async_hooks'
 import { Unfit } from '../../../migration/failure.js'
 import { after, type Maybe } from '../../../migration/maybe.js'
-import type { Segment } from '../../../migration/response.js'
+import type { Segment } from '../../../migration/routes/response.js'
 import { typesOf } from '../../../schema/inspect.js'
-import { parsedJson } from '../../../schema/json.js'
 import { coversType, typeOfValue } from '../../../schema/model/shape.js'
+import { parsedJson } from '../../../schema/values/json.js'
 import type { Outgoing } from '../outgoing.js'
 import type { Event, Frame } from './frames.js'
 

@@ -1,4 +1,4 @@
-import type { StreamFormat } from '../../../history/streams.js'
+import type { StreamFormat } from '../../../history/routes/streams.js'
 import { Unfit } from '../../../migration/failure.js'
 import { checkSize, type Line, LineReader } from './lines.js'
 

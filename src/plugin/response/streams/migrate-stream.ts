@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import { type MarkedStream, markedStream, streamFormatOf } from '../../../history/streams.js'
+import { type MarkedStream, markedStream, streamFormatOf } from '../../../history/routes/streams.js'
 import { after, type Maybe } from '../../../migration/maybe.js'
 import { responseDraft } from '../draft.js'
 import { mediaTypeOf, replyMediaType } from '../media-type.js'

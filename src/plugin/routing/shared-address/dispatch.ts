@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { parameterNames } from '../../../history/paths.js'
+import { parameterNames } from '../../../history/routes/paths.js'
 import type { Endpoint } from '../endpoint.js'
 import { BEFORE_HANDLER, type Done, type Hook, type HookName, runHook } from '../hooks.js'
 import type { RegisteredRoute } from '../registered-route.js'

@@ -1,7 +1,7 @@
 import { once } from '../../../../cached.js'
-import type { Step } from '../../../../history/steps.js'
-import { isUnnamedCopy } from '../../../../schema/derived.js'
+import type { Step } from '../../../../history/steps/steps.js'
 import { referTo } from '../../../../schema/inspect.js'
+import { isUnnamedCopy } from '../../../../schema/markers/derived.js'
 import type { Topic, Way } from '../recording.js'
 import { ACCEPTED, effectsOn, type Span, type Subject, summary } from './subject.js'
 

@@ -1,5 +1,5 @@
 import type { ChangeRecord, Check, Entry } from '../../../../history/records.js'
-import { callsFunction, type Step, stepsIn } from '../../../../history/steps.js'
+import { callsFunction, type Step, stepsIn } from '../../../../history/steps/steps.js'
 import { hasSpellings, withSpellings } from '../../../../payloads/spellings.js'
 import type { VersionedApi } from '../../../../plugin/api.js'
 import { selfContained, toJsonSchema } from '../../../../schema/emit.js'
