@@ -50,15 +50,18 @@ export interface Progress {
   done(): void
 }
 
-/** Progress on standard error: one line that is redrawn on a terminal, and a line every ten seconds in a log. */
-export function startProgress(stream: NodeJS.WriteStream = process.stderr): Progress {
+/**
+ * Progress on standard error: one line that is redrawn on a terminal, and a line every ten seconds in a log. With
+ * `hasFewSteps` a terminal shows each one, since the next may be long in coming.
+ */
+export function startProgress(stream: NodeJS.WriteStream = process.stderr, hasFewSteps = false): Progress {
   const redraws = stream.isTTY && process.env.TERM !== 'dumb'
   let due = performance.now() + (redraws ? QUIET_MS : LOG_INTERVAL_MS)
   let drawn = false
   return {
     update(text) {
       const now = performance.now()
-      if (now < due) return
+      if (now < due && !(redraws && hasFewSteps)) return
       due = now + (redraws ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS)
       drawn = redraws
       stream.write(redraws ? `\r\x1b[K${text.slice(0, (stream.columns || 80) - 1)}` : `${text}\n`)

@@ -40,6 +40,13 @@ describe('the binary', () => {
     expect([String(terminal.read()), pipe.read()]).toEqual(['\r\x1b[Klate\r\x1b[K', null])
   })
 
+  it('shows each of a few steps at once, on a terminal alone', () => {
+    const [terminal, pipe] = [Object.assign(new PassThrough(), { isTTY: true, columns: 80 }), new PassThrough()]
+    for (const bar of [startProgress(terminal, true), startProgress(pipe, true)])
+      for (const step of 'ab') bar.update(step)
+    expect([String(terminal.read()), pipe.read()]).toEqual(['\r\x1b[Ka\r\x1b[Kb', null])
+  })
+
   it('prints all of a large result, and is silent when its reader leaves early', async () => {
     const app = project({
       'app.ts': usersApp.replace("$id: 'Address',", "$id: 'Address', description: 'x'.repeat(2e6),"),

@@ -21,7 +21,7 @@ export async function runImport(operands: readonly string[], { out, header, json
   if (out === '') throw new UsageError('--out needs the name of a directory.')
   const destination = destinationOf(out)
   refuseTaken(out, ownFiles(destination))
-  const progress = startProgress()
+  const progress = startProgress(process.stderr, true)
   try {
     const published = await readOperands(operands, header ?? 'X-API-Version', progress.update)
     const format = formatOf(published)
