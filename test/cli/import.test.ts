@@ -65,6 +65,16 @@ describe('import', () => {
     expect(statuses.map(({ statusCode }) => statusCode)).toEqual([501, 404, 501, 400, 200])
   })
 
+  it('asks for a parser of forms only where head takes one', async () => {
+    const form = {
+      post: { requestBody: { content: { 'application/x-www-form-urlencoded': { schema: ref('User') } } } },
+    }
+    const withForm = named('2025-06-01', api(object({ login_name: string, age: string }), { '/versions': form }))
+    const stepsOf = async (files) => (await projectOf({ 'form.json': withForm }).json(`import ${files}`)).next.join()
+    expect(await stepsOf('form.json c.json')).not.toContain('Add a parser')
+    expect(await stepsOf('b.json form.json')).toContain('Add a parser')
+  })
+
   it('writes TypeScript that compiles in a TypeScript project', async () => {
     const project = projectOf({ 'tsconfig.json': '{}' })
     expect((await project.run(`${IMPORT} --out src/api`)).stdout).toContain('src/api/changes/2025-01-01.ts')

@@ -5,7 +5,7 @@ import { messageOf } from '../../data/errors.js'
 import { asObject } from '../../diff/json.js'
 import { readOperations } from '../../diff/operations/operations.js'
 import { Source } from '../../diff/source.js'
-import { isJson, JSON_TYPE } from '../../history/messages/media.js'
+import { FORM_TYPE, isJson, JSON_TYPE } from '../../history/messages/media.js'
 import { describedApi } from '../../openapi/glue/described.js'
 import { importedRoutes } from '../../openapi/glue/options.js'
 import type { DocsOptions } from '../../portal/index.js'
@@ -27,15 +27,24 @@ const PAGES = { openapi: '/openapi', ui: '/docs', redoc: '/redoc', changelog: '/
 const WITH_BODY = ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
 
 export function needsOf({ versions }: ImportedHistory): Needs {
-  const operations = versions
-    .flatMap(({ document }) => readOperations(Source.ofDocument(document, 'older')))
-    .filter(({ outgoing }) => !outgoing)
+  const byVersion = versions.map(({ document }) =>
+    readOperations(Source.ofDocument(document, 'older')).filter(({ outgoing }) => !outgoing),
+  )
+  const operations = byVersion.flat()
+  // The plugin itself reads an older form for a route whose head takes only JSON.
+  const inJson = new Set(
+    byVersion[0]?.flatMap(({ label, body }) => (body.size > 0 && [...body.keys()].every(isJson) ? label : [])),
+  )
   const methods = operations
     .filter(({ method, body }) => body.size > 0 || !['GET', 'HEAD', 'TRACE'].includes(method))
     .map(({ method }) => method)
-  const types = [...new Set(operations.flatMap(({ body }) => [...body.keys()]))].filter(
-    (type) => type !== JSON_TYPE && type !== 'text/plain' && !type.includes('*'),
-  )
+  const types = [
+    ...new Set(
+      operations.flatMap(({ label, body }) =>
+        [...body.keys()].filter((type) => type !== FORM_TYPE || !inJson.has(label)),
+      ),
+    ),
+  ].filter((type) => type !== JSON_TYPE && type !== 'text/plain' && !type.includes('*'))
   const isTaken = (page: string): boolean =>
     operations.some(({ path }) => path.startsWith(page) && /^($|[./])/.test(path.slice(page.length)))
   const moved = Object.entries(PAGES).filter(([, page]) => isTaken(page))
