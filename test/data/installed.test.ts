@@ -28,7 +28,7 @@ describe('the data entry point', () => {
   })
 
   it('has each of its error codes in the manual', () => {
-    const manual = readFileSync(new URL('../../docs/stored-data.md', import.meta.url), 'utf8')
+    const manual = readFileSync(new URL('../../docs/errors.md', import.meta.url), 'utf8')
     expect([...manual.matchAll(/^\| `(API_DATA_\w+)`/gm)].map(([, code]) => code)).toEqual(dataErrorCodes)
   })
 })
