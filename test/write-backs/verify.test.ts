@@ -50,3 +50,17 @@ it('takes no other merge for its own', async () => {
   )
   expect((await verify(app, { strict: true })).notes).toMatchObject([{ fix: expect.stringContaining('merge') }])
 })
+
+it('notes a list whose items have hidden data and no id', async () => {
+  const notesWith = async (fields) => {
+    const Track = Obj({ ...fields, title: Str(), loud: Bool() }, { $id: 'Track' })
+    const Album = Obj({ tracks: List(Track) }, { $id: 'Album' })
+    const versions = bundle([[schema(Track).field('loud').didntExist({ fill: false })]])
+    const handler = async ({ body, apiVersion }) => versions.merge(Album, undefined, body, { version: apiVersion })
+    return (await verify(await build(versions, (app) => app.put('/', { schema: { body: Album } }, handler)))).notes
+  }
+  expect(await notesWith({})).toMatchObject([
+    { reason: expect.stringContaining('"loud"'), fix: expect.stringContaining('`id`') },
+  ])
+  expect(await notesWith({ id: Str() })).toBeUndefined()
+})

@@ -81,7 +81,13 @@ export function linkNotes({ migration }: VersionedRoute): VerifyNote[] {
     )
     if (names.length === 0 || !route.livesAt(index + 1)) return []
     const reason = `Clients before ${label} cannot send ${new Intl.ListFormat('en').format(names)}, so a link with it would fail their request`
-    return { method, path, direction: 'response', reason, fix: 'Put in their links only what they sent.' } as const
+    return {
+      method,
+      path,
+      direction: 'response',
+      reason,
+      fix: 'Put in their links only what they sent, or choose the link by request.apiVersion.',
+    } as const
   })
 }
 

@@ -1,6 +1,10 @@
 import { namesOf } from '../../history/kinds/index.js'
 import { keysOf } from '../../history/routes/route.js'
+import { IDS } from '../../migration/merge/item-keys.js'
 import type { VersionedRoute } from '../../plugin/api.js'
+import { fieldNames, itemsOf } from '../../schema/inspect.js'
+import type { Lookup, Schema } from '../../schema/schema.js'
+import { nodesOf } from '../../schema/walk.js'
 import type { Instruction } from '../../versions/instruction.js'
 import type { VerifyNote } from '../report.js'
 
@@ -30,11 +34,27 @@ export function writeBackNotes({ migration, handler }: VersionedRoute): VerifyNo
       return unseen.length === 0 ? [] : [{ method, path, direction: 'request', reason, fix }]
     }
     const named = [...shapes.reach(parts, index)].filter((key) => !parts.includes(key))
+    const inItems = fieldsOfItemsWithoutId(parts, shapes.lookupAt(index))
     return [
-      ...note(merges ? [] : unseenIn(named), 'Pass it through versions.merge().'),
-      ...note(unseenIn(parts), 'Aim the instruction at a named schema, which versions.merge() can follow.'),
-    ]
+      merges
+        ? note(
+            unseenIn(named).filter((name) => inItems.has(name)),
+            'Give the items of its list an `id`, by which merge() knows one that is renamed.',
+          )
+        : note(unseenIn(named), 'Pass it through versions.merge().'),
+      note(unseenIn(parts), 'Aim the instruction at a named schema, which versions.merge() can follow.'),
+    ].flat()
   })
+}
+
+/** Each name is quoted, as in a note. */
+function fieldsOfItemsWithoutId(keys: readonly string[], lookup: Lookup): Set<string> {
+  const namesIn = (schema: Schema): string[] => nodesOf(schema, lookup).flatMap((node) => [...fieldNames(node, lookup)])
+  const items = keys
+    .flatMap((key) => nodesOf(lookup(key) ?? {}, lookup))
+    .flatMap<Schema>((node) => itemsOf(node).rest ?? [])
+  const withoutId = items.filter((item) => !IDS.some((name) => fieldNames(item, lookup).has(name)))
+  return new Set(withoutId.flatMap(namesIn).map((name) => JSON.stringify(name)))
 }
 
 function addedBy(instruction: Instruction | undefined): string[] {
