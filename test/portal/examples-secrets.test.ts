@@ -22,6 +22,7 @@ describe('code that needs more than its value', () => {
   let calls = 0
   const vault = { read: () => Promise.resolve(`SECRET${++calls}`), load: () => Promise.resolve(`SECRET${++calls}`) }
   const table = new Map([['c_1', 'SECRET']])
+  const find = (key) => table.get(key)
 
   it.each([
     ['an async function', async () => `SECRET${++calls}`],
@@ -38,6 +39,8 @@ describe('code that needs more than its value', () => {
   it.each([
     ['an async one', card.field('name').had({}, { down: async () => `SECRET${++calls}` })],
     ['a loader', card.field('name').had({}, { down: (name) => vault.load(name) })],
+    ['a synchronous look-up', card.field('name').had({}, { down: (name) => table.get(name) })],
+    ['a helper with the name of a method', card.field('name').had({}, { down: (name) => find(name) })],
     [
       "an endpoint's",
       endpoint('POST', '/things').convertResponse(async ({ body }) => void Object.assign(body, { name: ++calls })),

@@ -1,20 +1,13 @@
-import { cached } from '../../cached.js'
 import { declaredAs, WATCHER, type WatchedContext } from '../../history/steps/converters.js'
 import type { Maybe } from '../../migration/maybe.js'
 import { isThenable } from '../../realm.js'
 import { runAs } from '../../versions/ambient.js'
-import type { ConverterContext, Filling, Instruction } from '../../versions/instruction.js'
+import type { ConverterContext } from '../../versions/instruction.js'
 import type { Timeline } from '../../versions/timeline.js'
 import { isSelfContained } from './self-contained.js'
 
 /** The functions that have turned out to return a promise, so that none runs twice. */
 const promising = new WeakSet<object>()
-const fills = new WeakMap<Timeline, Set<unknown>>()
-
-function fillsOf(timeline: Timeline): Set<unknown> {
-  const instructions = (): Instruction[] => timeline.changes.flatMap((change) => change.instructions)
-  return cached(fills, timeline, () => new Set(instructions().map((each) => (each as Filling).fill)))
-}
 
 /**
  * Runs a migration as a client of `version` would, with no request. It throws if that takes a look-up, the request,
@@ -34,7 +27,7 @@ export function rehearse<Result>(
     version,
     [WATCHER](convert, value, given) {
       const declared = declaredAs(convert)
-      if (promising.has(declared) || !isSelfContained(declared, fillsOf(timeline).has(declared))) refuse()
+      if (promising.has(declared) || !isSelfContained(declared)) refuse()
       const result = convert(value, given)
       if (!isThenable(result)) return result
       promising.add(declared)
